@@ -6,37 +6,31 @@ import { fileURLToPath } from 'node:url';
 
 /** Each may import those before it. */
 const LAYERS = [
-  'server/limits.ts',
-  'server/api-types.ts',
-  'server/timeline-protocol.ts',
-  'server/log-protocol.ts',
-  'server/verify-protocol.ts',
-  'server/protocol.ts',
+  'server/base/',
+  'server/protocol/',
+  'server/dialect/',
   'server/sql/',
   'server/transcript/',
-  'server/engine/errors.ts',
-  'server/engine/versions.ts',
-  'server/engine/values/',
   'server/engine/',
   'server/advice/',
   'server/explore/',
-  'server/analysis.ts',
-  'server/check.ts',
+  'server/analysis/',
   'server/deadlock-log/',
-  'server/replay/',
+  'server/query-log/',
+  'server/live/',
   'server/features/',
   'server/api.ts',
   'server/lsp/',
   'server/cli/',
 ];
-const DOES_IO = ['server/lsp/', 'server/cli/', 'server/replay/', 'client/extension/'];
+const DOES_IO = ['server/lsp/', 'server/cli/', 'server/live/', 'client/extension/'];
 /** The libraries that only some folders may know of. */
 const CONFINED = {
   'node-sql-parser': ['server/sql/'],
-  mysql2: ['server/replay/'],
+  mysql2: ['server/live/'],
   vscode: ['client/extension/'],
   'vscode-languageclient': ['client/extension/'],
-  'vscode-languageserver': ['server/protocol.ts', 'server/features/', 'server/lsp/', 'server/cli/commands/lsp.ts'],
+  'vscode-languageserver': ['server/protocol/', 'server/features/', 'server/lsp/', 'server/cli/commands/lsp.ts'],
 };
 
 const within = (file, places) => places.some((place) => file.startsWith(place));
@@ -55,7 +49,7 @@ export function violation(file, specifier) {
   const target = posix.join(posix.dirname(file), specifier).replace(/\.js$/, '.ts');
   if (!within(target, ['client/', 'server/'])) return undefined;
   if (file.startsWith('client/')) {
-    return target.startsWith('client/') || target === 'server/protocol.ts'
+    return target.startsWith('client/') || target === 'server/protocol/index.ts'
       ? undefined
       : 'the client knows only the protocol';
   }

@@ -1,12 +1,12 @@
 import { findingJson, problemsJson, stepsJson } from './advice/json.js';
-import { Analyzer } from './analysis.js';
-import type { Options, Result } from './api-types.js';
-import { check } from './check.js';
-import { serverVersion, unknownVersionMessage } from './engine/versions.js';
+import { check } from './analysis/check.js';
+import { Analyzer } from './analysis/index.js';
+import { serverVersion, unknownVersionMessage } from './dialect/versions.js';
+import type { Options, Result } from './protocol/api-types.js';
 import type { IncludeResolver } from './transcript/index.js';
 import { ISOLATION_LEVELS } from './transcript/isolation.js';
 
-export type * from './api-types.js';
+export type * from './protocol/api-types.js';
 
 /**
  * Runs a transcript and searches its other orders. The result is plain JSON, as `locklens run --json` and

@@ -3,12 +3,11 @@ import { violation } from '../scripts/check-boundaries.mjs';
 
 test.each([
   ['server/engine/simulator.ts', '../advice/finding.js'],
-  ['server/engine/values/index.ts', '../storage/table.js'],
   ['server/engine/setup.ts', 'node:fs'],
   ['server/advice/finding.ts', 'path'],
   ['server/engine/setup.ts', 'node-sql-parser/build/mysql'],
   ['server/cli/main.ts', 'mysql2/promise'],
-  ['client/timeline/app.tsx', '../../server/engine/versions.js'],
+  ['client/timeline/app.tsx', '../../server/dialect/versions.js'],
   ['server/features/hover.ts', '../../client/timeline/app.js'],
 ])('%s may not import %s', (file, specifier) => {
   expect(violation(file, specifier)).toBeDefined();
@@ -17,7 +16,7 @@ test.each([
 test.each([
   ['server/advice/finding.ts', '../engine/trace/trace.js'],
   ['server/cli/main.ts', 'node:fs'],
-  ['client/extension/main.ts', '../../server/protocol.js'],
+  ['client/extension/main.ts', '../../server/protocol/index.js'],
 ])('%s may import %s', (file, specifier) => {
   expect(violation(file, specifier)).toBeUndefined();
 });

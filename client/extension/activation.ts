@@ -1,7 +1,7 @@
 /** All that the desktop and the web extension share. */
 import { type ExtensionContext, workspace } from 'vscode';
 import type { BaseLanguageClient, LanguageClientOptions } from 'vscode-languageclient';
-import { type InitializationOptions, LOG_LANGUAGE, SQL_LANGUAGES } from '../../server/protocol.js';
+import { type InitializationOptions, LOG_LANGUAGE, SQL_LANGUAGES } from '../../server/protocol/index.js';
 import { registerDocumentCommands } from './document-commands.js';
 import { registerExamples } from './examples.js';
 import { registerGutter } from './gutter.js';

@@ -1,6 +1,6 @@
 /** Commands that ask for more than LockLens does unasked. */
 import { commands, type TextEditor, window } from 'vscode';
-import { ADOPT_REQUEST, SEARCH_COMMAND, SQL_LANGUAGES } from '../../server/protocol.js';
+import { ADOPT_REQUEST, SEARCH_COMMAND, SQL_LANGUAGES } from '../../server/protocol/index.js';
 import { openTranscript } from './examples.js';
 import type { Host } from './host.js';
 

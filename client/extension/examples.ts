@@ -1,6 +1,6 @@
 /** Ways to get a first transcript on screen. Each opens an untitled copy, which can be edited freely. */
 import { commands, type QuickPickItem, Uri, ViewColumn, window, workspace } from 'vscode';
-import { OPEN_TRANSCRIPT_COMMAND } from '../../server/protocol.js';
+import { OPEN_TRANSCRIPT_COMMAND } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 const TEMPLATE = `-- Set-up: the tables, as SHOW CREATE TABLE prints them, and a few rows.

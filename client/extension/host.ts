@@ -1,6 +1,6 @@
 import { type Event, EventEmitter, type ExtensionContext, type Uri, workspace } from 'vscode';
 import type { BaseLanguageClient } from 'vscode-languageclient';
-import { type DocumentStatus, STATUS_NOTIFICATION } from '../../server/protocol.js';
+import { type DocumentStatus, STATUS_NOTIFICATION } from '../../server/protocol/index.js';
 
 /** What each part of the extension is given when it is registered. */
 export interface Host {

@@ -1,6 +1,6 @@
 /** What the server needs from the editor to follow `-- @include`: virtual files, and whether the workspace is trusted. */
 import { Uri, workspace } from 'vscode';
-import { type FileContent, READ_FILE_REQUEST, TRUST_NOTIFICATION } from '../../server/protocol.js';
+import { type FileContent, READ_FILE_REQUEST, TRUST_NOTIFICATION } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 export function registerIncludes({ context, client }: Host): void {

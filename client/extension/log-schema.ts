@@ -1,6 +1,6 @@
 /** Finds the definitions of a log's tables, or asks for them. */
 import { env, FileType, type TextDocument, Uri, window, workspace } from 'vscode';
-import { LOG_REQUEST, type LogStatus, type SchemaSource, SQL_LANGUAGES } from '../../server/protocol.js';
+import { LOG_REQUEST, type LogStatus, type SchemaSource, SQL_LANGUAGES } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 const MAX_FILES = 300;

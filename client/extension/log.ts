@@ -8,7 +8,7 @@ import {
   REPRODUCE_REQUEST,
   type ReproduceResult,
   SHOW_TIMELINE_COMMAND,
-} from '../../server/protocol.js';
+} from '../../server/protocol/index.js';
 import { openTranscript } from './examples.js';
 import type { Host } from './host.js';
 import { chooseSchema, findSchema, logStatus } from './log-schema.js';

@@ -1,6 +1,6 @@
 /** The simulated version, shown while a transcript is active, and the command that changes it. */
 import { ConfigurationTarget, commands, StatusBarAlignment, WorkspaceEdit, window, workspace } from 'vscode';
-import { VERSIONS_REQUEST } from '../../server/protocol.js';
+import { VERSIONS_REQUEST } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 const COMMAND = 'locklens.chooseServer';

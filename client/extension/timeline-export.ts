@@ -1,5 +1,10 @@
 import { env, Uri, window, workspace } from 'vscode';
-import { type PageAssets, REPORT_REQUEST, type ReportFormat, type TimelineParams } from '../../server/protocol.js';
+import {
+  type PageAssets,
+  REPORT_REQUEST,
+  type ReportFormat,
+  type TimelineParams,
+} from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 import { fileName } from './timeline-subject.js';
 

@@ -11,7 +11,7 @@ import {
   window,
   workspace,
 } from 'vscode';
-import { SQL_LANGUAGES, type TimelineParams } from '../../server/protocol.js';
+import { SQL_LANGUAGES, type TimelineParams } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 export function fileName(uri: string): string {

@@ -9,7 +9,7 @@ import {
   type TimelineParams,
   type TimelinePosition,
   type ViewMessage,
-} from '../../server/protocol.js';
+} from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 import { fileName, type TimelineSubject } from './timeline-subject.js';
 

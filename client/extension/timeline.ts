@@ -1,5 +1,5 @@
 import { commands, type Event, ViewColumn, type WebviewPanel, window } from 'vscode';
-import { SHOW_TIMELINE_COMMAND, type TimelineParams } from '../../server/protocol.js';
+import { SHOW_TIMELINE_COMMAND, type TimelineParams } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 import { exportHtml, exportMarkdown } from './timeline-export.js';
 import { TimelineSubject } from './timeline-subject.js';

@@ -15,7 +15,7 @@ import {
   VERIFY_PROGRESS_NOTIFICATION,
   VERIFY_REQUEST,
   type VerifyResult,
-} from '../../server/protocol.js';
+} from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 import { Account, isAccount } from './verify-account.js';
 import { askForServer, Password } from './verify-server.js';

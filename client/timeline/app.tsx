@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Stills, Timeline, TimelinePosition } from '../../server/protocol.js';
+import type { Stills, Timeline, TimelinePosition } from '../../server/protocol/index.js';
 import type { Channel } from './channel.js';
 import { Details } from './details.js';
 import { EmptyState } from './empty-state.js';

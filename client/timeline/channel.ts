@@ -1,4 +1,4 @@
-import type { HostMessage, ReportData, TimelinePosition, ViewMessage } from '../../server/protocol.js';
+import type { HostMessage, ReportData, TimelinePosition, ViewMessage } from '../../server/protocol/index.js';
 
 export interface SavedState {
   uri?: string;

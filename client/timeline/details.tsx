@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Frame } from '../../server/protocol.js';
+import type { Frame } from '../../server/protocol/index.js';
 import { Icon, TONE_ICONS } from './icon.js';
 import { IndexStrip } from './index-strip.js';
 import { Legend } from './legend.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { TimelineCommand } from '../../server/protocol.js';
+import type { TimelineCommand } from '../../server/protocol/index.js';
 
 const SAMPLE = `CREATE TABLE t (id int PRIMARY KEY);
 -- @session A

@@ -1,4 +1,4 @@
-import type { WaitEdge } from '../../server/protocol.js';
+import type { WaitEdge } from '../../server/protocol/index.js';
 
 export interface Point {
   x: number;

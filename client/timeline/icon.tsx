@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Tone } from '../../server/protocol.js';
+import type { Tone } from '../../server/protocol/index.js';
 
 const PATHS = {
   up: 'M4 10l4-4 4 4',

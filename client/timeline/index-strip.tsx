@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Strip, StripCell } from '../../server/protocol.js';
+import type { Strip, StripCell } from '../../server/protocol/index.js';
 import { SessionName, sessionClass } from './sessions.js';
 import { columnsOf, gapColumn, type StripLine, type Track, tracksOf, wrapped } from './strip-layout.js';
 import { useWidth } from './use-width.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { TimelineRow } from '../../server/protocol.js';
+import type { TimelineRow } from '../../server/protocol/index.js';
 import { Icon, type IconName } from './icon.js';
 import { SessionName, sessionClass } from './sessions.js';
 

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { LaneSpan, LockView, Timeline } from '../../server/protocol.js';
+import type { LaneSpan, LockView, Timeline } from '../../server/protocol/index.js';
 import { sessionClass } from './sessions.js';
 
 /** Lock lines that fit beside a rail. Later ones share the last track. */

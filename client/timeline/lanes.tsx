@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { LockView, Timeline } from '../../server/protocol.js';
+import type { LockView, Timeline } from '../../server/protocol/index.js';
 import { LaneRow } from './lane-row.js';
 import { LaneSpans } from './lane-spans.js';
 import { SessionName, sessionClass, shortNames } from './sessions.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { LockTableRow } from '../../server/protocol.js';
+import type { LockTableRow } from '../../server/protocol/index.js';
 import { SessionName } from './sessions.js';
 import { LockButton, type PartProps, WhyCard } from './why.js';
 

@@ -1,5 +1,5 @@
 import { render } from 'preact';
-import { REPORT_DATA_ID } from '../../server/protocol.js';
+import { REPORT_DATA_ID } from '../../server/protocol/index.js';
 import { App } from './app.js';
 import { editorChannel, pageChannel } from './channel.js';
 import './styles/theme.css';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { TimelinePosition } from '../../server/protocol.js';
+import type { TimelinePosition } from '../../server/protocol/index.js';
 import { IconButton } from './icon.js';
 import type { Move } from './navigation.js';
 

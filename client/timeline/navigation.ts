@@ -1,4 +1,4 @@
-import type { Timeline, TimelinePosition, TimelineRow } from '../../server/protocol.js';
+import type { Timeline, TimelinePosition, TimelineRow } from '../../server/protocol/index.js';
 
 export type Move = 'previous-row' | 'next-row' | 'previous-moment' | 'next-moment' | 'first' | 'last';
 

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useReducer, useRef } from 'preact/hooks';
-import type { ContentMessage, Frame, HostMessage, TimelinePosition } from '../../server/protocol.js';
+import type { ContentMessage, Frame, HostMessage, TimelinePosition } from '../../server/protocol/index.js';
 import type { Channel, SavedState } from './channel.js';
 import { atLine, clamped } from './navigation.js';
 

@@ -1,4 +1,4 @@
-import type { LockView, Strip, StripMark } from '../../server/protocol.js';
+import type { LockView, Strip, StripMark } from '../../server/protocol/index.js';
 
 export type StripLine = Pick<Strip, 'cells' | 'marks'>;
 

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Timeline, TimelineRow, Verdict } from '../../server/protocol.js';
+import type { Timeline, TimelineRow, Verdict } from '../../server/protocol/index.js';
 import { Icon, IconButton, TONE_ICONS } from './icon.js';
 import type { Move } from './navigation.js';
 

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { WaitEdge, WaitGraph } from '../../server/protocol.js';
+import type { WaitEdge, WaitGraph } from '../../server/protocol/index.js';
 import { arrow, bendOf, NODE_RADIUS, nodesOf, ring } from './graph-layout.js';
 import { Icon } from './icon.js';
 import { SessionName, sessionClass, shortNames } from './sessions.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { Frame, LockView } from '../../server/protocol.js';
+import type { Frame, LockView } from '../../server/protocol/index.js';
 import { Icon, IconButton } from './icon.js';
 import { SessionName, sessionClass } from './sessions.js';
 import type { ViewState } from './state.js';

@@ -1,6 +1,6 @@
-import type * as Json from '../api-types.js';
 import { Playback } from '../engine/trace/playback.js';
 import type { Outcome, Trace } from '../engine/trace/trace.js';
+import type * as Json from '../protocol/api-types.js';
 import { applyEdits, type Finding } from './finding.js';
 import type { Subject } from './subject.js';
 

@@ -1,5 +1,5 @@
 import type { Deadlock, Execution, Trace } from '../engine/trace/trace.js';
-import type { DeleteStatement, QueryBlock, Statement, UpdateStatement } from '../sql/ast.js';
+import type { DeleteStatement, QueryBlock, Statement, UpdateStatement } from '../sql/ast/index.js';
 import type { Transcript } from '../transcript/model.js';
 
 /** A document and what running it gave: all that advice is drawn from. */

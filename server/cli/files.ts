@@ -1,6 +1,6 @@
-import { isDeadlockLog } from '../advice/file-kind.js';
+import { isDeadlockLog } from '../advice/findings/file-kind.js';
 import type { Subject } from '../advice/subject.js';
-import { serverVersion, unknownVersionMessage } from '../engine/versions.js';
+import { serverVersion, unknownVersionMessage } from '../dialect/versions.js';
 import { type Input as FileText, readInput } from './input.js';
 import type { Options } from './options.js';
 import { print, warn } from './terminal.js';

@@ -1,7 +1,7 @@
 import { createReadStream, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
-import { LIMITS, limitMessage } from '../limits.js';
+import { LIMITS, limitMessage } from '../base/limits.js';
 import { decodeText, type IncludeResolver } from '../transcript/index.js';
 
 export interface Input {

@@ -1,6 +1,6 @@
 /** The readable account that `locklens explain` prints of one shape of deadlock. */
 import { CAUSES } from '../advice/causes.js';
-import { shorten } from '../advice/words.js';
+import { shorten } from '../advice/wording/words.js';
 import type { Explanation } from '../deadlock-log/explain.js';
 import { periodOf } from '../deadlock-log/groups.js';
 import { FORMAT_NAMES } from '../deadlock-log/servers.js';

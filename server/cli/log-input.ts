@@ -2,9 +2,9 @@
 import { createReadStream, statSync } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { count } from '../advice/words.js';
+import { count } from '../advice/wording/words.js';
 import { DeadlockGroups } from '../deadlock-log/groups.js';
-import { LogReader, readLog } from '../deadlock-log/reader/index.js';
+import { LogReader, readLog } from '../deadlock-log/read/index.js';
 import { definitionsAround, MAX_PASTE_LENGTH } from '../deadlock-log/schema.js';
 import { decodeText } from '../transcript/index.js';
 import { reasonOf } from './input.js';

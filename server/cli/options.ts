@@ -1,6 +1,6 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { serverVersion, unknownVersionMessage } from '../engine/versions.js';
-import type { IsolationLevel } from '../sql/ast.js';
+import { serverVersion, unknownVersionMessage } from '../dialect/versions.js';
+import type { IsolationLevel } from '../sql/ast/index.js';
 import { ISOLATION_LEVELS } from '../transcript/isolation.js';
 
 /** The command line itself is wrong. */

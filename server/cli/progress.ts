@@ -1,4 +1,4 @@
-import { count, shorten } from '../advice/words.js';
+import { count, shorten } from '../advice/wording/words.js';
 import type { Progress } from '../explore/index.js';
 import { harmlessLine, warn } from './terminal.js';
 

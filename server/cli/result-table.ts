@@ -1,4 +1,4 @@
-import { count } from '../advice/words.js';
+import { count } from '../advice/wording/words.js';
 import { harmlessLine } from './terminal.js';
 
 interface Result {

@@ -1,6 +1,7 @@
 /** Record dumps → column values. */
-import { columnsAfterKey } from '../engine/execution/engine-status.js';
-import { type Column, findIndex, type IndexDefinition, type TableDefinition } from '../engine/storage/schema.js';
+
+import { type Column, findIndex, type IndexDefinition, type TableDefinition } from '../engine/catalog/schema.js';
+import { columnsAfterKey } from '../engine/statements/show/engine-status.js';
 import { decodeField, lockDataText, sqlLiteral, type Value } from '../engine/values/index.js';
 import { guessField, hexText, unsignedOf } from './guess.js';
 import type { LoggedField, LoggedLock, LoggedRecord } from './model.js';

@@ -1,6 +1,6 @@
 /** A logged deadlock in plain words, with what the log shows kept apart from what is inferred. */
 import type { Cause } from '../advice/causes.js';
-import { count, list, number, sentences, unique, withArticle } from '../advice/words.js';
+import { count, list, number, sentences, unique, withArticle } from '../advice/wording/words.js';
 import { tablesOf } from '../sql/index.js';
 import { causeOf, queuedBehind } from './cause.js';
 import { decodeRecord, type Tables } from './decode.js';

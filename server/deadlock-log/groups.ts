@@ -1,4 +1,4 @@
-import { count } from '../advice/words.js';
+import { count } from '../advice/wording/words.js';
 import type { LoggedDeadlock } from './model.js';
 import { modeTextOf } from './relations.js';
 import { fingerprint } from './sql-text.js';

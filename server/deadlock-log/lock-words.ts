@@ -1,5 +1,5 @@
 /** Plain words for the locks and records of a log. */
-import { capitalize, count, list, shorten, withArticle } from '../advice/words.js';
+import { capitalize, count, list, shorten, withArticle } from '../advice/wording/words.js';
 import { type DecodedField, type DecodedRecord, decodeRecord, isGuessed, type Tables } from './decode.js';
 import type { LoggedLock } from './model.js';
 import { isOnSupremum } from './relations.js';

@@ -1,8 +1,8 @@
 /** All that is known of one shape of deadlock: the explanation, the reproduction, and what follows from it. */
 import type { Cause } from '../advice/causes.js';
-import { explainDeadlock } from '../advice/explain-deadlock.js';
+import { explainDeadlock } from '../advice/explain/deadlock.js';
 import type { Fix } from '../advice/finding.js';
-import { Analyzer } from '../analysis.js';
+import { Analyzer } from '../analysis/index.js';
 import { search } from '../explore/index.js';
 import { type Explanation, explain } from './explain.js';
 import type { DeadlockGroup } from './groups.js';

@@ -1,4 +1,4 @@
-import { limitMessage } from '../limits.js';
+import { limitMessage } from '../base/limits.js';
 
 /** An error that the real server would send to its client. */
 export class SqlError {

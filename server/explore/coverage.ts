@@ -1,4 +1,4 @@
-import { count, number } from '../advice/words.js';
+import { count, number } from '../advice/wording/words.js';
 import type { Trace } from '../engine/trace/trace.js';
 import type { Budget } from './budget.js';
 import { type Cycle, CycleSearch } from './cycles.js';

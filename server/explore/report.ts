@@ -1,8 +1,8 @@
 import { CAUSES } from '../advice/causes.js';
-import { deadlockStory, explainDeadlock } from '../advice/explain-deadlock.js';
+import { deadlockStory, explainDeadlock } from '../advice/explain/deadlock.js';
 import { type Finding, finding } from '../advice/finding.js';
 import { deadlocksOf } from '../advice/subject.js';
-import { groupBy, linesText } from '../advice/words.js';
+import { groupBy, linesText } from '../advice/wording/words.js';
 import type { Deadlock, Step, Trace } from '../engine/trace/trace.js';
 import type { SessionStatement } from '../transcript/model.js';
 import type { Coverage } from './coverage.js';

@@ -1,5 +1,5 @@
 import { ISOLATION, isolationOf } from '../engine/sessions/variables.js';
-import type { Setup } from '../engine/setup.js';
+import type { Setup } from '../engine/simulation/setup.js';
 import type { Execution, Step, Trace } from '../engine/trace/trace.js';
 import { writeTranscript } from '../transcript/index.js';
 import type { SessionStatement, Transcript } from '../transcript/model.js';

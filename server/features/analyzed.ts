@@ -1,8 +1,8 @@
 import type { Position, Range } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Finding } from '../advice/finding.js';
-import type { Analysis } from '../analysis.js';
-import type { Checked } from '../check.js';
+import type { Checked } from '../analysis/check.js';
+import type { Analysis } from '../analysis/index.js';
 import type { Execution } from '../engine/trace/trace.js';
 import type { IncludeResolver, Span } from '../transcript/index.js';
 

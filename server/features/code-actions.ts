@@ -7,7 +7,7 @@ import {
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Edit, Finding } from '../advice/finding.js';
-import { OPEN_TRANSCRIPT_COMMAND, SEARCH_COMMAND, SHOW_TIMELINE_COMMAND, SQL_LANGUAGES } from '../protocol.js';
+import { OPEN_TRANSCRIPT_COMMAND, SEARCH_COMMAND, SHOW_TIMELINE_COMMAND, SQL_LANGUAGES } from '../protocol/index.js';
 import { convertTranscript } from '../transcript/index.js';
 import { type AnalyzedDocument, linesOf, rangeOf, touches } from './analyzed.js';
 import type { Client } from './client.js';

@@ -1,5 +1,5 @@
 import type { CodeLens, Command } from 'vscode-languageserver';
-import { SEARCH_COMMAND, SHOW_TIMELINE_COMMAND } from '../protocol.js';
+import { SEARCH_COMMAND, SHOW_TIMELINE_COMMAND } from '../protocol/index.js';
 import type { AnalyzedDocument } from './analyzed.js';
 import type { Client } from './client.js';
 

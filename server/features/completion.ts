@@ -2,8 +2,8 @@
 import { type CompletionItem, CompletionItemKind, InsertTextFormat, type Position } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { CODES } from '../advice/finding.js';
-import type { Analysis } from '../analysis.js';
-import { VERSION_NAMES } from '../engine/versions.js';
+import type { Analysis } from '../analysis/index.js';
+import { VERSION_NAMES } from '../dialect/versions.js';
 import { DIRECTIVES, type Directive } from '../transcript/index.js';
 import type { Client } from './client.js';
 

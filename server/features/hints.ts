@@ -1,5 +1,5 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
-import { headline } from '../advice/summary.js';
+import { headline } from '../advice/explain/summary.js';
 import type { Execution } from '../engine/trace/trace.js';
 import type { ScriptEntry } from '../transcript/model.js';
 import { type AnalyzedDocument, linesOf } from './analyzed.js';

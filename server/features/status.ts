@@ -1,5 +1,5 @@
 import type { Range } from 'vscode-languageserver';
-import type { DocumentStatus } from '../protocol.js';
+import type { DocumentStatus } from '../protocol/index.js';
 import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import { sessionBlocks } from './blocks.js';
 

@@ -5,7 +5,7 @@ import {
   TextDocumentSyncKind,
 } from 'vscode-languageserver';
 import { CAVEAT_COMMAND } from '../features/code-actions.js';
-import { SEARCH_COMMAND } from '../protocol.js';
+import { SEARCH_COMMAND } from '../protocol/index.js';
 
 const codeActionKinds = [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite];
 

@@ -18,7 +18,7 @@ import {
   type InitializationOptions,
   READ_FILE_REQUEST,
   STATUS_NOTIFICATION,
-} from '../protocol.js';
+} from '../protocol/index.js';
 import { registrationsFor } from './capabilities.js';
 
 /** In milliseconds. */

@@ -7,7 +7,7 @@ import {
   REPRODUCE_REQUEST,
   type ReproduceResult,
   type SchemaSource,
-} from '../log-protocol.js';
+} from '../protocol/log.js';
 
 interface Documents {
   document(uri: string): TextDocument | undefined;

@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
-import { LIMITS, limitMessage } from '../limits.js';
+import { LIMITS, limitMessage } from '../base/limits.js';
 import type { Disk, Platform, SearchWorker, WorkerListener } from './platform.js';
 import { answerVerifyRequests } from './verify.js';
 

@@ -1,6 +1,6 @@
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { Analyzer } from '../analysis.js';
+import { Analyzer } from '../analysis/index.js';
 import type { AnalyzedDocument, SearchState } from '../features/analyzed.js';
 import { resolverOf } from './include-results.js';
 import { type FileSources, Includes } from './includes.js';

@@ -1,6 +1,6 @@
 /** What differs between Node and a browser. */
 import type { Connection } from 'vscode-languageserver';
-import type { InitializationOptions } from '../protocol.js';
+import type { InitializationOptions } from '../protocol/index.js';
 import type { SearchAnswer, SearchJob } from './search-job.js';
 import type { Workspace } from './workspace.js';
 

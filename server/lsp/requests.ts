@@ -1,6 +1,6 @@
 /** Which feature answers each request. */
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
-import { VERSION_NAMES } from '../engine/versions.js';
+import { VERSION_NAMES } from '../dialect/versions.js';
 import type { AnalyzedDocument } from '../features/analyzed.js';
 import { CAVEAT_COMMAND, codeActions } from '../features/code-actions.js';
 import { codeLenses } from '../features/code-lens.js';
@@ -11,7 +11,7 @@ import { hints } from '../features/hints.js';
 import { hover } from '../features/hover.js';
 import { type LogDocument, logCodeLenses, logHints, logHover } from '../features/log/index.js';
 import { flatOutline, outline } from '../features/outline.js';
-import { ADOPT_REQUEST, SEARCH_COMMAND, VERSIONS_REQUEST } from '../protocol.js';
+import { ADOPT_REQUEST, SEARCH_COMMAND, VERSIONS_REQUEST } from '../protocol/index.js';
 import type { Editor } from './editor.js';
 import { NO_TRANSCRIPT } from './timeline-requests.js';
 import type { Workspace } from './workspace.js';

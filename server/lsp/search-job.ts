@@ -1,6 +1,7 @@
 /** What a search worker does. Only plain data crosses to it, so it analyzes the text again for itself. */
-import { Analyzer } from '../analysis.js';
-import { type Checked, check } from '../check.js';
+
+import { type Checked, check } from '../analysis/check.js';
+import { Analyzer } from '../analysis/index.js';
 import { type IncludeResults, resolverOf } from './include-results.js';
 import type { Settings } from './settings.js';
 

@@ -1,6 +1,6 @@
 import type { Connection } from 'vscode-languageserver';
 import { version } from '../../package.json';
-import { TRUST_NOTIFICATION } from '../protocol.js';
+import { TRUST_NOTIFICATION } from '../protocol/index.js';
 import { CAPABILITIES } from './capabilities.js';
 import { Editor } from './editor.js';
 import type { Platform } from './platform.js';

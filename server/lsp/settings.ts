@@ -1,6 +1,6 @@
-import { serverVersion, unknownVersionMessage } from '../engine/versions.js';
+import { serverVersion, unknownVersionMessage } from '../dialect/versions.js';
 import { HINT_DETAILS, type HintDetail } from '../features/hints.js';
-import type { IsolationLevel } from '../sql/ast.js';
+import type { IsolationLevel } from '../sql/ast/index.js';
 
 /** What is absent has the default of the layer that uses it. */
 export interface Settings {

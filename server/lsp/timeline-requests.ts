@@ -11,7 +11,7 @@ import {
   type ReportParams,
   TIMELINE_REQUEST,
   type TimelineParams,
-} from '../protocol.js';
+} from '../protocol/index.js';
 import type { Workspace } from './workspace.js';
 
 export { NO_TRANSCRIPT };

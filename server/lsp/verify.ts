@@ -1,17 +1,17 @@
 import type { KeyPairKeyObjectResult } from 'node:crypto';
 import type { Connection } from 'vscode-languageserver';
 import { type AnalyzedDocument, rangeOf } from '../features/analyzed.js';
-import { conclusion, differenceLines, stepLines } from '../replay/account.js';
-import { parseAddress, placeOf } from '../replay/address.js';
-import { LoginError } from '../replay/failures.js';
-import type { Verification } from '../replay/verify.js';
+import { parseAddress, placeOf } from '../live/address.js';
+import { LoginError } from '../live/failures.js';
+import { conclusion, differenceLines, stepLines } from '../live/verify/account.js';
+import type { Verification } from '../live/verify/index.js';
 import {
   VERIFY_KEY_REQUEST,
   VERIFY_PROGRESS_NOTIFICATION,
   VERIFY_REQUEST,
   type VerifyParams,
   type VerifyResult,
-} from '../verify-protocol.js';
+} from '../protocol/verify.js';
 import { NO_TRANSCRIPT } from './timeline-requests.js';
 import type { Workspace } from './workspace.js';
 
@@ -28,7 +28,7 @@ export function answerVerifyRequests(connection: Connection, workspace: Workspac
     if (!analyzed) throw new Error(NO_TRANSCRIPT);
     const ranges = rangesByLine(analyzed);
     const address = parseAddress(url, await envelope.open(password));
-    const { verify } = await import('../replay/verify.js');
+    const { verify } = await import('../live/verify/index.js');
     const result = await verify(analyzed.analysis.transcript, address, {
       signal,
       onStep: (done, all) => void connection.sendNotification(VERIFY_PROGRESS_NOTIFICATION, { done, all }),

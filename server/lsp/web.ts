@@ -1,6 +1,6 @@
 /** The entry point in a browser, both of the language server's worker and of the one that searches for it. */
 import { BrowserMessageReader, BrowserMessageWriter, createConnection } from 'vscode-languageserver/browser';
-import type { InitializationOptions } from '../protocol.js';
+import type { InitializationOptions } from '../protocol/index.js';
 import type { SearchWorker, WorkerListener } from './platform.js';
 import { runSearchJob } from './search-job.js';
 import { startServer } from './server.js';

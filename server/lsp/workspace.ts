@@ -4,7 +4,7 @@ import { URI } from 'vscode-uri';
 import type { AnalyzedDocument } from '../features/analyzed.js';
 import { diagnostics, faultDiagnostic } from '../features/diagnostics.js';
 import { transcriptStatus } from '../features/status.js';
-import { type DocumentStatus, LOG_LANGUAGE } from '../protocol.js';
+import { type DocumentStatus, LOG_LANGUAGE } from '../protocol/index.js';
 import type { Editor } from './editor.js';
 import type { FileSources } from './includes.js';
 import { Logs } from './logs.js';

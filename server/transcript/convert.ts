@@ -1,4 +1,4 @@
-import type { IsolationLevel } from '../sql/ast.js';
+import type { IsolationLevel } from '../sql/ast/index.js';
 import { ISOLATION_OPTION, isolationDirective } from './isolation.js';
 import { withLineFeeds } from './lines.js';
 import type { Problem, Transcript } from './model.js';

@@ -1,4 +1,4 @@
-import { LIMITS, limitMessage } from '../limits.js';
+import { LIMITS, limitMessage } from '../base/limits.js';
 
 export type Decoded = { text: string; encoding: string; guessed: boolean } | { error: string };
 

@@ -1,4 +1,4 @@
-import type { IsolationLevel } from '../sql/ast.js';
+import type { IsolationLevel } from '../sql/ast/index.js';
 
 export const ISOLATION_LEVELS: readonly IsolationLevel[] = [
   'READ UNCOMMITTED',

@@ -1,4 +1,4 @@
-import { LIMITS, limitMessage } from '../limits.js';
+import { LIMITS, limitMessage } from '../base/limits.js';
 import { readClientCommand } from './forms/client-commands.js';
 import { readOutput, withoutColours } from './forms/client-output.js';
 import { readSessionTable } from './forms/columns.js';

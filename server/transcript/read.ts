@@ -1,4 +1,4 @@
-import { LIMITS, type Limit, limitMessage } from '../limits.js';
+import { LIMITS, type Limit, limitMessage } from '../base/limits.js';
 import { type Draft, Drafter } from './assemble/drafts.js';
 import { type IncludeResolver, Includer } from './assemble/includes.js';
 import { divide } from './assemble/script.js';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { explainStatement } from '../../server/advice/explain-statement.js';
+import { explainStatement } from '../../server/advice/explain/statement.js';
+import { headline } from '../../server/advice/explain/summary.js';
 import { applyEdits } from '../../server/advice/finding.js';
-import { headline } from '../../server/advice/summary.js';
-import { Analyzer } from '../../server/analysis.js';
+import { Analyzer } from '../../server/analysis/index.js';
 
 export const TABLE = `CREATE TABLE t (id int PRIMARY KEY, c int, d int, KEY c (c));
 INSERT INTO t VALUES (10,1,0), (20,2,0), (30,3,0), (40,4,0), (50,5,0), (60,6,0), (70,7,0), (80,8,0);`;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { explainLock } from '../../server/advice/explain-lock.js';
+import { explainLock } from '../../server/advice/explain/lock.js';
 import { Playback } from '../../server/engine/trace/playback.js';
 import { advise, example, sessions } from './helper.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { LOG_LANGUAGE, LOG_REQUEST, REPRODUCE_REQUEST, TIMELINE_REQUEST } from '../../server/protocol.js';
-import { startEditor } from '../editor/helper.js';
+import { LOG_LANGUAGE, LOG_REQUEST, REPRODUCE_REQUEST, TIMELINE_REQUEST } from '../../server/protocol/index.js';
+import { startEditor } from '../lsp/helper.js';
 import { SEAT, SHOP, shape, shopLog } from './helper.js';
 
 const STATUS = shape('status-9.7.txt');

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { readSet, setNames } from '../../scripts/recordings/store.mjs';
 import { DeadlockGroups } from '../../server/deadlock-log/groups.js';
 import { deadlockJson } from '../../server/deadlock-log/json.js';
-import { readLog } from '../../server/deadlock-log/reader/index.js';
+import { readLog } from '../../server/deadlock-log/read/index.js';
 import { reproduce } from '../../server/deadlock-log/reproduce/index.js';
 import { Schema } from '../../server/deadlock-log/schema.js';
 import { study } from '../../server/deadlock-log/study.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { readLog } from '../../server/deadlock-log/reader/index.js';
+import { readLog } from '../../server/deadlock-log/read/index.js';
 import { LogDocument, logCodeLenses, logHints, logHover, logStills } from '../../server/features/log/index.js';
 import { explained, fixturesIn, reproduced, SEAT, SHOP, shape, shopLog, statusAfter } from './helper.js';
 

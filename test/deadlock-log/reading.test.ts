@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { DeadlockGroups, MAX_SHAPES } from '../../server/deadlock-log/groups.js';
-import { LogReader, readLog } from '../../server/deadlock-log/reader/index.js';
+import { LogReader, readLog } from '../../server/deadlock-log/read/index.js';
 import {
   explained,
   fixture,

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { OPPOSITE_ORDER, TABLE, WAIT } from '../editor/helper.js';
+import { OPPOSITE_ORDER, TABLE, WAIT } from '../lsp/helper.js';
 import { example, openVsCode } from './harness/vscode.js';
 
 const containing = (text) => expect.stringContaining(text);

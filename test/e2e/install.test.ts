@@ -4,7 +4,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { example, ROOT, temporaryFolder } from '../editor/helper.js';
+import { example, ROOT, temporaryFolder } from '../lsp/helper.js';
 
 // The variables that `npm run` sets for this checkout would steer the inner npm back to it.
 const env = Object.fromEntries(

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startEditor } from '../editor/helper.js';
-import { inSession } from '../replay/helper.js';
+import { inSession } from '../live/helper.js';
+import { startEditor } from '../lsp/helper.js';
 import { openVsCode } from './harness/vscode.js';
 import { PASSWORD, useMysql } from './verify-helper.js';
 

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { freePort } from '../../scripts/mysql-server.mjs';
 import { readSet } from '../../scripts/recordings/store.mjs';
 import { folderWith, ROOT } from '../cli/helper.js';
-import { DUMP, inSession, REFUSED, TABLE } from '../replay/helper.js';
+import { DUMP, inSession, REFUSED, TABLE } from '../live/helper.js';
 import { GRANTS, locklens, PASSWORD, startLocklens, useMysql } from './verify-helper.js';
 
 const mysql = useMysql();

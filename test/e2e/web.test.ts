@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { OPPOSITE_ORDER, TABLE } from '../editor/helper.js';
+import { OPPOSITE_ORDER, TABLE } from '../lsp/helper.js';
 import { openVsCode } from './harness/vscode.js';
 
 let vscode: Awaited<ReturnType<typeof openVsCode>>;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { SetupCache } from '../../server/engine/setup.js';
+import { SetupCache } from '../../server/engine/simulation/setup.js';
 import { readTranscript } from '../../server/transcript/index.js';
 import { annotate, stepsOf, traceOf } from './helper.js';
 

@@ -1,7 +1,7 @@
 import { lockText } from '../../scripts/recordings/difference.mjs';
 import { stepsJson } from '../../server/advice/json.js';
-import { prepare } from '../../server/engine/setup.js';
-import { simulate } from '../../server/engine/simulator.js';
+import { prepare } from '../../server/engine/simulation/setup.js';
+import { simulate } from '../../server/engine/simulation/written-order.js';
 import { readTranscript } from '../../server/transcript/index.js';
 
 export function traceOf(sql, server = '8.4') {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { applyEdits } from '../../server/advice/finding.js';
-import { Analyzer } from '../../server/analysis.js';
+import { Analyzer } from '../../server/analysis/index.js';
 import { Budget } from '../../server/explore/budget.js';
 import { cycleKey } from '../../server/explore/cycles.js';
 import { search } from '../../server/explore/index.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { number } from '../../server/advice/words.js';
+import { number } from '../../server/advice/wording/words.js';
 import { DEFAULT_BUDGET } from '../../server/explore/index.js';
 import { read, searched } from './helper.js';
 

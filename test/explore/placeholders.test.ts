@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { prepare } from '../../server/engine/setup.js';
+import { prepare } from '../../server/engine/simulation/setup.js';
 import { scenariosOf } from '../../server/explore/placeholders/scenarios.js';
 import { variablesOf } from '../../server/explore/placeholders/variables.js';
 import { ACCOUNTS, analyze, deadlocksAsWritten, pay, searched, transactions } from './helper.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parseStatement, printExpression } from '../../server/sql/index.js';
-import { printQuery, printSource } from '../../server/sql/print-query.js';
+import { printQuery, printSource } from '../../server/sql/print/query.js';
 
 export const MYSQL_57 = 50729;
 export const MYSQL_84 = 80408;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MAX_NESTING_DEPTH, MAX_STATEMENT_LENGTH } from '../../server/limits.js';
+import { MAX_NESTING_DEPTH, MAX_STATEMENT_LENGTH } from '../../server/base/limits.js';
 import { placeholdersOf, printExpression, tablesOf, tokenize } from '../../server/sql/index.js';
 import { expression, fixture, literal, MYSQL_57, MYSQL_84, read, repeat } from './helper.js';
 

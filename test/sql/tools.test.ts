@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { serverVersion } from '../../server/engine/versions.js';
+import { serverVersion } from '../../server/dialect/versions.js';
 import {
   childrenOf,
   placeholdersOf,

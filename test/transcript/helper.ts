@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { readSet } from '../../scripts/recordings/store.mjs';
-import { Analyzer } from '../../server/analysis.js';
+import { Analyzer } from '../../server/analysis/index.js';
 import { decodeText, readTranscript } from '../../server/transcript/index.js';
 
 const FORMS = new URL('../fixtures/transcript/forms/', import.meta.url);

@@ -2,9 +2,9 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, expect, test, vi } from 'vitest';
+import { LIMITS } from '../../server/base/limits.js';
 import { run as convert } from '../../server/cli/commands/convert.js';
 import { readInput } from '../../server/cli/input.js';
-import { LIMITS } from '../../server/limits.js';
 import { readTranscript } from '../../server/transcript/index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'locklens-input-'));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { LIMITS, MAX_NESTING_DEPTH, MAX_TREE_DEPTH } from '../../server/limits.js';
+import { LIMITS, MAX_NESTING_DEPTH, MAX_TREE_DEPTH } from '../../server/base/limits.js';
 import { decodeText } from '../../server/transcript/index.js';
 import { analyze, read, TABLE } from './helper.js';
 

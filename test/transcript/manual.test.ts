@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { LIMITS, MAX_NESTING_DEPTH, MAX_TREE_DEPTH } from '../../server/limits.js';
+import { LIMITS, MAX_NESTING_DEPTH, MAX_TREE_DEPTH } from '../../server/base/limits.js';
 import { DIRECTIVES } from '../../server/transcript/index.js';
 import { analyze, read } from './helper.js';
 

@@ -1,8 +1,8 @@
-import { DEADLOCK, LOCK_WAIT_TIMEOUT, NO_SUCH_TABLE, pastedErrorOf, SYNTAX_ERROR } from '../errors.js';
-import { outcomeText } from '../explain-statement.js';
+import { outcomeText } from '../explain/statement.js';
 import { type Finding, finding, isCode } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
-import { count, sentences } from '../words.js';
+import { DEADLOCK, LOCK_WAIT_TIMEOUT, NO_SUCH_TABLE, pastedErrorOf, SYNTAX_ERROR } from '../wording/errors.js';
+import { count, sentences } from '../wording/words.js';
 
 /** Other findings tell these better. */
 const TOLD_ELSEWHERE = [DEADLOCK, LOCK_WAIT_TIMEOUT, NO_SUCH_TABLE];

@@ -1,15 +1,15 @@
 /** A hazard that several statements share is told once, on the first. */
 
-import type { RecordLock } from '../../engine/locks/lock.js';
 import { SUPREMUM } from '../../engine/storage/record.js';
+import type { RecordLock } from '../../engine/trace/lock.js';
 import type { Execution, PlanNote, Trace } from '../../engine/trace/trace.js';
-import { closesTableEnd, keptLocks } from '../coverage.js';
-import { explainLock } from '../explain-lock.js';
-import { wasWaiting } from '../explain-wait.js';
+import { closesTableEnd, keptLocks } from '../explain/coverage.js';
+import { explainLock } from '../explain/lock.js';
+import { belowWhenTaken, isRecordLock } from '../explain/neighbours.js';
+import { wasWaiting } from '../explain/wait.js';
 import { type Finding, finding, related } from '../finding.js';
-import { belowWhenTaken, isRecordLock } from '../neighbours.js';
 import { deadlocksOf, executionsOf, type Subject } from '../subject.js';
-import { list, sentences, unique, uniqueBy } from '../words.js';
+import { list, sentences, unique, uniqueBy } from '../wording/words.js';
 
 /** How many absent integers make a gap wide. */
 const WIDE_GAP = 1000;

@@ -1,11 +1,11 @@
 import type { Trace } from '../../engine/trace/trace.js';
-import { SYNTAX_ERROR } from '../errors.js';
-import { evidenceFindings, type Retry } from '../evidence.js';
-import { UNCERTAIN } from '../explain-statement.js';
-import { dialectNote } from '../file-kind.js';
+import { evidenceFindings, type Retry } from '../evidence/index.js';
+import { UNCERTAIN } from '../explain/statement.js';
 import type { Finding } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
+import { SYNTAX_ERROR } from '../wording/errors.js';
 import { problems, statementErrors, unsupported } from './faults.js';
+import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
 import { emptyTables, missingTables, planDifferences, redundantUniqueIndexes } from './tables.js';
 import { blocked, deadlocks, neverRuns } from './waits.js';

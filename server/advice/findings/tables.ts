@@ -1,14 +1,14 @@
-import type { IndexDefinition, TableDefinition } from '../../engine/storage/schema.js';
+import type { IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
 import type { Execution } from '../../engine/trace/trace.js';
 import { parseStatement, quoteName } from '../../sql/index.js';
 import type { Located, SetupStatement } from '../../transcript/model.js';
-import { appendToSetup, directiveAbove } from '../edits.js';
-import { NO_SUCH_TABLE } from '../errors.js';
 import { type Finding, finding } from '../finding.js';
-import { sampleInserts } from '../sample-rows.js';
-import { guessTable } from '../sample-table.js';
 import { executionsOf, locksRows, type Subject } from '../subject.js';
-import { uniqueBy } from '../words.js';
+import { NO_SUCH_TABLE } from '../wording/errors.js';
+import { uniqueBy } from '../wording/words.js';
+import { appendToSetup, directiveAbove } from './edits.js';
+import { sampleInserts } from './sample-rows.js';
+import { guessTable } from './sample-table.js';
 
 const MISSING_NAME = /^Table '[^.]*\.(.*)' doesn't exist$/s;
 

@@ -1,11 +1,11 @@
 import type { Execution, Trace, Wait } from '../../engine/trace/trace.js';
-import { errorOf, LOCK_WAIT_TIMEOUT } from '../errors.js';
-import { deadlockDetails, explainDeadlock } from '../explain-deadlock.js';
-import { explainWait, heldText, wasWaiting } from '../explain-wait.js';
+import { deadlockDetails, explainDeadlock } from '../explain/deadlock.js';
+import { aftermathOf, stepAt } from '../explain/steps.js';
+import { explainWait, heldText, wasWaiting } from '../explain/wait.js';
 import { type Finding, finding, type Related, related } from '../finding.js';
-import { aftermathOf, stepAt } from '../steps.js';
 import { deadlocksOf, executionsOf, type Subject } from '../subject.js';
-import { count, groupBy, sentences, withArticle } from '../words.js';
+import { errorOf, LOCK_WAIT_TIMEOUT } from '../wording/errors.js';
+import { count, groupBy, sentences, withArticle } from '../wording/words.js';
 
 const WAITS_TOLD = 3;
 const BLOCKERS_SHOWN = 4;

@@ -1,6 +1,6 @@
 import { CODES, isCode } from '../../advice/finding.js';
-import { type Analysis, Analyzer } from '../../analysis.js';
-import { check } from '../../check.js';
+import { check } from '../../analysis/check.js';
+import { type Analysis, Analyzer } from '../../analysis/index.js';
 import { DEFAULT_BUDGET } from '../../explore/index.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
 import { expandFolders } from '../folders.js';

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { count, number, shorten } from '../../advice/words.js';
+import { count, number, shorten } from '../../advice/wording/words.js';
 import { type DeadlockGroup, type DeadlockGroups, MAX_SHAPES, periodOf } from '../../deadlock-log/groups.js';
 import { deadlockJson } from '../../deadlock-log/json.js';
 import { sessionOf } from '../../deadlock-log/relations.js';

@@ -1,10 +1,10 @@
 import { readFile, stat, writeFile } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
-import { dialectNote } from '../../advice/file-kind.js';
-import { Analyzer } from '../../analysis.js';
-import { check } from '../../check.js';
+import { dialectNote } from '../../advice/findings/file-kind.js';
+import { check } from '../../analysis/check.js';
+import { Analyzer } from '../../analysis/index.js';
 import { reportOf } from '../../features/report/index.js';
-import type { ReportFormat } from '../../protocol.js';
+import type { ReportFormat } from '../../protocol/index.js';
 import { displayName, forEachInput, type Input, refuseUnusable } from '../files.js';
 import { type Options, parseOptions, SHARED_HELP, UsageError } from '../options.js';
 import { withProgress } from '../progress.js';

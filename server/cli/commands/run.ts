@@ -1,6 +1,6 @@
-import { dialectNote } from '../../advice/file-kind.js';
+import { dialectNote } from '../../advice/findings/file-kind.js';
 import { problemsJson, stepsJson } from '../../advice/json.js';
-import { type Analysis, Analyzer } from '../../analysis.js';
+import { type Analysis, Analyzer } from '../../analysis/index.js';
 import { Account } from '../account.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
 import { parseOptions, SHARED_HELP } from '../options.js';

@@ -1,9 +1,9 @@
 import { constants } from 'node:os';
-import { conclusion, stepLines } from '../../replay/account.js';
-import { type Address, parseAddress, placeOf } from '../../replay/address.js';
-import { LoginError } from '../../replay/failures.js';
-import { LeftoverError } from '../../replay/scratch.js';
-import { type Verification, type VerifyOptions, verify } from '../../replay/verify.js';
+import { type Address, parseAddress, placeOf } from '../../live/address.js';
+import { LoginError } from '../../live/failures.js';
+import { conclusion, stepLines } from '../../live/verify/account.js';
+import { type Verification, type VerifyOptions, verify } from '../../live/verify/index.js';
+import { LeftoverError } from '../../live/verify/scratch.js';
 import { readTranscript } from '../../transcript/index.js';
 import { displayName, forEachInput } from '../files.js';
 import { type Options, parseOptions, UsageError } from '../options.js';

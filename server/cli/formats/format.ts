@@ -1,5 +1,5 @@
-import { sentences } from '../../advice/words.js';
-import type { Checked } from '../../check.js';
+import { sentences } from '../../advice/wording/words.js';
+import type { Checked } from '../../analysis/check.js';
 import type { Located } from '../../transcript/model.js';
 import { lastLineOf, startOfLine } from '../../transcript/positions.js';
 

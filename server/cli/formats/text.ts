@@ -1,5 +1,5 @@
 import type { Finding, Fix, Related, Severity } from '../../advice/finding.js';
-import { count, shorten, unique } from '../../advice/words.js';
+import { count, shorten, unique } from '../../advice/wording/words.js';
 import { LINE_BREAK } from '../../transcript/positions.js';
 import { displayName } from '../files.js';
 import { colors, harmlessLine, indent, print, width, wrap, wrapMessage } from '../terminal.js';

@@ -1,6 +1,6 @@
-import type { Column } from '../../engine/storage/schema.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { Column } from '../../engine/catalog/schema.js';
 import { type Environment, evaluateConstant, storeValue, type Value } from '../../engine/values/index.js';
-import type { ServerVersion } from '../../engine/versions.js';
 import { childrenOf, type Expression } from '../../sql/index.js';
 
 const NEEDS_A_SESSION = new Set<Expression['kind']>([

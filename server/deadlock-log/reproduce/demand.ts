@@ -1,7 +1,8 @@
 /** What a statement's text says about the rows that it looks for and the rows that it writes. */
-import { type Column, findColumn, type TableDefinition } from '../../engine/storage/schema.js';
+
+import type { ServerVersion } from '../../dialect/versions.js';
+import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
 import type { Value } from '../../engine/values/index.js';
-import type { ServerVersion } from '../../engine/versions.js';
 import {
   type ColumnReference,
   type ComparisonOperator,

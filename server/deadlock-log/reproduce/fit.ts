@@ -1,7 +1,7 @@
 /** How well a simulated deadlock agrees with a logged one. */
-import { wasWaiting } from '../../advice/explain-wait.js';
-import type { Lock, RecordLock } from '../../engine/locks/lock.js';
+import { wasWaiting } from '../../advice/explain/wait.js';
 import { SUPREMUM } from '../../engine/storage/record.js';
+import type { Lock, RecordLock } from '../../engine/trace/lock.js';
 import { modeText } from '../../engine/trace/lock-rows.js';
 import type { Deadlock, DeadlockMember, Trace } from '../../engine/trace/trace.js';
 import { decodeRecord, type Tables } from '../decode.js';

@@ -1,5 +1,5 @@
 /** From a log and its tables' definitions to a transcript that the engine confirms. */
-import { serverVersion, unknownVersionMessage } from '../../engine/versions.js';
+import { serverVersion, unknownVersionMessage } from '../../dialect/versions.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Schema } from '../schema.js';
 import { serversFor } from '../servers.js';

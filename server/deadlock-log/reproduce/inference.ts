@@ -1,6 +1,6 @@
 /** Tries one set of rows after another, on each version that could have written the log. */
-import { sentences } from '../../advice/words.js';
-import type { ServerVersion } from '../../engine/versions.js';
+import { sentences } from '../../advice/wording/words.js';
+import type { ServerVersion } from '../../dialect/versions.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Schema } from '../schema.js';
 import { bodyOf, traceOf } from './reproduction.js';

@@ -1,8 +1,9 @@
 /** When the user has the real transactions, nothing need be inferred but their order. */
-import { prepare } from '../../engine/setup.js';
-import { simulate } from '../../engine/simulator.js';
+
+import type { ServerVersion } from '../../dialect/versions.js';
+import { prepare } from '../../engine/simulation/setup.js';
+import { simulate } from '../../engine/simulation/written-order.js';
 import type { DeadlockMember, Trace } from '../../engine/trace/trace.js';
-import type { ServerVersion } from '../../engine/versions.js';
 import { search } from '../../explore/index.js';
 import { witnessText } from '../../explore/witness.js';
 import { readTranscript, type Transcript, writeTranscript } from '../../transcript/index.js';

@@ -1,4 +1,4 @@
-import type { Column, TableDefinition } from '../../engine/storage/schema.js';
+import type { Column, TableDefinition } from '../../engine/catalog/schema.js';
 import {
   BIGINT,
   comparatorOf,

@@ -1,5 +1,5 @@
 /** One candidate reproduction, and its text. */
-import { groupBy, unique } from '../../advice/words.js';
+import { groupBy, unique } from '../../advice/wording/words.js';
 import { comparatorOf } from '../../engine/values/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { modesFor, NO_FOREIGN_KEY_CHECKS } from '../schema.js';

@@ -1,8 +1,8 @@
 /** Runs a logged statement alone, to see which records it reaches on the index where it waited. */
-import { isRecordLock } from '../../advice/neighbours.js';
-import type { RecordLock } from '../../engine/locks/lock.js';
+import { isRecordLock } from '../../advice/explain/neighbours.js';
 import type { Index } from '../../engine/storage/index-tree.js';
 import { SUPREMUM } from '../../engine/storage/record.js';
+import type { RecordLock } from '../../engine/trace/lock.js';
 import type { Execution, Trace } from '../../engine/trace/trace.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { isOnLoggedRecord, isOnSameIndex } from './fit.js';

@@ -1,6 +1,6 @@
-import { list } from '../../advice/words.js';
-import { prepare } from '../../engine/setup.js';
-import { simulate } from '../../engine/simulator.js';
+import { list } from '../../advice/wording/words.js';
+import { prepare } from '../../engine/simulation/setup.js';
+import { simulate } from '../../engine/simulation/written-order.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { readTranscript } from '../../transcript/index.js';
 import type { LoggedDeadlock } from '../model.js';

@@ -1,5 +1,5 @@
 /** Rows that are being made up, and their SQL. */
-import type { Column, KeyPart, TableDefinition } from '../../engine/storage/schema.js';
+import type { Column, KeyPart, TableDefinition } from '../../engine/catalog/schema.js';
 import { comparatorOf, sqlLiteral, type Value } from '../../engine/values/index.js';
 import { quoteName } from '../../sql/index.js';
 

@@ -1,5 +1,5 @@
 /** Statements for the deadlocks that no earlier statement of the logged transactions explains. */
-import { unique } from '../../advice/words.js';
+import { unique } from '../../advice/wording/words.js';
 import { quoteName } from '../../sql/index.js';
 import { splitInsert } from './last-statement.js';
 import type { Move } from './plan.js';

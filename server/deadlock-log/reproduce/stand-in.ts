@@ -1,4 +1,4 @@
-import type { Column, IndexDefinition, TableDefinition } from '../../engine/storage/schema.js';
+import type { Column, IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
 import { valueBetween } from '../../engine/values/index.js';
 import { quoteName } from '../../sql/index.js';
 import type { LoggedLock } from '../model.js';

@@ -1,5 +1,5 @@
-import { prepare, type Setup } from '../../engine/setup.js';
-import { simulate } from '../../engine/simulator.js';
+import { prepare, type Setup } from '../../engine/simulation/setup.js';
+import { simulate } from '../../engine/simulation/written-order.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { readTranscript } from '../../transcript/index.js';
 import { type Plan, scriptText, setupKey, setupText } from './plan.js';

@@ -1,10 +1,10 @@
+import type { ServerVersion } from '../../dialect/versions.js';
 import type { PurgeMode } from '../../transcript/model.js';
-import { LockTable } from '../locks/lock-table.js';
-import { MetadataLocks } from '../locks/metadata-locks.js';
+import { LockTable } from '../innodb/locks/lock-table.js';
+import { Transactions } from '../innodb/transactions/transactions.js';
+import { MetadataLocks } from '../metadata/metadata-locks.js';
 import type { Database } from '../storage/database.js';
 import { Recorder } from '../trace/recorder.js';
-import { Transactions } from '../transactions/transactions.js';
-import type { ServerVersion } from '../versions.js';
 import type { Session } from './session.js';
 import type { Variables } from './variables.js';
 

@@ -1,11 +1,11 @@
-import type { IsolationLevel, TableLockRequest } from '../../sql/ast.js';
+import type { IsolationLevel, TableLockRequest } from '../../sql/ast/index.js';
+import type { TableDefinition } from '../catalog/schema.js';
 import { type SqlError, Unmodelled } from '../errors.js';
-import type { Lock } from '../locks/lock.js';
-import type { Waiter } from '../locks/owner.js';
-import type { TableDefinition } from '../storage/schema.js';
+import type { Waiter } from '../innodb/locks/owner.js';
+import { SETUP_WRITER } from '../innodb/transactions/history.js';
+import { Transaction } from '../innodb/transactions/transaction.js';
+import type { Lock } from '../trace/lock.js';
 import type { Execution } from '../trace/trace.js';
-import { SETUP_WRITER } from '../transactions/history.js';
-import { Transaction } from '../transactions/transaction.js';
 import { BIGINT, type Environment, type TypedValue } from '../values/index.js';
 import type { Instance } from './instance.js';
 import { systemText } from './system-text.js';

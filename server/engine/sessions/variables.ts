@@ -1,6 +1,6 @@
-import type { IsolationLevel } from '../../sql/ast.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { IsolationLevel } from '../../sql/ast/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 
 /** Values as SHOW VARIABLES prints them, by lower-case name. */
 export type Variables = Map<string, string>;

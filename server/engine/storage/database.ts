@@ -1,5 +1,5 @@
+import type { ForeignKey, IndexAddress, TableDefinition } from '../catalog/schema.js';
 import type { Index } from './index-tree.js';
-import type { ForeignKey, IndexAddress, TableDefinition } from './schema.js';
 import type { Table } from './table.js';
 
 /** Something that the set-up defined and the engine does not run. */

@@ -1,7 +1,7 @@
 import BTree from 'sorted-btree';
+import type { IndexAddress, IndexDefinition, KeyPart, Row } from '../catalog/schema.js';
 import { comparatorOf, keyPrefix, type Value } from '../values/index.js';
 import { type IndexRecord, type Key, type KeyRange, type Position, SUPREMUM } from './record.js';
-import type { IndexAddress, IndexDefinition, KeyPart, Row } from './schema.js';
 
 type Comparator = (a: Position, b: Position) => number;
 

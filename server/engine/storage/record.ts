@@ -1,5 +1,5 @@
+import type { Row } from '../catalog/schema.js';
 import type { Value } from '../values/index.js';
-import type { Row } from './schema.js';
 
 export type Key = readonly Value[];
 

@@ -1,5 +1,5 @@
+import type { IndexDefinition, TableDefinition } from '../catalog/schema.js';
 import { Index } from './index-tree.js';
-import type { IndexDefinition, TableDefinition } from './schema.js';
 import { Statistics } from './statistics.js';
 
 export interface TablePart {

@@ -1,6 +1,6 @@
-import type { Extent, Lock, RecordLock } from '../locks/lock.js';
 import { SUPREMUM } from '../storage/record.js';
 import { lockDataText, type Value } from '../values/index.js';
+import type { Extent, Lock, RecordLock } from './lock.js';
 
 /** An explicit lock is a row of `data_locks`, spelled the same. */
 export interface LockRow {

@@ -1,10 +1,10 @@
-import { conflicts, METADATA_CONFLICTS, METADATA_YIELDS_TO, TABLE_CONFLICTS } from '../locks/conflicts.js';
-import type { Lock } from '../locks/lock.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { IndexAddress } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import { Index } from '../storage/index-tree.js';
 import { type IndexRecord, SUPREMUM } from '../storage/record.js';
-import type { IndexAddress } from '../storage/schema.js';
-import type { ServerVersion } from '../versions.js';
+import { conflicts, METADATA_CONFLICTS, METADATA_YIELDS_TO, TABLE_CONFLICTS } from './conflicts.js';
+import type { Lock } from './lock.js';
 import { type LockRow, lockRow } from './lock-rows.js';
 import type { Trace, TraceEvent } from './trace.js';
 

@@ -1,8 +1,8 @@
-import type { Extent, Lock, LockEnd, RecordMode } from '../locks/lock.js';
+import type { IndexAddress } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import type { Index } from '../storage/index-tree.js';
 import type { IndexRecord, Position } from '../storage/record.js';
-import type { IndexAddress } from '../storage/schema.js';
+import type { Extent, Lock, LockEnd, RecordMode } from './lock.js';
 import type { Deadlock, Execution, TraceEvent } from './trace.js';
 
 /** Hears of every request for a record lock, also those that leave no lock and so no event. */

@@ -1,10 +1,10 @@
-import type { IsolationLevel, Statement } from '../../sql/ast.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { IsolationLevel, Statement } from '../../sql/ast/index.js';
 import type { Problem, PurgeMode, ScriptEntry } from '../../transcript/model.js';
-import type { Lock, RecordLock } from '../locks/lock.js';
+import type { IndexAddress, IndexDefinition, TableDefinition } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import type { IndexRecord } from '../storage/record.js';
-import type { IndexAddress, IndexDefinition, TableDefinition } from '../storage/schema.js';
-import type { ServerVersion } from '../versions.js';
+import type { Lock, RecordLock } from './lock.js';
 
 export type Outcome =
   | { status: 'ok'; columns: string[]; rows: (string | null)[][] }

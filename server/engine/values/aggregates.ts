@@ -1,4 +1,4 @@
-import type { Aggregate } from '../../sql/ast.js';
+import type { Aggregate } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { DIVISION_DIGITS, numericKind } from './arithmetic.js';
 import { sliceCharacters } from './charsets.js';

@@ -1,6 +1,6 @@
-import type { ArithmeticOperator } from '../../sql/ast.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { ArithmeticOperator } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 import { isReadAsText, toExact } from './convert.js';
 import type { Compiled, DataType, Environment, Value } from './model.js';
 import {

@@ -1,5 +1,5 @@
+import type { ServerVersion } from '../../dialect/versions.js';
 import { SqlError } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 import { isRealDate, isTimestamp, MAX_TIME, roundMoment } from './calendar.js';
 import { charactersOf, encodeText, fitCharset, REPLACEMENT, sliceCharacters, trimSpaces } from './charsets.js';
 import {

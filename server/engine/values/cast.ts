@@ -1,6 +1,6 @@
-import type { TypeSpecification } from '../../sql/ast.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { TypeSpecification } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 import { REPLACEMENT, sliceCharacters } from './charsets.js';
 import { collationNamed } from './collations.js';
 import {

@@ -1,5 +1,5 @@
+import type { ServerVersion } from '../../dialect/versions.js';
 import { SqlError } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 import { type Charset, charsetNamed, findCharset, trimSpaces } from './charsets.js';
 import type { Collation } from './model.js';
 import {

@@ -1,4 +1,4 @@
-import type { Expression } from '../../sql/ast.js';
+import type { Expression } from '../../sql/ast/index.js';
 import { printExpression } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import { compileArithmetic, compileInversion, compileNegation } from './arithmetic.js';

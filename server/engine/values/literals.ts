@@ -1,6 +1,6 @@
-import type { Literal } from '../../sql/ast.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { Literal } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 import { isRealDate } from './calendar.js';
 import { charsetNamed, encodeText, fromHex, UTF8MB4 } from './charsets.js';
 import { defaultCollation } from './collations.js';

@@ -1,5 +1,5 @@
-import type { Expression } from '../../sql/ast.js';
-import type { ServerVersion } from '../versions.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { Expression } from '../../sql/ast/index.js';
 
 /**
  * Always a primitive, and read together with its type. One stored value has one spelling, so `===` means "same bytes".

@@ -1,4 +1,4 @@
-import type { ComparisonOperator } from '../../sql/ast.js';
+import type { ComparisonOperator } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { comparatorOf, type Ground, groundFor, NATIVE } from './compare.js';
 import { isTrue } from './convert.js';

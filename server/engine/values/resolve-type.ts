@@ -1,6 +1,6 @@
-import type { TypeSpecification } from '../../sql/ast.js';
+import type { ServerVersion } from '../../dialect/versions.js';
+import type { TypeSpecification } from '../../sql/ast/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
-import type { ServerVersion } from '../versions.js';
 import { charsetNamed, trimSpaces } from './charsets.js';
 import { binaryCollation, collationNamed, defaultCollation } from './collations.js';
 import type { Collation, DataType } from './model.js';

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../versions.js';
+import type { ServerVersion } from '../../dialect/versions.js';
 import { type Charset, charsetNamed, UTF8MB4 } from './charsets.js';
 import { collationNamed } from './collations.js';
 import type { Collation, DataType, TypeKind, Value } from './model.js';

@@ -1,7 +1,7 @@
 /** From changes to statements to edits of the document, whose statements may stand among prompts, labels and results. */
 
-import { appendToSetup } from '../../advice/edits.js';
 import type { Edit } from '../../advice/finding.js';
+import { appendToSetup } from '../../advice/findings/edits.js';
 import { tokenize } from '../../sql/index.js';
 import type { SessionStatement, Span } from '../../transcript/model.js';
 import { endOfLine, lineBreakOf, startOfLine } from '../../transcript/positions.js';

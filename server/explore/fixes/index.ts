@@ -1,5 +1,5 @@
 import type { Fix } from '../../advice/finding.js';
-import { sentences, unique } from '../../advice/words.js';
+import { sentences, unique } from '../../advice/wording/words.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { placeholdersOf } from '../../sql/index.js';
 import type { IncludeResolver } from '../../transcript/index.js';

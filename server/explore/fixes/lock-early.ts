@@ -1,9 +1,9 @@
 /** Taking the strongest lock first makes the second transaction wait before it holds anything. */
 
-import { groupBy, list, unique } from '../../advice/words.js';
-import type { Lock, RecordLock } from '../../engine/locks/lock.js';
-import type { TableDefinition } from '../../engine/storage/schema.js';
-import type { Expression } from '../../sql/ast.js';
+import { groupBy, list, unique } from '../../advice/wording/words.js';
+import type { TableDefinition } from '../../engine/catalog/schema.js';
+import type { Lock, RecordLock } from '../../engine/trace/lock.js';
+import type { Expression } from '../../sql/ast/index.js';
 import { printExpression, quoteName, type Token } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
 import { insertedRows, isGiven, searchedRow } from './keyed.js';

@@ -1,9 +1,9 @@
 /** Transactions that take their locks in one order cannot wait in a circle. */
 
-import { list, unique, uniqueBy } from '../../advice/words.js';
-import type { Column } from '../../engine/storage/schema.js';
+import { list, unique, uniqueBy } from '../../advice/wording/words.js';
+import type { Column } from '../../engine/catalog/schema.js';
 import type { Deadlock } from '../../engine/trace/trace.js';
-import type { Expression, Literal } from '../../sql/ast.js';
+import type { Expression, Literal } from '../../sql/ast/index.js';
 import { type Token, tablesOf } from '../../sql/index.js';
 import { insertedRows, isSameRow, type KeyedRow, searchedRow } from './keyed.js';
 import { type Proposal, type Rewrite, replacement } from './proposal.js';

@@ -1,8 +1,8 @@
 import { deadlocksOf, executionsOf } from '../../advice/subject.js';
-import { unique } from '../../advice/words.js';
-import type { TableDefinition } from '../../engine/storage/schema.js';
+import { unique } from '../../advice/wording/words.js';
+import type { TableDefinition } from '../../engine/catalog/schema.js';
 import type { Deadlock, Execution, Trace } from '../../engine/trace/trace.js';
-import type { Statement } from '../../sql/ast.js';
+import type { Statement } from '../../sql/ast/index.js';
 import { parseStatement, type Token, tokenize } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
 import { programsOf, type Searchable } from '../subject.js';

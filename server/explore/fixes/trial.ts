@@ -1,8 +1,8 @@
 import { applyEdits, type Edit } from '../../advice/finding.js';
 import { deadlocksOf } from '../../advice/subject.js';
-import { groupBy } from '../../advice/words.js';
+import { groupBy } from '../../advice/wording/words.js';
 import { ISOLATION, isolationOf } from '../../engine/sessions/variables.js';
-import { prepare } from '../../engine/setup.js';
+import { prepare } from '../../engine/simulation/setup.js';
 import { tokenize } from '../../sql/index.js';
 import { type IncludeResolver, readTranscript } from '../../transcript/index.js';
 import type { Transcript } from '../../transcript/model.js';

@@ -1,6 +1,6 @@
-import { groupBy, sentences } from '../../advice/words.js';
-import type { Setup } from '../../engine/setup.js';
-import { simulate } from '../../engine/simulator.js';
+import { groupBy, sentences } from '../../advice/wording/words.js';
+import type { Setup } from '../../engine/simulation/setup.js';
+import { simulate } from '../../engine/simulation/written-order.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { placeholdersOf } from '../../sql/index.js';
 import type { Problem, ScriptEntry, SessionStatement, Transcript } from '../../transcript/model.js';

@@ -1,5 +1,5 @@
+import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
 import type { Database } from '../../engine/storage/database.js';
-import { type Column, findColumn, type TableDefinition } from '../../engine/storage/schema.js';
 import { comparatorOf, implicitDefault, sqlLiteral, type Value, valueBetween } from '../../engine/values/index.js';
 
 /** Values of a column that lock in different ways, as SQL literals. */

@@ -1,6 +1,6 @@
+import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
 import type { Database } from '../../engine/storage/database.js';
-import { type Column, findColumn, type TableDefinition } from '../../engine/storage/schema.js';
-import type { ColumnReference, Expression, InsertStatement, Statement } from '../../sql/ast.js';
+import type { ColumnReference, Expression, InsertStatement, Statement } from '../../sql/ast/index.js';
 
 /** What a placeholder is compared with or stored in. */
 export interface Use {

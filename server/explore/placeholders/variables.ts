@@ -1,6 +1,6 @@
-import { groupBy, unique, uniqueBy } from '../../advice/words.js';
-import type { Setup } from '../../engine/setup.js';
-import type { Column } from '../../engine/storage/schema.js';
+import { groupBy, unique, uniqueBy } from '../../advice/wording/words.js';
+import type { Column } from '../../engine/catalog/schema.js';
+import type { Setup } from '../../engine/simulation/setup.js';
 import { type Placeholder, parseStatement, placeholdersOf } from '../../sql/index.js';
 import type { SessionStatement, Transcript } from '../../transcript/model.js';
 import { type Landmarks, landmarksOf } from './landmarks.js';

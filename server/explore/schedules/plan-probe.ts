@@ -1,8 +1,8 @@
-import { Simulation } from '../../engine/simulation.js';
+import type { IndexAddress, IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
+import { Simulation } from '../../engine/simulation/simulation.js';
 import type { Database } from '../../engine/storage/database.js';
 import type { Index } from '../../engine/storage/index-tree.js';
 import type { IndexRecord } from '../../engine/storage/record.js';
-import type { IndexAddress, IndexDefinition, TableDefinition } from '../../engine/storage/schema.js';
 import type { Table } from '../../engine/storage/table.js';
 import type { Execution, PlanNote, TraceEvent } from '../../engine/trace/trace.js';
 import type { SessionStatement } from '../../transcript/model.js';

@@ -1,8 +1,8 @@
-import { unique } from '../../advice/words.js';
-import { readStatement } from '../../engine/execution/dispatch.js';
-import type { Setup } from '../../engine/setup.js';
+import { unique } from '../../advice/wording/words.js';
+import type { Setup } from '../../engine/simulation/setup.js';
+import { readStatement } from '../../engine/statements/dispatch.js';
 import type { Table } from '../../engine/storage/table.js';
-import type { InsertStatement, Statement } from '../../sql/ast.js';
+import type { InsertStatement, Statement } from '../../sql/ast/index.js';
 import { tablesOf } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
 

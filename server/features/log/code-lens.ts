@@ -1,9 +1,9 @@
 import type { CodeLens, Command } from 'vscode-languageserver';
 import { CAUSES } from '../../advice/causes.js';
-import { count } from '../../advice/words.js';
+import { count } from '../../advice/wording/words.js';
 import type { DeadlockGroup } from '../../deadlock-log/groups.js';
-import { CHOOSE_SCHEMA_COMMAND, REPRODUCE_COMMAND } from '../../log-protocol.js';
-import { SHOW_TIMELINE_COMMAND } from '../../protocol.js';
+import { SHOW_TIMELINE_COMMAND } from '../../protocol/index.js';
+import { CHOOSE_SCHEMA_COMMAND, REPRODUCE_COMMAND } from '../../protocol/log.js';
 import type { Client } from '../client.js';
 import type { LogDocument } from './log-document.js';
 

@@ -1,5 +1,5 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
-import { shorten } from '../../advice/words.js';
+import { shorten } from '../../advice/wording/words.js';
 import { type DecodedField, decodeRecord, type Tables } from '../../deadlock-log/decode.js';
 import type { Explanation } from '../../deadlock-log/explain.js';
 import { lockName } from '../../deadlock-log/lock-words.js';

@@ -1,6 +1,6 @@
 import type { Hover, Position } from 'vscode-languageserver';
 import { CAUSES } from '../../advice/causes.js';
-import { capitalize, list } from '../../advice/words.js';
+import { capitalize, list } from '../../advice/wording/words.js';
 import { decodeRecord } from '../../deadlock-log/decode.js';
 import type { Explanation } from '../../deadlock-log/explain.js';
 import { coverText, fieldText, lockName, meaningOf, placeOf, recordText } from '../../deadlock-log/lock-words.js';

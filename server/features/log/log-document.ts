@@ -1,14 +1,14 @@
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { CAUSES } from '../../advice/causes.js';
-import { capitalize, count, list, unique } from '../../advice/words.js';
+import { capitalize, count, list, unique } from '../../advice/wording/words.js';
 import { decodeRecord, indexOf } from '../../deadlock-log/decode.js';
 import { type Explanation, explain, tableNamesOf, tablesFor } from '../../deadlock-log/explain.js';
 import { type DeadlockGroup, DeadlockGroups } from '../../deadlock-log/groups.js';
 import type { LoggedDeadlock } from '../../deadlock-log/model.js';
-import { readLog } from '../../deadlock-log/reader/index.js';
+import { readLog } from '../../deadlock-log/read/index.js';
 import { locksOf } from '../../deadlock-log/relations.js';
 import { definitionsAround, Schema } from '../../deadlock-log/schema.js';
-import type { LogStatus, SchemaSource } from '../../log-protocol.js';
+import type { LogStatus, SchemaSource } from '../../protocol/log.js';
 import type { Span } from '../../transcript/index.js';
 
 /** One version of a log that is open in an editor. Each deadlock is explained only when something asks about it. */

@@ -1,5 +1,5 @@
 import { reproducing } from '../../deadlock-log/reproduce/index.js';
-import type { ReproduceResult } from '../../log-protocol.js';
+import type { ReproduceResult } from '../../protocol/log.js';
 import type { LogDocument } from './log-document.js';
 
 /** It pauses between sets of rows, so that the server goes on answering and a cancelled search stops. */

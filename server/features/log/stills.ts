@@ -1,13 +1,13 @@
 /** A log as the timeline draws it: one frame for each shape of deadlock. */
 import { CAUSES } from '../../advice/causes.js';
-import { count, shorten } from '../../advice/words.js';
+import { count, shorten } from '../../advice/wording/words.js';
 import type { Explanation } from '../../deadlock-log/explain.js';
 import { type DeadlockGroup, periodOf } from '../../deadlock-log/groups.js';
 import { lockRowsOf } from '../../deadlock-log/lock-rows.js';
 import { lockText, meaningOf } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock } from '../../deadlock-log/model.js';
 import { sessionOf } from '../../deadlock-log/relations.js';
-import type { Frame, LockView, NothingToDraw, Stills, WaitGraph } from '../../protocol.js';
+import type { Frame, LockView, NothingToDraw, Stills, WaitGraph } from '../../protocol/index.js';
 import type { LogDocument } from './log-document.js';
 import { stripsOf } from './strips.js';
 

@@ -1,11 +1,11 @@
 /** A log's locks, drawn on their indexes. A log shows only locked records, so what lies between them is a fold. */
-import { groupBy } from '../../advice/words.js';
+import { groupBy } from '../../advice/wording/words.js';
 import { type DecodedRecord, decodeRecord, indexOf, type Tables } from '../../deadlock-log/decode.js';
 import { keyText } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock } from '../../deadlock-log/model.js';
 import { isOnSupremum } from '../../deadlock-log/relations.js';
 import { comparatorOf } from '../../engine/values/index.js';
-import type { Strip, StripCell, StripMark } from '../../protocol.js';
+import type { Strip, StripCell, StripMark } from '../../protocol/index.js';
 
 /** Of each held lock, besides the records that someone waits for. */
 const MAX_RECORDS = 6;

@@ -1,5 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2';
-import { type PageAssets, REPORT_DATA_ID, type ReportData } from '../../protocol.js';
+import { type PageAssets, REPORT_DATA_ID, type ReportData } from '../../protocol/index.js';
 
 /** The webview and its data in one page. Its policy lets just that script and style run, and lets nothing be fetched. */
 export function htmlReport(data: ReportData, assets: PageAssets, plainText: string): string {

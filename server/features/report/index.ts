@@ -1,4 +1,4 @@
-import type { ReportFormat } from '../../protocol.js';
+import type { ReportFormat } from '../../protocol/index.js';
 import { type Drawable, type Order, timelineOf } from '../timeline/index.js';
 import { htmlReport } from './html.js';
 import { markdownReport } from './markdown.js';

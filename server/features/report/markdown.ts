@@ -1,5 +1,5 @@
-import { count } from '../../advice/words.js';
-import type { Frame, LockTableRow, Stills, Timeline, TimelineRow } from '../../protocol.js';
+import { count } from '../../advice/wording/words.js';
+import type { Frame, LockTableRow, Stills, Timeline, TimelineRow } from '../../protocol/index.js';
 import { type Drawable, frameOf } from '../timeline/index.js';
 import { code, codeBlock, prose, table } from './markdown-text.js';
 import { ordersOf } from './recordings.js';

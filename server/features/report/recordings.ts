@@ -1,4 +1,4 @@
-import type { Frame, Recording, Stills, Timeline } from '../../protocol.js';
+import type { Frame, Recording, Stills, Timeline } from '../../protocol/index.js';
 import { type Drawable, frameOf, timelineOf } from '../timeline/index.js';
 
 /** A page carries the instants inside statements only while an order has at most this many. */

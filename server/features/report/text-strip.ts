@@ -1,4 +1,4 @@
-import type { Frame, Strip, StripCell, StripMark } from '../../protocol.js';
+import type { Frame, Strip, StripCell, StripMark } from '../../protocol/index.js';
 
 const NARROWEST_GAP = 5;
 

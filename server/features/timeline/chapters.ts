@@ -1,4 +1,4 @@
-import type { Lock } from '../../engine/locks/lock.js';
+import type { Lock } from '../../engine/trace/lock.js';
 import type { Deadlock, Execution, Step, Trace, TraceEvent, Wait } from '../../engine/trace/trace.js';
 
 /** Two long scans that race take thousands of turns. Past this many in a step, turns get no rows of their own. */

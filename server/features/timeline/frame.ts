@@ -1,7 +1,7 @@
-import { placeText } from '../../advice/keys.js';
-import { list } from '../../advice/words.js';
+import { placeText } from '../../advice/wording/keys.js';
+import { list } from '../../advice/wording/words.js';
 import type { Deadlock } from '../../engine/trace/trace.js';
-import type { Frame, TimelinePosition } from '../../protocol.js';
+import type { Frame, TimelinePosition } from '../../protocol/index.js';
 import { type Caption, chapterCaption, momentCaption } from './captions.js';
 import { type Instant, instantOf } from './instant.js';
 import { lockTableOf } from './lock-table.js';

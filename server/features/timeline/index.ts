@@ -1,7 +1,14 @@
-import type { Analysis } from '../../analysis.js';
+import type { Analysis } from '../../analysis/index.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { replayWitness, type Witness } from '../../explore/index.js';
-import type { Frame, Stills, Timeline, TimelineContent, TimelineParams, TimelinePosition } from '../../protocol.js';
+import type {
+  Frame,
+  Stills,
+  Timeline,
+  TimelineContent,
+  TimelineParams,
+  TimelinePosition,
+} from '../../protocol/index.js';
 import { frameAt } from './frame.js';
 import { rowsOf } from './rows.js';
 import { spansOf } from './spans.js';

@@ -1,4 +1,4 @@
-import type { Lock } from '../../engine/locks/lock.js';
+import type { Lock } from '../../engine/trace/lock.js';
 import type { TraceEvent } from '../../engine/trace/trace.js';
 import { LockViews } from './lock-views.js';
 import type { Story } from './story.js';

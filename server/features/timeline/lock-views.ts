@@ -1,12 +1,12 @@
-import { explainLock, explainLocks, type LockExplanation, lockName, lockPlace } from '../../advice/explain-lock.js';
-import { isKeyless, keyText } from '../../advice/keys.js';
-import { isRecordLock } from '../../advice/neighbours.js';
-import { placeOfEvent } from '../../advice/steps.js';
-import { coversRecord } from '../../advice/stretches.js';
-import { capitalize, count, number, shorten } from '../../advice/words.js';
-import type { Lock, RecordLock } from '../../engine/locks/lock.js';
+import { explainLock, explainLocks, type LockExplanation, lockName, lockPlace } from '../../advice/explain/lock.js';
+import { isRecordLock } from '../../advice/explain/neighbours.js';
+import { placeOfEvent } from '../../advice/explain/steps.js';
+import { coversRecord } from '../../advice/explain/stretches.js';
+import { isKeyless, keyText } from '../../advice/wording/keys.js';
+import { capitalize, count, number, shorten } from '../../advice/wording/words.js';
+import type { Lock, RecordLock } from '../../engine/trace/lock.js';
 import type { Playback } from '../../engine/trace/playback.js';
-import type { LockView } from '../../protocol.js';
+import type { LockView } from '../../protocol/index.js';
 import type { Story } from './story.js';
 
 const SHARED_MODES = ['S', 'IS', 'SHARED', 'SHARED_READ', 'SHARED_WRITE', 'SHARED_UPGRADABLE', 'SHARED_READ_ONLY'];

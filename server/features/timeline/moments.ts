@@ -1,5 +1,5 @@
-import { isRoutine, lockPlace } from '../../advice/explain-lock.js';
-import type { Lock } from '../../engine/locks/lock.js';
+import { isRoutine, lockPlace } from '../../advice/explain/lock.js';
+import type { Lock } from '../../engine/trace/lock.js';
 import type { Trace, TraceEvent } from '../../engine/trace/trace.js';
 import type { Chapter } from './chapters.js';
 

@@ -1,11 +1,11 @@
-import { KNOWN_ERRORS } from '../../advice/errors.js';
-import { explainLocks, isRoutine } from '../../advice/explain-lock.js';
-import { outcomeText } from '../../advice/explain-statement.js';
-import { blockingSessions } from '../../advice/explain-wait.js';
-import { headline } from '../../advice/summary.js';
-import { list, shorten } from '../../advice/words.js';
+import { explainLocks, isRoutine } from '../../advice/explain/lock.js';
+import { outcomeText } from '../../advice/explain/statement.js';
+import { headline } from '../../advice/explain/summary.js';
+import { blockingSessions } from '../../advice/explain/wait.js';
+import { KNOWN_ERRORS } from '../../advice/wording/errors.js';
+import { list, shorten } from '../../advice/wording/words.js';
 import type { Execution, Trace } from '../../engine/trace/trace.js';
-import type { TimelineRow, Tone, Verdict } from '../../protocol.js';
+import type { TimelineRow, Tone, Verdict } from '../../protocol/index.js';
 import { lastLineOf } from '../../transcript/positions.js';
 import type { Chapter } from './chapters.js';
 import type { Story } from './story.js';

@@ -1,9 +1,9 @@
-import { isRoutine } from '../../advice/explain-lock.js';
-import { aftermathOf, placeOfEvent } from '../../advice/steps.js';
+import { isRoutine } from '../../advice/explain/lock.js';
+import { aftermathOf, placeOfEvent } from '../../advice/explain/steps.js';
 import { executionsOf } from '../../advice/subject.js';
-import { count, unique } from '../../advice/words.js';
+import { count, unique } from '../../advice/wording/words.js';
 import type { Execution, TransactionSummary } from '../../engine/trace/trace.js';
-import type { LaneSpan } from '../../protocol.js';
+import type { LaneSpan } from '../../protocol/index.js';
 import type { Story } from './story.js';
 
 const NEVER = Number.POSITIVE_INFINITY;

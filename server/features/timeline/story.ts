@@ -1,4 +1,4 @@
-import { unique } from '../../advice/words.js';
+import { unique } from '../../advice/wording/words.js';
 import { Playback } from '../../engine/trace/playback.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { type Chapter, chaptersOf } from './chapters.js';

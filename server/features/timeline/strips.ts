@@ -1,12 +1,12 @@
-import { isKeyless, keyText } from '../../advice/keys.js';
-import { isRecordLock } from '../../advice/neighbours.js';
-import { coversGap, coversRecord } from '../../advice/stretches.js';
-import { count, groupBy, unique } from '../../advice/words.js';
-import type { RecordLock } from '../../engine/locks/lock.js';
+import { isRecordLock } from '../../advice/explain/neighbours.js';
+import { coversGap, coversRecord } from '../../advice/explain/stretches.js';
+import { isKeyless, keyText } from '../../advice/wording/keys.js';
+import { count, groupBy, unique } from '../../advice/wording/words.js';
+import type { IndexAddress } from '../../engine/catalog/schema.js';
 import { type IndexRecord, SUPREMUM } from '../../engine/storage/record.js';
-import type { IndexAddress } from '../../engine/storage/schema.js';
+import type { RecordLock } from '../../engine/trace/lock.js';
 import type { TraceEvent } from '../../engine/trace/trace.js';
-import type { Strip, StripCell, StripMark } from '../../protocol.js';
+import type { Strip, StripCell, StripMark } from '../../protocol/index.js';
 import { fold, type Piece } from './folding.js';
 import type { Instant } from './instant.js';
 

@@ -1,9 +1,9 @@
-import { NO_SUCH_TABLE, SYNTAX_ERROR } from '../../advice/errors.js';
 import { deadlocksOf, executionsOf } from '../../advice/subject.js';
-import { count, list, unique } from '../../advice/words.js';
-import type { Checked } from '../../check.js';
+import { NO_SUCH_TABLE, SYNTAX_ERROR } from '../../advice/wording/errors.js';
+import { count, list, unique } from '../../advice/wording/words.js';
+import type { Checked } from '../../analysis/check.js';
 import type { Trace } from '../../engine/trace/trace.js';
-import type { Verdict } from '../../protocol.js';
+import type { Verdict } from '../../protocol/index.js';
 
 export type SearchVerdict = Pick<Checked, 'witnesses' | 'verdict'>;
 

@@ -1,9 +1,9 @@
-import { explainDeadlock } from '../../advice/explain-deadlock.js';
-import { waitText } from '../../advice/explain-wait.js';
-import { uniqueBy } from '../../advice/words.js';
-import type { Lock } from '../../engine/locks/lock.js';
+import { explainDeadlock } from '../../advice/explain/deadlock.js';
+import { waitText } from '../../advice/explain/wait.js';
+import { uniqueBy } from '../../advice/wording/words.js';
+import type { Lock } from '../../engine/trace/lock.js';
 import type { Deadlock } from '../../engine/trace/trace.js';
-import type { WaitEdge, WaitGraph } from '../../protocol.js';
+import type { WaitEdge, WaitGraph } from '../../protocol/index.js';
 import type { Instant } from './instant.js';
 
 const QUEUED_NAMED = 1;

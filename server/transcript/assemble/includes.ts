@@ -1,4 +1,4 @@
-import { LIMITS, limitMessage } from '../../limits.js';
+import { LIMITS, limitMessage } from '../../base/limits.js';
 import { readItems } from '../item-reader.js';
 import type { DirectiveItem, Item } from '../items.js';
 import { LineIndex, withLineFeeds } from '../lines.js';

@@ -1,4 +1,4 @@
-import { LIMITS } from '../../limits.js';
+import { LIMITS } from '../../base/limits.js';
 import { wholeLabel } from '../forms/labels.js';
 import type { Label } from '../items.js';
 

@@ -1,4 +1,4 @@
-import { LIMITS } from '../../limits.js';
+import { LIMITS } from '../../base/limits.js';
 import type { Item, Label, StatementItem } from '../items.js';
 import { glance, LINE_FEED, skipSpaces, startsAt } from '../lines.js';
 import { verbAt } from '../scan/keywords.js';

@@ -1,5 +1,5 @@
+import type { ServerVersion } from '../../../dialect/versions.js';
 import { SqlError, Unmodelled } from '../../errors.js';
-import type { ServerVersion } from '../../versions.js';
 import type { Compiled } from '../model.js';
 import { constant } from '../operands.js';
 import { NULL_TYPE } from '../types.js';

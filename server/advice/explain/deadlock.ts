@@ -1,0 +1,126 @@
+import { SUPREMUM } from '../../engine/storage/record.js';
+import type { Lock } from '../../engine/trace/lock.js';
+import type { Deadlock, DeadlockMember, Trace } from '../../engine/trace/trace.js';
+import { CAUSES, type Cause, type LockFacts, nameCause } from '../causes.js';
+import { type Related, related } from '../finding.js';
+import { count, list, number, withArticle } from '../wording/words.js';
+import { lockPlace } from './lock.js';
+import { isRecordLock } from './neighbours.js';
+import { stepAt } from './steps.js';
+import { heldText, rootReason, waitText, wasWaiting } from './wait.js';
+
+export interface DeadlockExplanation {
+  cause: Cause;
+  /** One sentence: who waits for whom, and who is rolled back. */
+  summary: string;
+  /** In the order in which each waits for the next; the last closed the cycle. */
+  cycle: { member: DeadlockMember; text: string }[];
+  /** Why this victim. */
+  victim: string;
+  /** Present when a real server may go another way. */
+  race: string | undefined;
+  /** The statements that took the cycle's locks and those that wait for them, in file order. */
+  related: Related[];
+}
+
+const RACE =
+  'This is a race: several statements run at once here, so a real server deadlocks only some of the time, and may choose another victim.';
+
+export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExplanation {
+  const { cycle, at } = deadlock;
+  const told = cycle.map((member) => ({ member, text: waitText(trace, member.waitsFor, member.blockedBy, at) }));
+  const waits = told.map(({ member, text }) => related(member.execution.entry, text));
+  const holds = cycle.flatMap((member) => holdingNote(trace, member, at));
+  return {
+    cause: nameCause(
+      cycle.map(({ waitsFor, blockedBy }) => ({ wants: facts(waitsFor, at), behind: facts(blockedBy, at) })),
+    ),
+    summary: `${circleText(deadlock)}, so MySQL rolls back ${sessionOf(deadlock.victim)} with error 1213.`,
+    cycle: told,
+    victim: victimText(deadlock),
+    race: stepAt(trace, at)?.race ? RACE : undefined,
+    related: [...holds, ...waits].sort((a, b) => a.span.start - b.span.start),
+  };
+}
+
+/** All that follows the summary, a line for each point. */
+export function deadlockDetails(told: DeadlockExplanation): string[] {
+  const remedy = `To avoid it: ${CAUSES[told.cause].remedy}`;
+  return [...deadlockStory(told), told.victim, ...(told.race ? [told.race] : []), remedy];
+}
+
+/** The cycle as numbered lines, then its cause: what a deadlock's message holds after its first line. */
+export function deadlockStory({ cycle, cause }: DeadlockExplanation): string[] {
+  const { title, explanation } = CAUSES[cause];
+  return [
+    ...cycle.map(({ member, text }, i) => `${i + 1}. Line ${member.execution.entry.line}: ${text}`),
+    `Cause: ${title}. ${explanation}`,
+  ];
+}
+
+function sessionOf(member: DeadlockMember): string {
+  return member.execution.session;
+}
+
+function circleText({ cycle }: Deadlock): string {
+  return `${list(cycle.map(sessionOf).sort())} wait for ${cycle.length === 2 ? 'each other' : 'one another in a circle'}`;
+}
+
+function holdingNote(trace: Trace, { waitsFor, blockedBy }: DeadlockMember, at: number): Related[] {
+  if (wasWaiting(blockedBy, at)) return [];
+  const held = withArticle(heldText(trace, blockedBy, waitsFor));
+  return [
+    related(blockedBy.execution.entry, `${blockedBy.session} takes ${held}, which ${waitsFor.session} will wait for.`),
+  ];
+}
+
+function victimText({ victim, candidates, cycle, victimRule, detector }: Deadlock): string {
+  const name = sessionOf(victim);
+  if (victimRule === 'data-before-definition') {
+    return `${name} is the victim because MySQL gives up a statement on data rather than DDL or LOCK TABLES.`;
+  }
+  if (detector === 'metadata') return `${name} is the victim because it was the last to wait.`;
+  const others = candidates.filter((member) => member !== victim);
+  const among = candidates.length < cycle.length ? ` This version weighs only ${list(candidates, sessionOf)}.` : '';
+  if (victimRule === 'tie-latest-waiter') {
+    const equals = candidates.filter((member) => weightOf(member) === weightOf(victim));
+    const tied = list(equals.map(sessionOf).sort());
+    return `${name} is the victim because it was the last to wait. MySQL rolls back the lighter transaction, but ${tied} weigh the same: ${weightText(victim)}.${among}`;
+  }
+  const heavier = list(others, (member) => `${sessionOf(member)}'s ${weightText(member)}`);
+  return `${name} is the victim because it is the ${others.length > 1 ? 'lightest' : 'lighter'} transaction: it weighs ${weightText(victim)}, against ${heavier}.${among}`;
+}
+
+function weightOf({ undoRecords, lockStructures }: DeadlockMember): number {
+  return undoRecords + lockStructures;
+}
+
+function weightText(member: DeadlockMember): string {
+  const parts = `${count(member.undoRecords, 'row change')} + ${count(member.lockStructures, 'group of locks', 'groups of locks')}`;
+  return `${number(weightOf(member))} (${parts})`;
+}
+
+function facts(lock: Lock, at: number): LockFacts {
+  const common = { mode: lock.mode, reason: causeReason(lock), waiting: wasWaiting(lock, at) };
+  if (!isRecordLock(lock)) return { ...common, table: lockPlace(lock), metadata: lock.kind === 'metadata' };
+  const { address, record, execution } = lock;
+  const { table, index } = address;
+  const scanned = common.reason === 'scanned' || common.reason === 'index-end';
+  return {
+    ...common,
+    table: table.name,
+    index: index.name,
+    extent: lock.extent,
+    record: record.heapNumber,
+    row:
+      record === SUPREMUM ? '' : table.clustered.parts.map((part) => String(record.row[part.column.position])).join(),
+    deleteMarked: record.deleteMarked,
+    fullScan: scanned && execution.plans.some((plan) => plan.table === table && plan.lacksIndex),
+  };
+}
+
+/** A lock that purge passed on is still there for its first reason. */
+function causeReason(lock: Lock): Lock['reason'] {
+  const purged = isRecordLock(lock) && lock.reason === 'inherited-from-purge' ? lock.origin : undefined;
+  return purged ? causeReason(purged) : rootReason(lock);
+}

@@ -1,0 +1,105 @@
+import type { Lock } from '../../engine/trace/lock.js';
+import type { Execution, Trace, Wait } from '../../engine/trace/trace.js';
+import { isLockingRead } from '../subject.js';
+import { DEADLOCK, KNOWN_ERRORS } from '../wording/errors.js';
+import { list, shorten, unique } from '../wording/words.js';
+import { closesTableEnd, coverage, isNotable, keptLocks, rangeText } from './coverage.js';
+import { lockPlace } from './lock.js';
+import { belowWhenTaken } from './neighbours.js';
+import { aftermathOf } from './steps.js';
+import { stretchesOf } from './stretches.js';
+import { blockingSessions } from './wait.js';
+
+/** VS Code cuts a line's inlay hints off at this length. */
+const HEADLINE_LENGTH = 43;
+/** Any other statement that releases locks does so by an implicit commit. */
+const RELEASING_KINDS = ['commit', 'rollback', 'rollback-to-savepoint', 'unlock-tables'];
+
+/** Ways to say one thing, the fullest first. */
+type Wordings = string[];
+
+/** What a statement did, in at most `budget` characters; empty when there is nothing to say. */
+export function headline(trace: Trace, execution: Execution, budget = HEADLINE_LENGTH): string {
+  const doubt = execution.uncertain && execution.outcome.status !== 'unsupported' ? 'maybe: ' : '';
+  const wordings = wordingsOf(trace, execution).map((text) => doubt + text);
+  return shorten(wordings.find((text) => text.length <= budget) ?? wordings.at(-1) ?? '', budget);
+}
+
+function wordingsOf(trace: Trace, execution: Execution): Wordings {
+  const { outcome, statement, waits } = execution;
+  if (!statement) return [];
+  if (outcome.status === 'unsupported') return ['not modelled'];
+  if (outcome.status === 'waiting') return [...waiting(trace, waits.slice(-1)), 'waits'];
+  if (outcome.status === 'error') return failed(trace, execution, outcome);
+  if (waits.length > 0) return [...waiting(trace, waits).map((text) => `${text}, then runs`), 'waits'];
+  return succeeded(trace, execution);
+}
+
+function waiting(trace: Trace, waits: Wait[]): Wordings {
+  const start = `waits for ${list(unique(waits.flatMap(blockingSessions)))}`;
+  const [only] = waits.length === 1 ? waits : [];
+  return [...(only ? contested(trace, only.lock) : []).map((what) => `${start}: ${what}`), start];
+}
+
+function contested(trace: Trace, lock: Lock): Wordings {
+  if (lock.kind === 'metadata') return [`metadata lock on ${lockPlace(lock)}`, 'metadata lock'];
+  if (lock.kind === 'table') return [lock.mode === 'AUTO_INC' ? 'AUTO-INC lock' : `table ${lockPlace(lock)}`];
+  const isInsert = lock.extent === 'insert-intention';
+  // Only an insert waits for a gap; any other request waits for the record.
+  const stretches = stretchesOf(
+    [isInsert ? lock : { ...lock, extent: 'record' }],
+    isInsert ? belowWhenTaken(trace) : () => undefined,
+  );
+  return [rangeText(stretches, true), rangeText(stretches, false), isInsert ? 'a gap' : 'a row'];
+}
+
+function failed(trace: Trace, execution: Execution, { code, message }: { code: number; message: string }): Wordings {
+  const brief = KNOWN_ERRORS[code]?.brief;
+  if (!brief) return [`error ${code}: ${message}`];
+  if (code === DEADLOCK) {
+    const isRace = aftermathOf(trace, execution).raced;
+    return [`${brief}${isRace ? ' (a race)' : ''}: rolled back`, brief, 'deadlock'];
+  }
+  if (execution.waits.length > 0) return [...waiting(trace, execution.waits).map((text) => `${text}; ${brief}`), brief];
+  const kept = keptLocks(trace, execution);
+  const tableEnd = kept.some(closesTableEnd) ? ["locks the table's end"] : [];
+  const still = kept.length > 0 ? [...tableEnd, ...locking(trace, kept), 'keeps locks'] : [];
+  return [...still.map((text) => `${brief}, yet ${text}`), brief, `error ${code}`];
+}
+
+function succeeded(trace: Trace, execution: Execution): Wordings {
+  const kept = keptLocks(trace, execution);
+  if (kept.length > 0) return locking(trace, kept);
+  if (aftermathOf(trace, execution).released.length > 0) return releasing(trace, execution);
+  const taken = execution.locks.filter(isNotable);
+  return taken.length > 0 ? locking(trace, taken).map((text) => `briefly ${text}`) : withoutLocks(execution);
+}
+
+function releasing(trace: Trace, execution: Execution): Wordings {
+  const { released, resumed } = aftermathOf(trace, execution);
+  const notable = released.filter(isNotable).sort((a, b) => a.requestedAt - b.requestedAt);
+  const isAskedFor = RELEASING_KINDS.includes(execution.statement?.kind ?? '');
+  const what = [...(notable.length > 0 ? coverage(trace, notable) : ['its table-level locks']), 'its locks'];
+  const wordings = what.map((text) => `${isAskedFor ? '' : 'commits, so '}releases ${text}`);
+  const woken = list(unique(resumed.map(({ session }) => session)).sort());
+  return woken ? [...wordings.map((text) => `${text}; wakes ${woken}`), `wakes ${woken}`] : [...wordings, 'releases'];
+}
+
+function withoutLocks(execution: Execution): Wordings {
+  const { statement, plans, locks } = execution;
+  if (locks.some((lock) => lock.end === 'unmatched')) return ['no match, so keeps no row locks', 'no row locks'];
+  if (plans.length === 0 && statement?.kind !== 'insert') return [];
+  const isPlain = statement?.kind === 'select' && !isLockingRead(execution);
+  return isPlain ? ['plain read: no row locks', 'no row locks'] : ['no new row locks', 'no new locks'];
+}
+
+function locking(trace: Trace, locks: Lock[]): Wordings {
+  if (locks.some((lock) => lock.reason === 'global-read-lock')) return ['stops all writes'];
+  const isShared = locks.every((lock) => lock.mode === 'S' || lock.mode === 'SHARED_READ_ONLY');
+  const covered = coverage(trace, locks);
+  const plain = covered.map((text) => `locks ${text}`);
+  if (!isShared) return plain;
+  // The mode is worth more than the fullest name for the place, but less than having a place at all.
+  const shared = plain.map((text) => `share-${text}`);
+  return [...shared.slice(0, -1), ...plain.slice(0, -1), ...shared.slice(-1), ...plain.slice(-1)];
+}

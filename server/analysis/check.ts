@@ -1,0 +1,51 @@
+import { type Finding, withoutIgnored } from '../advice/finding.js';
+import { inFileOrder } from '../advice/findings/index.js';
+import { deadlocksOf } from '../advice/subject.js';
+import { type SearchOptions, type SearchResult, search, type Witness } from '../explore/index.js';
+import type { Analysis } from './index.js';
+
+export interface CheckOptions extends SearchOptions {
+  /** Codes of findings to leave out. */
+  ignore?: string[];
+}
+
+/** It takes no notice of what is ignored: `safe` is said only when an exhaustive search found nothing. */
+export type Verdict = 'deadlocks' | 'can-deadlock' | 'safe' | 'inconclusive' | 'not-searched';
+
+/** Plain data, so it can come from a worker. */
+export interface Checked extends Pick<SearchResult, 'searched' | 'exhaustive' | 'schedules' | 'note'> {
+  verdict: Verdict;
+  /** Those of the written order and the search's, in file order and without the ignored ones. */
+  findings: Finding[];
+  /** One for each potential deadlock among them, the most certain first. */
+  witnesses: Witness[];
+  /** The finding that each witness is for. */
+  witnessed: Finding[];
+}
+
+/** Adds the search of other orders, and its checked fixes, to what the written order shows. */
+export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
+  const result = search(analysis, options);
+  const { searched, exhaustive, schedules, note, fixes } = result;
+  const written = analysis.findings.map((finding) => (finding.code === 'deadlock' ? { ...finding, fixes } : finding));
+  const witnessed = withoutIgnored(result.findings, analysis.transcript, options.ignore);
+  const witnesses = result.witnesses.filter((_, i) => witnessed.some((finding) => finding === result.findings[i]));
+  const findings = inFileOrder([...written, ...witnessed]);
+  return {
+    verdict: verdictOf(analysis, result),
+    findings,
+    witnesses,
+    witnessed,
+    searched,
+    exhaustive,
+    schedules,
+    note,
+  };
+}
+
+function verdictOf({ trace }: Analysis, { findings, searched, exhaustive }: SearchResult): Verdict {
+  if (deadlocksOf(trace).length > 0) return 'deadlocks';
+  if (findings.length > 0) return 'can-deadlock';
+  if (!searched) return 'not-searched';
+  return exhaustive ? 'safe' : 'inconclusive';
+}

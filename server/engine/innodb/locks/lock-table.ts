@@ -1,0 +1,306 @@
+import type { ServerVersion } from '../../../dialect/versions.js';
+import type { IndexAddress } from '../../catalog/schema.js';
+import { type IndexRecord, type Key, SUPREMUM } from '../../storage/record.js';
+import { conflicts, covers, type RecordRequest, TABLE_COVERS } from '../../trace/conflicts.js';
+import type { Extent, LockEnd, LockReason, RecordLock, RecordMode, TableMode } from '../../trace/lock.js';
+import { NOT_YET, type Recorder } from '../../trace/recorder.js';
+import type { LockOwner, QueuedLock, Structure } from './owner.js';
+import { LockQueue } from './queue.js';
+import { Waits } from './waits.js';
+
+export interface LockRequest extends RecordRequest {
+  address: IndexAddress;
+  record: IndexRecord;
+  reason: LockReason;
+  inserting?: Key;
+}
+
+/** The new lock; or `held` if none was needed; or `waiting`; or `busy` for a request that may not wait. */
+export type Grant = QueuedLock | 'held' | 'waiting' | 'busy';
+
+type QueuedRecordLock = QueuedLock & RecordLock;
+
+const RECORD_X: RecordRequest = { mode: 'X', extent: 'record' };
+/** A table's own queue is filed under its clustered index, with a number that no record has. */
+const TABLE_SLOT = 0;
+const NO_STRUCTURE: Structure = { order: 0 };
+
+/** InnoDB's record and table locks. */
+export class LockTable {
+  readonly waits: Waits;
+  private readonly queues = new Map<IndexAddress, Map<number, LockQueue>>();
+  private order = 0;
+
+  constructor(
+    private readonly version: ServerVersion,
+    private readonly recorder: Recorder,
+  ) {
+    this.waits = new Waits(version, recorder, () => ++this.order);
+  }
+
+  /** The lock of a locking read or a constraint check. */
+  lockRecord(owner: LockOwner, wanted: LockRequest, mayWait = true): Grant {
+    const { address, record, mode } = wanted;
+    const request: LockRequest = record === SUPREMUM ? { ...wanted, extent: 'next-key' } : wanted;
+    this.recorder.onRequest?.(address, record, mode, wanted.extent);
+    const queue = this.queueOf(address, record.heapNumber);
+    this.makeExplicit(address, record, 'converted');
+    if (holds(owner, queue, request)) return 'held';
+    if (
+      request.extent === 'next-key' &&
+      this.version.nextKeyAddsOnlyGap &&
+      holds(owner, queue, { mode, extent: 'record' })
+    ) {
+      const gap: LockRequest = { ...request, extent: 'gap' };
+      if (!holds(owner, queue, gap)) this.grant(owner, queue, gap);
+      return 'held';
+    }
+    if (!queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.version))
+      return this.grant(owner, queue, request);
+    return mayWait ? this.wait(owner, queue, request) : 'busy';
+  }
+
+  /** Before a record is changed, or a key is inserted before it. Only a request that must wait leaves a lock. */
+  checkWrite(owner: LockOwner, address: IndexAddress, record: IndexRecord, inserting?: Key): 'held' | 'waiting' {
+    const extent = inserting ? 'insert-intention' : 'record';
+    this.recorder.onRequest?.(address, record, 'X', extent);
+    const queue = this.queues.get(address)?.get(record.heapNumber);
+    if (!queue) return 'held';
+    if (!inserting && address.index.clustered) this.makeExplicit(address, record, 'converted');
+    const reason = inserting ? 'insert-intention' : 'modified';
+    const request: LockRequest = { address, record, mode: 'X', extent, reason, inserting };
+    if (holds(owner, queue, request)) return 'held';
+    if (queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.version))
+      return this.wait(owner, queue, request);
+    // A waiter that was passed needs a lock that it can see to wait behind.
+    if (!inserting && queue.waiting.some((waiter) => conflicts(request, waiter as RecordLock, false)))
+      this.grant(owner, queue, request);
+    return 'held';
+  }
+
+  /** Notes the implicit lock on a record just written, unless the writer has a lock on it already. */
+  lockImplicitly(
+    owner: LockOwner,
+    address: IndexAddress,
+    record: IndexRecord,
+    reason: LockReason,
+  ): QueuedLock | undefined {
+    const queue = this.queueOf(address, record.heapNumber);
+    if (queue.implicit || holds(owner, queue, RECORD_X)) return undefined;
+    const lock = this.create('implicit', owner, queue, { address, record, ...RECORD_X, reason }, NO_STRUCTURE);
+    queue.implicit = lock;
+    this.recorder.granted(lock);
+    return lock;
+  }
+
+  makeExplicit(address: IndexAddress, record: IndexRecord, reason: 'converted' | 'undone-insert'): void {
+    const implicit = this.queues.get(address)?.get(record.heapNumber)?.implicit as QueuedRecordLock | undefined;
+    if (!implicit) return;
+    this.release(implicit, 'converted');
+    if (!holds(implicit.owner, implicit.queue, RECORD_X)) this.derive(implicit, record, 'record', reason);
+  }
+
+  /** `clustered` is the address of the table's, or the partition's, clustered index. */
+  lockTable(owner: LockOwner, clustered: IndexAddress, mode: TableMode, reason: LockReason): Grant {
+    const queue = this.queueOf(clustered, TABLE_SLOT);
+    if (queue.granted.some((held) => held.owner === owner && TABLE_COVERS[held.mode].includes(mode))) return 'held';
+    const lock: QueuedLock = {
+      kind: 'table',
+      session: owner.waiter.name,
+      execution: owner.waiter.execution,
+      reason,
+      requestedAt: NOT_YET,
+      grantedAt: undefined,
+      endedAt: undefined,
+      end: undefined,
+      table: clustered.table,
+      partition: clustered.partition,
+      mode,
+      owner,
+      queue,
+      structure: { order: ++this.order },
+    };
+    owner.locks.push(lock);
+    owner.structureCount++;
+    if (mode === 'AUTO_INC') owner.statementLocks.push(lock);
+    if (queue.stopsTableRequest(owner, mode)) {
+      this.waits.begin(lock);
+      return 'waiting';
+    }
+    queue.add(lock);
+    this.recorder.granted(lock);
+    return lock;
+  }
+
+  /** The locks on a record, or without one on the table. */
+  locksOn(address: IndexAddress, record?: IndexRecord): QueuedLock[] {
+    return (
+      this.queues
+        .get(address)
+        ?.get(record?.heapNumber ?? TABLE_SLOT)
+        ?.all() ?? []
+    );
+  }
+
+  release(lock: QueuedLock, end: LockEnd): void {
+    if (lock.end !== undefined) return;
+    this.drop(lock, end);
+    if (lock.kind === 'table') lock.owner.structureCount--;
+    if (lock.kind !== 'implicit') this.waits.grantAfterRelease(lock.queue, lock.owner);
+  }
+
+  releaseAll(owner: LockOwner, end: LockEnd): void {
+    const held = owner.locks.filter((lock) => lock.end === undefined);
+    owner.locks = [];
+    owner.structures.clear();
+    owner.structureCount = 0;
+    // The latest goes first. A holds S and then X on a row; B waits for X and C for S: C gets in when the X goes.
+    for (const lock of held.reverse()) {
+      this.drop(lock, end);
+      if (lock.kind !== 'implicit') this.waits.grantAfterRelease(lock.queue, owner);
+    }
+  }
+
+  /**
+   * A locks the gap (10, 20) and inserts 15. The gap is now two,
+   * and B must still not insert 12: so 15 takes over the gap locks of 20.
+   */
+  recordInserted(address: IndexAddress, record: IndexRecord, next: IndexRecord): void {
+    for (const lock of this.locksOn(address, next) as QueuedRecordLock[]) {
+      if (lock.extent === 'gap' || lock.extent === 'next-key') this.derive(lock, record, 'gap', 'inherited-by-insert');
+    }
+  }
+
+  /**
+   * A has locked 20, or the gap before it, and 20 is removed. What A shut out must stay out,
+   * so its lock passes to the next record as a gap lock. Whoever waited for 20 starts its search again.
+   */
+  recordRemoved(address: IndexAddress, record: IndexRecord, next: IndexRecord, reason: LockReason): void {
+    const locks = this.locksOn(address, record) as QueuedRecordLock[];
+    for (const lock of locks) if (this.passesOn(lock)) this.derive(lock, next, 'gap', reason);
+    for (const lock of locks) {
+      if (lock.grantedAt !== undefined) {
+        this.drop(lock, 'record-removed');
+        continue;
+      }
+      this.waits.withdraw(lock, 'record-removed');
+      lock.owner.waiter.wake();
+    }
+    this.queues.get(address)?.delete(record.heapNumber);
+    if (locks.length === 0) return;
+    for (const lock of this.queues.get(address)?.get(next.heapNumber)?.waiting ?? [])
+      this.waits.breakDeadlocks(lock.owner);
+  }
+
+  private passesOn({ owner, mode, extent }: QueuedRecordLock): boolean {
+    if (extent === 'insert-intention') return false;
+    if (owner.locksGaps) return true;
+    if (this.version.inheritsOnlyDuringChecks) return owner.checkedConstraint;
+    return mode === (owner.overwritesDuplicates ? 'X' : 'S');
+  }
+
+  private drop(lock: QueuedLock, end: LockEnd): void {
+    lock.queue.remove(lock);
+    this.recorder.released(lock, end);
+  }
+
+  private derive(origin: QueuedRecordLock, record: IndexRecord, wanted: Extent, reason: LockReason): void {
+    const { owner, address, mode } = origin;
+    const extent = record === SUPREMUM ? 'next-key' : wanted;
+    const queue = this.queueOf(address, record.heapNumber);
+    const isSame = (held: QueuedLock): boolean =>
+      held.owner === owner && held.mode === mode && (held as RecordLock).extent === extent;
+    if (queue.granted.some(isSame)) return;
+    const structure = this.structureFor(owner, address, mode, extent, this.mayShare(queue));
+    const lock = this.create('record', owner, queue, { address, record, mode, extent, reason }, structure, origin);
+    queue.add(lock);
+    this.recorder.derived(wanted === 'record' ? 'converted' : 'inherited', lock);
+  }
+
+  private grant(owner: LockOwner, queue: LockQueue, request: LockRequest): QueuedLock {
+    const structure = this.structureFor(owner, request.address, request.mode, request.extent, this.mayShare(queue));
+    const lock = this.create('record', owner, queue, request, structure);
+    queue.add(lock);
+    this.recorder.granted(lock);
+    return lock;
+  }
+
+  private wait(owner: LockOwner, queue: LockQueue, request: LockRequest): 'waiting' {
+    const structure = this.structureFor(owner, request.address, request.mode, request.extent, false);
+    this.waits.begin(this.create('record', owner, queue, request, structure));
+    return 'waiting';
+  }
+
+  /** Where age alone decides, a lock on a record that anyone waits for needs a new structure, to keep its place in the queue. */
+  private mayShare(queue: LockQueue): boolean {
+    return this.version.contentionAwareGrants || queue.waiting.length === 0;
+  }
+
+  private structureFor(
+    owner: LockOwner,
+    address: IndexAddress,
+    mode: RecordMode,
+    extent: Extent,
+    mayShare: boolean,
+  ): Structure {
+    const structures = owner.structures.get(address) ?? [];
+    const similar =
+      mayShare &&
+      structures.find((other) => other.mode === mode && other.extent === extent && other !== owner.waiting?.structure);
+    if (similar) return similar;
+    const structure = { order: ++this.order, mode, extent };
+    structures.push(structure);
+    owner.structures.set(address, structures);
+    owner.structureCount++;
+    return structure;
+  }
+
+  private create(
+    kind: RecordLock['kind'],
+    owner: LockOwner,
+    queue: LockQueue,
+    request: LockRequest,
+    structure: Structure,
+    origin?: RecordLock,
+  ): QueuedRecordLock {
+    const lock: QueuedRecordLock = {
+      kind,
+      session: owner.waiter.name,
+      execution: origin?.execution ?? owner.waiter.execution,
+      reason: request.reason,
+      requestedAt: NOT_YET,
+      grantedAt: undefined,
+      endedAt: undefined,
+      end: undefined,
+      address: request.address,
+      record: request.record,
+      mode: request.mode,
+      extent: request.extent,
+      origin,
+      inserting: request.inserting,
+      owner,
+      queue,
+      structure,
+    };
+    owner.locks.push(lock);
+    return lock;
+  }
+
+  private queueOf(address: IndexAddress, slot: number): LockQueue {
+    let slots = this.queues.get(address);
+    if (!slots) {
+      slots = new Map();
+      this.queues.set(address, slots);
+    }
+    let queue = slots.get(slot);
+    if (!queue) {
+      queue = new LockQueue();
+      slots.set(slot, queue);
+    }
+    return queue;
+  }
+}
+
+function holds(owner: LockOwner, queue: LockQueue, request: RecordRequest): boolean {
+  return queue.granted.some((held) => held.owner === owner && covers(held as RecordLock, request));
+}

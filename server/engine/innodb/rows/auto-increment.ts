@@ -1,0 +1,114 @@
+import type { Column, Row } from '../../catalog/schema.js';
+import type { Running } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { Table } from '../../storage/table.js';
+import { integerRange, type Value } from '../../values/index.js';
+
+const LARGEST_BATCH = 65535;
+
+/** One statement's use of a table's AUTO_INCREMENT counter. What it reserves and does not use is lost. */
+export class AutoIncrement {
+  /** The first value that it generated for a row that was inserted. */
+  first: Value | undefined;
+  private readonly step: bigint;
+  /** The next value, and the end of those reserved. */
+  private next = 0n;
+  private end = 0n;
+  private batches = 0;
+  /** How many of the rows that the last reservation was for have yet to be written. */
+  private rowsLeft = 0;
+  private generated: bigint | undefined;
+
+  constructor(
+    private readonly run: StatementRun,
+    private readonly table: Table,
+    private readonly column: Column,
+    /** Undefined for a bulk insert, which cannot know. */
+    private readonly rowCount: number | undefined,
+  ) {
+    this.step = stepOf(run);
+  }
+
+  /** Gives the row a value if it has none. */
+  *fill(row: Value[]): Running<void> {
+    const given = row[this.column.position] as Value;
+    if (given !== null && (given !== 0 || this.run.session.hasSqlMode('NO_AUTO_VALUE_ON_ZERO'))) {
+      if (this.next > 0n && wholeNumber(given) >= this.next) this.next = valueAbove(this.run, wholeNumber(given));
+    } else {
+      if (this.next >= this.end) yield* this.reserve();
+      const largest = this.column.type.kind === 'integer' ? BigInt(integerRange(this.column.type).max) : this.next;
+      this.generated = this.next < largest ? this.next : largest;
+      this.next += this.step;
+      row[this.column.position] = asValue(this.generated);
+    }
+    this.rowsLeft = Math.max(0, this.rowsLeft - 1);
+  }
+
+  *inserted(row: Row): Running<void> {
+    if (this.generated === undefined) yield* this.lock();
+    else this.first ??= asValue(this.generated);
+    this.generated = undefined;
+    noteAutoIncrementValue(this.run, this.table, row);
+  }
+
+  /** The row was skipped, or updated another, so the statement's next row gets its value. */
+  notInserted(): void {
+    if (this.generated !== undefined) this.next = this.generated;
+    this.generated = undefined;
+  }
+
+  private *reserve(): Running<void> {
+    yield* this.lock();
+    const { table } = this;
+    const wanted = this.batches === 0 && this.rowCount ? this.rowCount : Math.min(2 ** this.batches, LARGEST_BATCH);
+    this.batches++;
+    this.rowsLeft ||= wanted;
+    if (this.next < table.nextAutoIncrement) this.next = valueAbove(this.run, table.nextAutoIncrement - 1n);
+    // The traditional mode hands out one value at a time, and counts it only once its row is in.
+    const traditional = this.mode === '0';
+    this.end = this.next + this.step * BigInt(traditional ? 1 : this.rowsLeft);
+    if (!traditional) table.nextAutoIncrement = this.end;
+  }
+
+  private get mode(): string | undefined {
+    return this.run.instance.globals.get('innodb_autoinc_lock_mode');
+  }
+
+  /** In mode 1 an insert that knows its row count takes the lock only if another statement holds or wants it. */
+  private *lock(): Running<void> {
+    const { run, table, mode } = this;
+    if (mode === '2' || (table.definition.partitioning && run.version.nativePartitioning)) return;
+    if (mode === '1' && this.rowCount !== undefined) {
+      const { address } = table.index(table.definition.clustered);
+      if (!run.instance.locks.locksOn(address).some((lock) => lock.mode === 'AUTO_INC')) return;
+    }
+    yield* run.lockTable(table, 0, 'AUTO_INC', 'auto-increment');
+  }
+}
+
+/** Keeps the counter above a value that a row now has. */
+export function noteAutoIncrementValue(run: StatementRun, table: Table, row: Row): void {
+  const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
+  const value = column && row[column.position];
+  if (value === undefined || value === null || (value as number) < table.nextAutoIncrement) return;
+  table.nextAutoIncrement = valueAbove(run, wholeNumber(value));
+}
+
+function stepOf({ session }: StatementRun): bigint {
+  return BigInt(Math.max(1, Number.parseInt(session.variables.get('auto_increment_increment') ?? '', 10) || 1));
+}
+
+function valueAbove(run: StatementRun, value: bigint): bigint {
+  if (run.session.variables.get('auto_increment_increment') === '1') return value + 1n;
+  const step = stepOf(run);
+  const offset = BigInt(Number.parseInt(run.session.variables.get('auto_increment_offset') ?? '', 10) || 1);
+  return ((value + step - offset) / step) * step + offset;
+}
+
+function wholeNumber(value: Value): bigint {
+  return typeof value === 'bigint' ? value : BigInt(Math.trunc(value as number));
+}
+
+function asValue(value: bigint): Value {
+  return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+}

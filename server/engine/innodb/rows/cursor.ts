@@ -1,0 +1,110 @@
+import type { Row } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import type { Cursor, Running, Scan } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { KeyRange } from '../../storage/record.js';
+import type { LockReason } from '../../trace/lock.js';
+import type { Value } from '../../values/index.js';
+import { LockingReader } from './locking-reader.js';
+import { exactKeyOf, type RangeReader } from './range-reader.js';
+import { SnapshotReader } from './snapshot-reader.js';
+
+const WHOLE_TABLE = [0];
+
+/** Reads a scan's ranges in turn, and within each the partitions: in turn too, or merged when order matters. */
+export class ScanCursor implements Cursor {
+  private rangesRead = 0;
+  /** The current range's readers that have not reached their end. */
+  private readers: RangeReader[] = [];
+  /** In a merge, the row at which each reader stands. */
+  private heads: Map<RangeReader, Row> | undefined;
+  private last: RangeReader | undefined;
+
+  constructor(
+    private readonly run: StatementRun,
+    private readonly scan: Scan,
+    private readonly reason: LockReason | undefined,
+  ) {}
+
+  get provisional(): boolean {
+    return this.last?.provisional ?? false;
+  }
+
+  reject(): void {
+    this.last?.reject();
+  }
+
+  *next(): Running<Row | undefined> {
+    while (this.readers.length > 0 || this.openNextRange()) {
+      if (this.heads) {
+        const row = yield* this.nextMerged(this.heads);
+        if (row) return row;
+        continue;
+      }
+      this.last = this.readers[0] as RangeReader;
+      const row = yield* this.last.next();
+      if (row) return row;
+      this.readers.shift();
+    }
+    return undefined;
+  }
+
+  private openNextRange(): boolean {
+    const { run, scan, reason } = this;
+    if (this.rangesRead === scan.ranges.length) return false;
+    const range = scan.ranges[scan.backward ? scan.ranges.length - 1 - this.rangesRead : this.rangesRead] as KeyRange;
+    this.rangesRead++;
+    if ((run.transaction.view ?? Number.POSITIVE_INFINITY) < scan.table.createdAt) {
+      throw new SqlError(1412, 'Table definition has changed, please retry transaction');
+    }
+    const locks = scan.lock !== undefined && run.sharesRows(scan.table);
+    const parts = partsFor(scan, range);
+    const purpose = { reason, endReached: false };
+    this.readers = parts.map((part) =>
+      locks ? new LockingReader(run, scan, range, part, purpose) : new SnapshotReader(run, scan, range, part),
+    );
+    this.heads = parts.length > 1 && isMerged(scan, range, run) ? new Map() : undefined;
+    return parts.length > 0;
+  }
+
+  private *nextMerged(heads: Map<RangeReader, Row>): Running<Row | undefined> {
+    for (const reader of this.readers) {
+      const row = heads.get(reader) ?? (yield* reader.next());
+      if (row) heads.set(reader, row);
+    }
+    this.readers = this.readers.filter((reader) => heads.has(reader));
+    if (this.readers.length === 0) return undefined;
+    const index = this.scan.table.index(this.scan.index);
+    const positionOf = (reader: RangeReader) => ({ key: index.keyOf(heads.get(reader) as Row), side: 0 }) as const;
+    const direction = this.scan.backward ? -1 : 1;
+    this.last = this.readers.reduce((first, reader) =>
+      direction * index.compare(positionOf(reader), positionOf(first)) < 0 ? reader : first,
+    );
+    const row = heads.get(this.last);
+    heads.delete(this.last);
+    return row;
+  }
+}
+
+/** A key that has all of the deciding columns is looked for in its own partition alone. */
+function partsFor({ table, index, partitions }: Scan, range: KeyRange): readonly number[] {
+  const { partitioning } = table.definition;
+  if (!partitioning) return WHOLE_TABLE;
+  const parts = partitions ?? table.parts.map((_, part) => part);
+  const row: Value[] = [];
+  for (const [field, value] of (exactKeyOf(range, table.index(index)) ?? []).entries())
+    row[index.fields[field]?.column.position ?? 0] = value;
+  if (partitioning.columns.some(({ position }) => row[position] === undefined)) return parts;
+  const own = partitioning.locate(row);
+  return parts.filter((part) => part === own);
+}
+
+/** The range scan of an UPDATE or a DELETE always asks for index order, even with no use for it. */
+function isMerged({ sorted, backward, method }: Scan, { low, high }: KeyRange, { session }: StatementRun): boolean {
+  const kind = session.execution.statement?.kind;
+  return (
+    sorted === true ||
+    backward ||
+    ((kind === 'update' || kind === 'delete') && method === 'range' && (low ?? high) !== undefined)
+  );
+}

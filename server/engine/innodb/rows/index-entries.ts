@@ -1,0 +1,127 @@
+import type { ServerVersion } from '../../../dialect/versions.js';
+import type { IndexAddress, Row } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import type { Running } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { Index } from '../../storage/index-tree.js';
+import { type IndexRecord, type Key, SUPREMUM } from '../../storage/record.js';
+import type { Extent, LockReason, RecordMode } from '../../trace/lock.js';
+import { displayText, encodeField, type Value } from '../../values/index.js';
+import type { Content } from '../transactions/transactions.js';
+
+export class DuplicateKey extends SqlError {
+  constructor(
+    readonly address: IndexAddress,
+    readonly key: Key,
+    version: ServerVersion,
+  ) {
+    const { table, index } = address;
+    const values = index.parts.map(({ column }, part) => displayText(key[part] as Value, column.type)).join('-');
+    super(
+      1062,
+      `Duplicate entry '${values}' for key '${version.errorsNameTheKeysTable ? `${table.name}.` : ''}${index.name}'`,
+    );
+  }
+}
+
+/** Puts a row's entry into one index. After any wait it starts again, as the index may have changed. */
+export function* insertEntry(run: StatementRun, index: Index, row: Row): Running<void> {
+  const content = { key: index.keyOf(row), row, deleteMarked: false };
+  const uniqueKey = uniqueKeyOf(index, content.key);
+  for (;;) {
+    if (run.mayBeOvertaken) yield 'request';
+    let next = uniqueKey && index.after({ key: uniqueKey, side: -1 });
+    // The duplicate check runs only when an equal key exists, delete-marked or not.
+    if (next && uniqueKey && index.startsWith(next, uniqueKey)) {
+      if (!passesDuplicateCheck(run, index, uniqueKey, next)) {
+        yield 'wait';
+        continue;
+      }
+      // In a secondary index the check and the insert are two visits to the page, and another session can come between.
+      if (!index.address.index.clustered && run.mayBeOvertaken) yield 'request';
+      next = undefined;
+    }
+    if (place(run, index, content, next)) return;
+    yield 'wait';
+  }
+}
+
+/** `known` is the record that will follow the new one, if a search has found it. False if it must wait. */
+function place(run: StatementRun, index: Index, content: Content, known: IndexRecord | undefined): boolean {
+  const { transaction, instance } = run;
+  const { locks, transactions } = instance;
+  // The set-up meets no lock, and no delete mark but its own, so it need not look first.
+  if (instance.loading && !transaction.hasDeleteMarked) {
+    transactions.write(transaction, index, undefined, content);
+    return true;
+  }
+  const next = known ?? index.after({ key: content.key, side: -1 });
+  // A delete-marked record with the very same key is brought back, so no gap is entered.
+  const twin = index.startsWith(next, content.key) ? next : undefined;
+  if (locks.checkWrite(transaction, index.address, next, twin ? undefined : content.key) === 'waiting') return false;
+  const record = transactions.write(transaction, index, twin, content);
+  if (!twin) locks.recordInserted(index.address, record, next);
+  return true;
+}
+
+/** Changes a record where it stands: its row, or its delete mark. */
+export function* rewriteEntry(run: StatementRun, index: Index, row: Row, deleteMarked: boolean): Running<void> {
+  const key = index.keyOf(row);
+  // The clustered record was locked by the search that found it.
+  if (!index.address.index.clustered && run.mayBeOvertaken) yield 'request';
+  while (run.instance.locks.checkWrite(run.transaction, index.address, index.find(key) as IndexRecord) === 'waiting')
+    yield 'wait';
+  const before = index.find(key) as IndexRecord;
+  run.instance.transactions.write(run.transaction, index, before, { key, row, deleteMarked });
+  const waiters = deleteMarked
+    ? []
+    : run.instance.locks.locksOn(index.address, before).filter((lock) => lock.grantedAt === undefined);
+  // A record that changes size moves on its page, by way of the infimum. Each move gives a waiter a new structure.
+  if (waiters.length > 0 && changesSize(index, before.row, row))
+    for (const { owner } of waiters) owner.structureCount += 2;
+}
+
+function changesSize({ address }: Index, before: Row, after: Row): boolean {
+  return address.table.columns.some(({ position, type, generated }) => {
+    const [old, value] = [before[position] as Value, after[position] as Value];
+    if (old === value || generated?.stored === false) return false;
+    return old === null || value === null || encodeField(old, type).length !== encodeField(value, type).length;
+  });
+}
+
+/** Takes the lock of a constraint check. False if it must be waited for. */
+export function lockForCheck(
+  run: StatementRun,
+  index: Index,
+  record: IndexRecord,
+  mode: RecordMode,
+  extent: Extent,
+  reason: LockReason,
+): boolean {
+  const { address } = index;
+  if (run.instance.loading || address.table.source.temporary) return true;
+  run.transaction.checkedConstraint = true;
+  return run.instance.locks.lockRecord(run.transaction, { address, record, mode, extent, reason }) !== 'waiting';
+}
+
+/** What must not repeat. Undefined if the index is not unique, or the key has a NULL. */
+function uniqueKeyOf({ address }: Index, key: Key): Key | undefined {
+  const { unique, parts } = address.index;
+  if (!unique) return undefined;
+  const uniqueKey = parts.length === key.length ? key : key.slice(0, parts.length);
+  return uniqueKey.includes(null) ? undefined : uniqueKey;
+}
+
+/** Locks the records with this key, from the first on, and fails on a live one. False if a lock must be waited for. */
+function passesDuplicateCheck(run: StatementRun, index: Index, uniqueKey: Key, first: IndexRecord): boolean {
+  const { clustered } = index.address.index;
+  const mode = run.transaction.overwritesDuplicates ? 'X' : 'S';
+  let record = first;
+  for (; index.startsWith(record, uniqueKey); record = index.after(record)) {
+    if (!lockForCheck(run, index, record, mode, clustered ? 'record' : 'next-key', 'duplicate-check')) return false;
+    if (!record.deleteMarked) throw new DuplicateKey(index.address, uniqueKey, run.version);
+    if (clustered) return true;
+  }
+  const gapOnly = record === SUPREMUM || (mode === 'S' && run.version.duplicateCheckEndsOnGap);
+  return lockForCheck(run, index, record, mode, gapOnly ? 'gap' : 'next-key', 'duplicate-check-end');
+}

@@ -1,0 +1,77 @@
+import type { ForeignKey, Row } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import type { Running } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { Index } from '../../storage/index-tree.js';
+import type { Table } from '../../storage/table.js';
+import { insertEntry, rewriteEntry } from './index-entries.js';
+
+/**
+ * A row is written index by index, and foreign keys are checked somewhere along the way.
+ * Where, and with which locks, depends on the server.
+ */
+export interface ForeignKeyChecks {
+  /** Before anything is written. An insert has no `before`, and a delete no `after`. */
+  beforeRow?(write: RowWrite): Running<void>;
+  beforeEntry?(write: RowWrite, index: Index): Running<void>;
+  afterDeleteMark?(write: RowWrite, index: Index): Running<void>;
+}
+
+export interface RowWrite {
+  run: StatementRun;
+  table: Table;
+  before: Row | undefined;
+  after: Row | undefined;
+  checks: ForeignKeyChecks;
+  /** The row that a REPLACE will put in the place of the one that it deletes. */
+  replacement?: Row;
+  /** Set when the write is a cascade. */
+  cause?: { write: RowWrite; foreignKey: ForeignKey };
+}
+
+/** Inserts, updates or deletes one row in all of its table's indexes. */
+export function* writeRow(write: RowWrite): Running<void> {
+  const { run, table, before, after, checks } = write;
+  const from = before && partOf(table, before);
+  const to = after && partOf(table, after);
+  if (from !== undefined && to !== undefined && from !== to) {
+    yield* writeRow({ ...write, before: undefined });
+    return yield* writeRow({ ...write, after: undefined });
+  }
+  const part = (from ?? to) as number;
+  if (run.sharesRows(table)) yield* run.lockTable(table, part, 'IX', 'intention');
+  for (const definition of table.definition.writeOrder) {
+    const index = table.index(definition, part);
+    if (before && after && hasSameKey(index, before, after)) {
+      if (definition.clustered) yield* rewriteEntry(run, index, after, false);
+      continue;
+    }
+    if (before) {
+      yield* rewriteEntry(run, index, before, true);
+      if (checks.afterDeleteMark) yield* checks.afterDeleteMark(write, index);
+    }
+    if (after) {
+      if (checks.beforeEntry) yield* checks.beforeEntry(write, index);
+      yield* insertEntry(run, index, after);
+    }
+  }
+  table.rowCount = Math.max(0, table.rowCount + Number(!before) - Number(!after));
+}
+
+export function partOf({ definition }: Table, row: Row): number {
+  const part = definition.partitioning ? definition.partitioning.locate(row) : 0;
+  if (part === undefined) throw new SqlError(1526, 'Table has no partition for value from column_list');
+  return part;
+}
+
+/** The row as it stands now; undefined if this statement has deleted it already. */
+export function currentRow(table: Table, row: Row): Row | undefined {
+  const clustered = table.index(table.definition.clustered, partOf(table, row));
+  const record = clustered.find(clustered.keyOf(row));
+  return record?.deleteMarked === false ? record.row : undefined;
+}
+
+/** By the whole columns' bytes, not by collation or prefix: 'a' to 'A' rewrites an entry. */
+function hasSameKey({ address }: Index, before: Row, after: Row): boolean {
+  return address.index.fields.every(({ column }) => before[column.position] === after[column.position]);
+}

@@ -1,0 +1,142 @@
+import type { DeleteStatement, Expression, UpdateStatement } from '../../../sql/ast/index.js';
+import { childrenOf } from '../../../sql/index.js';
+import { SqlError } from '../../errors.js';
+import type { Block, Field, Source, Term } from '../plan/model.js';
+import { withCommonTables } from './bind-from.js';
+import { assembleBlock, bindLimit, bindOrder, enterFrom } from './bind-query.js';
+import { bindWhere } from './bind-where.js';
+import type { Binding } from './binding.js';
+import { pushIntoDerived } from './derived-pushdown.js';
+import { type Names, resolveName } from './names.js';
+import { applyOrderHints } from './order-hints.js';
+import { bindTerm, defaultOf } from './terms.js';
+
+export interface BoundAssignment {
+  field: Field;
+  /** Absent where a generated column is set to DEFAULT. */
+  value: Term | undefined;
+}
+
+/** A table whose rows the statement changes. */
+export interface Target {
+  source: Source;
+  assignments: BoundAssignment[];
+  /** The positions of the assigned columns. */
+  assigned: Set<number>;
+  /** The statement reads the same table under another name too. */
+  readTwice: boolean;
+}
+
+export interface BoundChange {
+  block: Block;
+  targets: Target[];
+  /** It goes through the join optimizer: it names several tables, or has an IN or EXISTS subquery. */
+  isJoin: boolean;
+}
+
+export function bindChange(statement: UpdateStatement | DeleteStatement, binding: Binding): BoundChange {
+  const { version } = binding;
+  const merges = version.derivedTableMerging;
+  const { names, tree } = enterFrom(
+    statement,
+    binding.newNames(undefined, withCommonTables(statement.with, undefined)),
+    merges,
+  );
+  const namesSeveral =
+    statement.from.kind === 'join' || (statement.kind === 'delete' && statement.targets !== undefined);
+  const hasTail = statement.orderBy.length > 0 || statement.limit !== undefined;
+  if (namesSeveral && hasTail)
+    throw new SqlError(1221, `Incorrect usage of UPDATE and ${statement.orderBy.length > 0 ? 'ORDER BY' : 'LIMIT'}`);
+  const assignments = statement.kind === 'update' ? bindAssignments(statement, names) : [];
+  const changed =
+    statement.kind === 'update'
+      ? [...new Set(assignments.map(({ field }) => field.source))]
+      : deleteTargets(statement, names);
+  const values = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
+  const isJoin =
+    namesSeveral ||
+    (version.semijoinInSingleTableChanges && !hasTail && [statement.where, ...values].some(testsSubquery));
+  const where = bindWhere(statement.where, names, tree, { merges, joinsSubqueries: isJoin });
+  if (version.derivedConditionPushdown) pushIntoDerived(statement.where, names);
+  const block = assembleBlock(names, where.tree, where.conditions, {
+    items: assignments.flatMap(({ value }) => value ?? []),
+    columns: [],
+    distinct: false,
+    group: [],
+    having: undefined,
+    order: bindOrder(statement.orderBy, [], names),
+    isSubquery: false,
+    ...bindLimit(statement.limit, binding),
+  });
+  applyOrderHints(block.sources, statement.hints, false);
+  const targets = changed.map((source) => targetOf(source, assignments, names, statement.kind));
+  return { block, targets, isJoin };
+}
+
+function notUpdatable(alias: string, kind: string): SqlError {
+  return new SqlError(1288, `The target table ${alias} of the ${kind.toUpperCase()} is not updatable`);
+}
+
+function bindAssignments({ assignments }: UpdateStatement, names: Names): BoundAssignment[] {
+  return assignments.map(({ column, value }) => {
+    const { field } = resolveName(column, names);
+    if (!field || !names.relations.some(({ source }) => source === field.source))
+      throw notUpdatable(column.table ?? column.name, 'update');
+    const isDefault = value.kind === 'default' && !value.column;
+    if (field.column.generated && !isDefault) {
+      throw new SqlError(
+        3105,
+        `The value specified for generated column '${field.column.name}' in table '${field.source.alias}' is not allowed.`,
+      );
+    }
+    if (field.column.generated) return { field, value: undefined };
+    return { field, value: isDefault ? defaultOf(field.column, names) : bindTerm(value, names) };
+  });
+}
+
+function deleteTargets({ targets }: DeleteStatement, { relations }: Names): Source[] {
+  return (targets?.map(({ name }) => name) ?? relations.map(({ alias }) => alias)).map((name) => {
+    const relation = relations.find(({ alias }) => alias === name);
+    if (!relation) throw new SqlError(1109, `Unknown table '${name}' in MULTI DELETE`);
+    if (!relation.source) throw notUpdatable(name, 'delete');
+    return relation.source;
+  });
+}
+
+function targetOf(source: Source, all: BoundAssignment[], { binding, relations }: Names, kind: string): Target {
+  if (source.origin.kind !== 'table') throw notUpdatable(source.alias, kind);
+  const { definition } = source.origin;
+  source.changed = true;
+  const twins = binding.sources.filter(
+    (other) =>
+      other !== source &&
+      other.origin.kind === 'table' &&
+      other.origin.definition === definition &&
+      !binding.shielded.has(other),
+  );
+  if (
+    twins.some(
+      (twin) =>
+        !relations.some(
+          (relation) =>
+            relation.source === twin ||
+            (!relation.source && relation.columns.some(({ term }) => term.tables & twin.bit)),
+        ),
+    )
+  ) {
+    throw new SqlError(1093, `You can't specify target table '${source.alias}' for update in FROM clause`);
+  }
+  const assignments = all.filter(({ field }) => field.source === source);
+  for (const { field } of assignments) source.used.add(field.column);
+  return {
+    source,
+    assignments,
+    assigned: new Set(assignments.map(({ field }) => field.column.position)),
+    readTwice: twins.length > 0,
+  };
+}
+
+function testsSubquery(expression: Expression | undefined): boolean {
+  if (!expression) return false;
+  return expression.kind === 'quantified' || expression.kind === 'exists' || childrenOf(expression).some(testsSubquery);
+}

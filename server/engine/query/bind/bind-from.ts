@@ -1,0 +1,169 @@
+import type { CommonTable, NamedTable, OptimizerHint, Query, QueryBlock, TableSource } from '../../../sql/ast/index.js';
+import { SqlError } from '../../errors.js';
+import type { Table } from '../../storage/table.js';
+import type { SystemView } from '../context.js';
+import type { Condition, ResultColumn, Source, Term } from '../plan/model.js';
+import { bindInline, bindQuery, bindRecursive, isPlainBlock } from './bind-query.js';
+import { comparison } from './comparisons.js';
+import { bindCondition, conjunctsOf } from './conditions.js';
+import { type JoinTree, sourcesIn } from './join-tree.js';
+import { type CommonTableScope, type NamedTerm, type Names, type Relation, sameName } from './names.js';
+import { aliasOf } from './open-tables.js';
+
+export interface BoundFrom {
+  tree: JoinTree;
+  relations: Relation[];
+  columns: NamedTerm[];
+}
+
+export interface FromOptions {
+  hints: readonly OptimizerHint[];
+  /** Derived tables may be merged into the block. */
+  merges: boolean;
+}
+
+export function withCommonTables(
+  tables: CommonTable[] | undefined,
+  outer: CommonTableScope | undefined,
+): CommonTableScope | undefined {
+  return (tables ?? []).reduce<CommonTableScope | undefined>((before, table) => ({ table, before }), outer);
+}
+
+export function bindFrom(from: TableSource, names: Names, options: FromOptions): BoundFrom {
+  if (from.kind === 'join') return bindJoin(from, names, options);
+  if (from.kind === 'derived') return bindDerived(from, names, options);
+  let common = from.table.database === undefined ? names.common : undefined;
+  while (common && common.table.name !== from.table.name) common = common.before;
+  return common ? bindCommon(common, aliasOf(from), names, options) : bindTable(from, names, options);
+}
+
+function single(source: Source): BoundFrom {
+  const named = source.fields.filter(({ column }) => column.hidden === undefined || column.hidden === 'invisible');
+  const columns = named.map((term) => ({ name: term.column.name, term, invisible: term.column.hidden !== undefined }));
+  return { tree: { kind: 'source', source }, relations: [{ alias: source.alias, columns, source }], columns };
+}
+
+function bindTable(node: NamedTable, { binding }: Names, { hints }: FromOptions): BoundFrom {
+  const opened = binding.tables.get(node) as Table | SystemView;
+  if (!('definition' in opened))
+    return single(binding.newSource(aliasOf(node), { kind: 'view', node }, opened.columns, hints));
+  const { definition } = opened;
+  return single(binding.newSource(aliasOf(node), { kind: 'table', node, definition }, definition.columns, hints));
+}
+
+function bindCommon(common: CommonTableScope, alias: string, names: Names, options: FromOptions): BoundFrom {
+  const { binding } = names;
+  const { query, columns, recursive } = common.table;
+  if (common.recursion) {
+    const source = binding.newSource(alias, { kind: 'recursion' }, common.recursion.columns, options.hints);
+    common.recursion.readers.push(source);
+    return single(source);
+  }
+  if (!recursive || query.kind !== 'union')
+    return bindDerived({ query, alias, columns }, { ...names, common: common.before }, options);
+  const bound = binding.materializing(() => bindRecursive(query, common, names));
+  return single(
+    binding.newSource(alias, { kind: 'derived', query: bound }, renamed(bound.columns, columns), options.hints),
+  );
+}
+
+export function renamed<Column extends { name: string }>(columns: Column[], given: string[] | undefined): Column[] {
+  if (given && given.length !== columns.length) {
+    throw new SqlError(
+      1353,
+      'In definition of view, derived table or common table expression, SELECT list and column names list have different column counts',
+    );
+  }
+  const result = columns.map((column, i) => ({ ...column, name: given?.[i] ?? column.name }));
+  const repeated = result.find((column, i) => result.findIndex((other) => sameName(other.name, column.name)) < i);
+  if (repeated) throw new SqlError(1060, `Duplicate column name '${repeated.name}'`);
+  return result;
+}
+
+interface Derived {
+  query: Query;
+  alias: string;
+  columns?: string[];
+}
+
+function bindDerived({ query, alias, columns }: Derived, names: Names, options: FromOptions): BoundFrom {
+  const { binding } = names;
+  const refused = options.hints.some(
+    (hint) => hint.name === 'NO_MERGE' && (hint.args.length === 0 || hint.args.includes(alias)),
+  );
+  if (options.merges && !refused && isMergeable(query)) return merged(query, { query, alias, columns }, names, options);
+
+  const surroundings = {
+    outer: names.outer,
+    common: names.common,
+    merges: binding.version.derivedTableMerging,
+    isSubquery: true,
+  };
+  const bound = binding.materializing(() => bindQuery(query, binding, surroundings));
+
+  const shape: ResultColumn[] = renamed(bound.columns, columns);
+  return single(binding.newSource(alias, { kind: 'derived', query: bound }, shape, options.hints));
+}
+
+function isMergeable(query: Query): query is QueryBlock {
+  return (
+    isPlainBlock(query) &&
+    !query.distinct &&
+    !/"kind":"(assign-variable|subquery|exists|quantified)"/.test(JSON.stringify(query.items))
+  );
+}
+
+function merged(query: QueryBlock, { alias, columns: given }: Derived, names: Names, options: FromOptions): BoundFrom {
+  const inline = bindInline(query, { ...names, relations: [], columns: [] }, names.outer, options.merges);
+  const slots = sourcesIn(inline.tree).map((source) => source.slot);
+  // On the inner side of an outer join, even a constant must be NULL where no row matched.
+  const guarded = (term: Term): Term => ({
+    ...term,
+    constant: false,
+    literal: undefined,
+    tables: term.tables | (sourcesIn(inline.tree)[0]?.bit ?? 0),
+    evaluate: (frame) => (slots.some((slot) => frame.rows[slot]) ? term.evaluate(frame) : null),
+  });
+  const columns = renamed(inline.items, given).map(({ name, term }) => ({ name, term: term.field ?? guarded(term) }));
+  return {
+    tree: { kind: 'filter', inner: inline.tree, on: inline.conditions, order: inline.order },
+    relations: [{ alias, columns }],
+    columns,
+  };
+}
+
+function bindJoin(join: TableSource & { kind: 'join' }, names: Names, options: FromOptions): BoundFrom {
+  const first = bindFrom(join.left, names, options);
+  const second = bindFrom(join.right, names, options);
+  const repeated = second.relations.find(({ alias }) => first.relations.some((other) => other.alias === alias));
+  if (repeated) throw new SqlError(1066, `Not unique table/alias: '${repeated.alias}'`);
+  const relations = [...first.relations, ...second.relations];
+  const [left, right] = join.type === 'right' ? [second, first] : [first, second];
+  let columns = [...first.columns, ...second.columns];
+  const on: Condition[] = conjunctsOf(join.on).map((part) =>
+    bindCondition(part, { ...names, clause: 'on clause', relations, columns }),
+  );
+  const shared = join.natural
+    ? left.columns
+        .filter(({ name }) => right.columns.some((other) => sameName(other.name, name)))
+        .map(({ name }) => name)
+    : join.using;
+  if (shared) {
+    const pairs = shared.map((name) => [sharedColumn(left, name), sharedColumn(right, name)] as const);
+    on.push(...pairs.map(([a, b]) => comparison(a.term, '=', b.term)));
+    columns = [
+      ...pairs.map(([kept]) => kept),
+      ...[...left.columns, ...right.columns].filter((column) => !pairs.flat().includes(column)),
+    ];
+  }
+  const type = join.type === 'right' ? 'left' : join.type;
+  if (type === 'left') for (const source of sourcesIn(right.tree)) source.outerJoined = true;
+  return { tree: { kind: 'join', type, left: left.tree, right: right.tree, on }, relations, columns };
+}
+
+function sharedColumn({ columns }: BoundFrom, name: string): NamedTerm {
+  const [found, another] = columns.filter((column) => sameName(column.name, name));
+  if (!found) throw new SqlError(1054, `Unknown column '${name}' in 'from clause'`);
+  if (another) throw new SqlError(1052, `Column '${name}' in from clause is ambiguous`);
+  return found;
+}

@@ -1,0 +1,258 @@
+import type { Expression, Limit, OrderTerm, Query, QueryBlock, SelectItem, Union } from '../../../sql/ast/index.js';
+import { childrenOf } from '../../../sql/index.js';
+import { SqlError } from '../../errors.js';
+import { displayText, evaluateConstant, unifyTypes } from '../../values/index.js';
+import {
+  type Block,
+  type BoundQuery,
+  type BoundUnion,
+  type Condition,
+  type Field,
+  type SortTerm,
+  type Source,
+  setOf,
+  type Term,
+  type Test,
+} from '../plan/model.js';
+import { bindFrom, renamed, withCommonTables } from './bind-from.js';
+import { bindWhere } from './bind-where.js';
+import type { Binding } from './binding.js';
+import { mayBeNull } from './comparisons.js';
+import { testOf } from './conditions.js';
+import { pushIntoDerived } from './derived-pushdown.js';
+import { checkGrouping } from './full-group-by.js';
+import { flatten, type JoinTree } from './join-tree.js';
+import { type CommonTableScope, type NamedTerm, type Names, resolveName, unknownColumn } from './names.js';
+import { lockingClauseFor } from './open-tables.js';
+import { applyOrderHints } from './order-hints.js';
+import { bindOperand, bindTerm, combine } from './terms.js';
+
+/** Where a query stands. */
+export interface Surroundings {
+  outer: Names | undefined;
+  common: CommonTableScope | undefined;
+  /** Its derived tables may be merged. */
+  merges: boolean;
+  isSubquery?: boolean;
+}
+
+export function topLevel({ version }: Binding): Surroundings {
+  return { outer: undefined, common: undefined, merges: version.derivedTableMerging };
+}
+
+export function bindQuery(query: Query, binding: Binding, surroundings: Surroundings): BoundQuery {
+  const common = withCommonTables(query.with, surroundings.common);
+  if (query.kind === 'block') return bindBlock(query, binding.newNames(surroundings.outer, common), surroundings);
+  const inside = { ...surroundings, common };
+  const left = bindQuery(query.left, binding, inside);
+  return bindUnion(query, left, bindQuery(query.right, binding, inside), binding.newNames(surroundings.outer, common));
+}
+
+export function bindRecursive(query: Union, common: CommonTableScope, { binding, outer }: Names): BoundUnion {
+  const surroundings = { ...topLevel(binding), outer };
+  const left = bindQuery(query.left, binding, { ...surroundings, common: common.before });
+  const columns = left.columns.map(({ name, type }) => ({ name, type }));
+  const recursion = { columns: renamed(columns, common.table.columns), readers: [] };
+  const right = bindQuery(query.right, binding, { ...surroundings, common: { ...common, recursion } });
+  const union = bindUnion(query, left, right, binding.newNames(outer, common));
+  return recursion.readers.length === 0 ? union : { ...union, columns, recursion: recursion.readers };
+}
+
+function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Names): BoundUnion {
+  if (left.columns.length !== right.columns.length)
+    throw new SqlError(1222, 'The used SELECT statements have a different number of columns');
+  const columns = left.columns.map(({ name, type }, i) => ({
+    name,
+    type: unifyTypes([type, right.columns[i]?.type ?? type]),
+  }));
+  const slot = names.gathered.aggregateSlot;
+  const items = columns.map(({ name, type }, i) => ({
+    name,
+    term: combine({ type, evaluate: (frame) => frame.rows[slot]?.[i] ?? null }, []),
+  }));
+  const order = bindOrder(query.orderBy, items, names);
+  const outerFields = [...left.outerFields, ...right.outerFields];
+  return {
+    kind: 'union',
+    all: query.all,
+    left,
+    right,
+    slot,
+    recursion: [],
+    columns,
+    order,
+    outerFields,
+    ...bindLimit(query.limit, names.binding),
+  };
+}
+
+function hasAggregate(expression: Expression): boolean {
+  return expression.kind === 'aggregate' || childrenOf(expression).some(hasAggregate);
+}
+
+/** It only filters and joins tables, so its tables can join those of an enclosing block. */
+export function isPlainBlock(query: Query): query is QueryBlock {
+  if (query.kind !== 'block' || !query.from || query.groupBy.length > 0 || query.having || query.limit) return false;
+  return !query.items.some((item) => item.kind === 'expression' && hasAggregate(item.expression));
+}
+
+export interface Inline {
+  tree: JoinTree;
+  conditions: Condition[];
+  items: NamedTerm[];
+  order: SortTerm[];
+}
+
+/** Binds a plain block as a part of `host`, which gathers its subqueries. */
+export function bindInline(query: QueryBlock, host: Names, outer: Names | undefined, merges: boolean): Inline {
+  const base = {
+    ...host,
+    selected: undefined,
+    clause: 'field list',
+    outer,
+    common: withCommonTables(query.with, host.common),
+  };
+  const { names, tree } = enterFrom(query, { ...base, gathered: { ...host.gathered, bound: new Map() } }, merges);
+  const items = bindItems(query.items, names);
+  const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: true });
+  return {
+    tree: where.tree as JoinTree,
+    conditions: where.conditions,
+    items,
+    order: bindOrder(query.orderBy, items, names),
+  };
+}
+
+/** Binds FROM, and gives the names that the other clauses see. */
+export function enterFrom(
+  query: Pick<QueryBlock, 'from' | 'hints'> | QueryBlock,
+  base: Names,
+  merges: boolean,
+): { names: Names; tree: JoinTree | undefined } {
+  const empty = { ...base, relations: [], columns: [] };
+  if (!query.from) return { names: empty, tree: undefined };
+  const { tree, relations, columns } = bindFrom(query.from, empty, { hints: query.hints, merges });
+  if ('locking' in query) {
+    const unknown = query.locking
+      .flatMap((clause) => clause.tables ?? [])
+      .find((name) => !relations.some(({ alias }) => alias === name));
+    if (unknown) throw new SqlError(3568, `Unresolved table name \`${unknown}\` in locking clause.`);
+    for (const { alias, source } of relations) if (source) source.locking = lockingClauseFor(query, alias);
+  }
+  return { names: { ...base, relations, columns }, tree };
+}
+
+function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false }: Surroundings): Block {
+  const { names, tree } = enterFrom(query, base, merges);
+  const aggregating = { ...names, allowsAggregates: true };
+  const items = bindItems(query.items, aggregating);
+  const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: !query.straightJoin });
+  if (names.binding.version.derivedConditionPushdown) pushIntoDerived(query.where, names);
+  const grouping = { ...names, clause: 'group statement', selected: { items, first: false } };
+  const group = query.groupBy.map((expression) => bindPositional(expression, items, grouping));
+
+  const having = query.having && bindHaving(query.having, items, group, aggregating);
+  let order = bindOrder(query.orderBy, items, aggregating);
+  const isGrouped = group.length > 0 || names.gathered.aggregates.length > 0;
+  if (order.length === 0 && tree?.kind === 'filter' && !isGrouped && !query.distinct) order = tree.order;
+  const block = assembleBlock(names, where.tree, where.conditions, {
+    items: items.map(({ term }) => term),
+    columns: items.map(({ name, term }) => ({
+      name,
+      type: term.type,
+      nullable: mayBeNull(term) || (isGrouped && group.length === 0),
+    })),
+    distinct: query.distinct,
+    group,
+    having,
+    order,
+    isSubquery,
+    ...bindLimit(query.limit, names.binding),
+  });
+  applyOrderHints(block.sources, query.hints, query.straightJoin);
+  checkGrouping(query, block, names);
+  return block;
+}
+
+type Clauses = Pick<
+  Block,
+  'items' | 'columns' | 'distinct' | 'group' | 'having' | 'order' | 'limit' | 'offset' | 'isSubquery'
+>;
+
+export function assembleBlock(
+  { gathered }: Names,
+  tree: JoinTree | undefined,
+  given: Condition[],
+  clauses: Clauses,
+): Block {
+  const { sources, where, semijoins, conditions } = flatten(tree, given);
+  const { aggregates, aggregateSlot, subqueries } = gathered;
+  const parts = [
+    ...conditions,
+    ...clauses.items,
+    ...clauses.group,
+    ...clauses.order.map(({ term }) => term),
+    ...(clauses.having ? [clauses.having] : []),
+  ];
+  const fields = new Set([...parts.flatMap((part) => part.fields), ...sources.flatMap(outerFieldsOf)]);
+  for (const { source, column } of fields) source.used.add(column);
+  const own = setOf(sources);
+  const outerFields = [...fields].filter((field) => !(field.tables & own));
+  return { kind: 'block', sources, where, semijoins, aggregates, aggregateSlot, subqueries, outerFields, ...clauses };
+}
+
+function outerFieldsOf({ origin }: Source): Field[] {
+  return origin.kind === 'derived' ? origin.query.outerFields : [];
+}
+
+/** Outside its aggregates, HAVING can name only what is selected or grouped by. */
+function bindHaving(having: Expression, items: NamedTerm[], group: Term[], base: Names): Test {
+  const names = { ...base, clause: 'having clause', selected: { items, first: true } };
+  const known = [...group, ...items.map(({ term }) => term)];
+  const check = (expression: Expression): void => {
+    if (expression.kind !== 'aggregate') childrenOf(expression).forEach(check);
+    if (expression.kind !== 'column') return;
+    const term = resolveName(expression, names);
+    if (!known.includes(term) && names.columns.some((column) => column.term === term))
+      throw unknownColumn(expression, names);
+  };
+  check(having);
+  return testOf(bindTerm(having, names));
+}
+
+function bindItems(items: SelectItem[], names: Names): NamedTerm[] {
+  return items.flatMap((item): NamedTerm[] => {
+    if (item.kind === 'expression') return [{ name: item.label, term: bindTerm(item.expression, names) }];
+    if (item.table === undefined && names.relations.length === 0) throw new SqlError(1096, 'No tables used');
+    const columns =
+      item.table === undefined ? names.columns : names.relations.find(({ alias }) => alias === item.table)?.columns;
+    if (!columns) throw new SqlError(1051, `Unknown table '${item.table}'`);
+    return columns.filter((column) => !column.invisible);
+  });
+}
+
+export function bindOrder(terms: OrderTerm[], items: NamedTerm[], names: Names): SortTerm[] {
+  return terms.map(({ expression, descending }) => {
+    const scope = { ...names, clause: 'order clause', selected: { items, first: expression.kind === 'column' } };
+    return { term: bindPositional(expression, items, scope), descending };
+  });
+}
+
+/** In ORDER BY and GROUP BY, a bare integer is a place in the select list. */
+function bindPositional(expression: Expression, items: NamedTerm[], names: Names): Term {
+  if (expression.kind !== 'literal' || expression.type !== 'integer') return bindOperand(expression, names);
+  const item = items[Number(expression.text) - 1];
+  if (!item) throw new SqlError(1054, `Unknown column '${expression.text}' in '${names.clause}'`);
+  return item.term;
+}
+
+export function bindLimit(limit: Limit | undefined, binding: Binding): { limit: number; offset: number } {
+  const count = (expression: Expression): number => {
+    if (expression.kind !== 'literal') binding.reusable = false;
+    const { value, type } = evaluateConstant(expression, binding.environment);
+    const number = Number(displayText(value, type) ?? Number.NaN);
+    if (!(number >= 0)) throw new SqlError(1210, 'Incorrect arguments to EXECUTE');
+    return number;
+  };
+  return { limit: limit ? count(limit.count) : Infinity, offset: limit?.offset ? count(limit.offset) : 0 };
+}

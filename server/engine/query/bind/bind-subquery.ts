@@ -1,0 +1,122 @@
+import type { Expression, Query, Subquery } from '../../../sql/ast/index.js';
+import type { Row } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import { BIGINT, type Compiled, compareWith, type Frame, type Value } from '../../values/index.js';
+import { conjunctionOf, sameDomain } from '../plan/equalities.js';
+import { type Block, type BoundQuery, isGrouped, setOf, type Term } from '../plan/model.js';
+import { inSubqueryRows, possibleMatches, subqueryRows } from '../run/subqueries.js';
+import { bindQuery } from './bind-query.js';
+import type { Binding } from './binding.js';
+import { comparison, isNull, mayBeNull, ORDER_TESTS } from './comparisons.js';
+import { junction } from './conditions.js';
+import type { Names } from './names.js';
+import { bindTerm, combine } from './terms.js';
+
+type Quantified = Subquery & { kind: 'quantified' };
+
+/** A statement that writes keeps the derived tables of its subqueries apart, so that they may read what it changes. */
+export function mergesInSubquery({ version, statement }: Binding): boolean {
+  return version.derivedTableMerging && statement === 'select';
+}
+
+export function bindOperands(operand: Expression, names: Names): Term[] {
+  return (operand.kind === 'row' ? operand.items : [operand]).map((item) => bindTerm(item, names));
+}
+
+export function checkColumnCount(wanted: number, given: number): void {
+  if (wanted !== given) throw new SqlError(1241, `Operand should contain ${wanted} column(s)`);
+}
+
+/** EXISTS reads none of the columns that it selects, so they do not keep an index from covering it. */
+function withoutColumns(query: Query): Query {
+  if (query.kind !== 'block' || !query.items.every((item) => item.kind === 'all') || query.having || !query.from)
+    return query;
+  return {
+    ...query,
+    items: [{ kind: 'expression', expression: { kind: 'literal', type: 'integer', text: '1' }, label: '1' }],
+  };
+}
+
+export function bindSubquery(node: Subquery, names: Names): Term {
+  const { binding } = names;
+  if (node.kind === 'quantified' && node.query.limit) {
+    throw new SqlError(1235, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'");
+  }
+  const operands = node.kind === 'quantified' ? bindOperands(node.operand, names) : [];
+  const surroundings = { outer: names, common: names.common, merges: mergesInSubquery(binding), isSubquery: true };
+  const bound = bindQuery(node.kind === 'exists' ? withoutColumns(node.query) : node.query, binding, surroundings);
+  const query =
+    node.kind === 'subquery'
+      ? bound
+      : { ...bound, order: [], limit: Math.min(bound.limit, node.kind === 'exists' ? 1 : Infinity) };
+  let compiled: Compiled;
+  if (node.kind === 'quantified') compiled = quantified(node, operands, query);
+  else
+    compiled =
+      node.kind === 'exists'
+        ? { type: BIGINT, evaluate: (frame) => subqueryRows(frame, query, 1).length }
+        : scalar(query);
+  names.gathered.subqueries.push(query);
+  return { ...combine(compiled, [...operands, ...query.outerFields]), hasSubquery: true };
+}
+
+function scalar(query: BoundQuery): Compiled {
+  checkColumnCount(1, query.columns.length);
+  return {
+    type: query.columns[0]?.type ?? BIGINT,
+    evaluate(frame: Frame): Value {
+      const rows = subqueryRows(frame, query, 2);
+      if (rows.length > 1) throw new SqlError(1242, 'Subquery returns more than 1 row');
+      return rows[0]?.[0] ?? null;
+    },
+  };
+}
+
+function quantified(node: Quantified, operands: Term[], query: BoundQuery): Compiled {
+  checkColumnCount(operands.length, query.columns.length);
+  const isAll = node.quantifier === 'ALL';
+  const isMembership = node.operator === (isAll ? '<>' : '=');
+  const probe =
+    isMembership && query.kind === 'block' && !isGrouped(query) && !query.having
+      ? probeFor(query, operands)
+      : undefined;
+  const comparers = operands.map((operand, i) => compareWith(operand.type, query.columns[i]?.type ?? operand.type));
+  const isHashable = isMembership && operands.every(({ type }, i) => sameDomain(type, query.columns[i]?.type ?? type));
+  const test = ORDER_TESTS[node.operator];
+  const compareRow = (values: Value[], row: Row): boolean | undefined => {
+    const orders = values.map((value, i) =>
+      value === null || row[i] == null ? undefined : comparers[i]?.(value, row[i]),
+    );
+    const difference = orders.find((order) => order !== undefined && order !== 0);
+    return difference === undefined && orders.includes(undefined) ? undefined : test(difference ?? 0);
+  };
+  return {
+    type: BIGINT,
+    evaluate(frame: Frame): Value {
+      const values = operands.map((operand) => operand.evaluate(frame));
+      let unknown = false;
+      const rows = probe ? inSubqueryRows(frame, query, probe, values) : subqueryRows(frame, query, Infinity);
+      for (const row of isHashable ? possibleMatches(rows, values, query.columns) : rows) {
+        const result = compareRow(values, row);
+        if (result === !isAll) return Number(result);
+        unknown ||= result === undefined;
+      }
+      return unknown ? null : Number(isAll);
+    },
+  };
+}
+
+/** `x IN (SELECT y ...)` as a search for one value: the same block with `y = x` added to its WHERE. */
+function probeFor(block: Block, operands: Term[]): Block {
+  const equalities = block.items.map((item, i) => {
+    const equal = comparison(item, '=', operands[i] ?? item);
+    return mayBeNull(item) ? junction('or', [equal, isNull(item)]) : equal;
+  });
+  const where = conjunctionOf([...block.where.all, ...equalities], setOf(block.sources));
+  return {
+    ...block,
+    where,
+    distinct: false,
+    outerFields: [...block.outerFields, ...operands.flatMap((operand) => operand.fields)],
+  };
+}

@@ -1,0 +1,148 @@
+import type { ServerVersion } from '../../../dialect/versions.js';
+import type { OptimizerHint } from '../../../sql/ast/index.js';
+import type { Column, TableDefinition } from '../../catalog/schema.js';
+import { Unmodelled } from '../../errors.js';
+import type { Environment, Frame, Scope, Value } from '../../values/index.js';
+import type { StatementContext } from '../context.js';
+import type { Field, ResultColumn, Source } from '../plan/model.js';
+import type { Planning } from '../plan/plan.js';
+import type { OpenTables } from '../run/run.js';
+import type { Names } from './names.js';
+
+/** Sets of sources are the bits of a 32-bit integer. */
+const MOST_SOURCES = 31;
+
+/** The state of resolving one statement's names. All its sources, at any depth, share one frame. */
+export class Binding {
+  readonly sources: Source[] = [];
+  /** Those inside a materialised derived table, which may name the table that the statement changes. */
+  readonly shielded = new Set<Source>();
+  /** False once the result depends on the session: on a variable's type, say. */
+  reusable = true;
+  private slots = 0;
+
+  /** @param resolve Supplies what the caller alone can, such as an upsert's VALUES(). */
+  constructor(
+    readonly environment: Environment,
+    readonly tables: OpenTables,
+    readonly statement: Planning['statement'],
+    readonly resolve?: Scope['resolve'],
+  ) {}
+
+  get version(): ServerVersion {
+    return this.environment.version;
+  }
+
+  materializing<Bound>(bind: () => Bound): Bound {
+    const first = this.sources.length;
+    const bound = bind();
+    for (const source of this.sources.slice(first)) this.shielded.add(source);
+    return bound;
+  }
+
+  newSlot(): number {
+    return this.slots++;
+  }
+
+  newSource(
+    alias: string,
+    origin: Source['origin'],
+    columns: readonly (Column | ResultColumn)[],
+    hints: readonly OptimizerHint[],
+  ): Source {
+    if (this.sources.length === MOST_SOURCES) throw new Unmodelled(`a statement on more than ${MOST_SOURCES} tables`);
+    const bit = 1 << this.sources.length;
+    const source: Source = {
+      slot: this.newSlot(),
+      bit,
+      alias,
+      fields: [],
+      origin,
+      after: 0,
+      used: new Set(),
+      changed: false,
+      hints,
+    };
+    source.fields = columns.map((column, position) =>
+      fieldOf(
+        source,
+        'position' in column
+          ? column
+          : { ...column, position, nullable: column.nullable ?? true, autoIncrement: false },
+      ),
+    );
+    this.sources.push(source);
+    return source;
+  }
+
+  /** The names of a new block, before its FROM is bound. */
+  newNames(outer: Names | undefined, common: Names['common']): Names {
+    const gathered = { aggregates: [], aggregateSlot: this.newSlot(), subqueries: [], bound: new Map() };
+    return {
+      binding: this,
+      clause: 'field list',
+      relations: [],
+      columns: [],
+      allowsAggregates: false,
+      gathered,
+      common,
+      outer,
+    };
+  }
+}
+
+function fieldOf(source: Source, column: Column): Field {
+  const { slot } = source;
+  const { position } = column;
+  const fields: Field[] = [];
+  const evaluate = (frame: Frame): Value => frame.rows[slot]?.[position] ?? null;
+  const field: Field = {
+    type: column.type,
+    evaluate,
+    tables: source.bit,
+    fields,
+    field: undefined,
+    hasSubquery: false,
+    volatile: false,
+    source,
+    column,
+  };
+  field.field = field;
+  fields.push(field);
+  return field;
+}
+
+interface Remembered<Bound> {
+  bound: Bound;
+  version: ServerVersion;
+  strict: boolean;
+  definitions: TableDefinition[];
+}
+
+/** Binds each statement tree once, for as long as its tables keep their definitions. */
+export class BindingCache<Tree extends object, Bound> {
+  private readonly entries = new WeakMap<Tree, Remembered<Bound>>();
+
+  constructor(
+    private readonly statement: Planning['statement'],
+    private readonly bind: (tree: Tree, binding: Binding) => Bound,
+  ) {}
+
+  get(tree: Tree, tables: OpenTables, { environment, version }: StatementContext): Bound {
+    const definitions: TableDefinition[] = [];
+    for (const table of tables.values()) if ('definition' in table) definitions.push(table.definition);
+    const known = this.entries.get(tree);
+    const { strict } = environment;
+    if (
+      known?.version === version &&
+      known.strict === strict &&
+      definitions.every((table, i) => table === known.definitions[i])
+    )
+      return known.bound;
+    const binding = new Binding(environment, tables, this.statement);
+    const bound = this.bind(tree, binding);
+    if (binding.reusable && definitions.length === tables.size)
+      this.entries.set(tree, { bound, version, strict, definitions });
+    return bound;
+  }
+}

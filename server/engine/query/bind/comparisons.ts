@@ -1,0 +1,55 @@
+import type { ComparisonOperator } from '../../../sql/ast/index.js';
+import { compareWith, type Frame, type Value } from '../../values/index.js';
+import { type Condition, type Term, tablesOf } from '../plan/model.js';
+
+export const ORDER_TESTS: Record<ComparisonOperator, (order: number) => boolean> = {
+  '=': (order) => order === 0,
+  '<=>': (order) => order === 0,
+  '<>': (order) => order !== 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+};
+
+/** A comparison that the statement implies but does not spell out, as USING and IN (SELECT ...) do. */
+export function comparison(left: Term, operator: ComparisonOperator, right: Term): Condition {
+  const compare = compareWith(left.type, right.type);
+  const test = ORDER_TESTS[operator];
+  const holds = (frame: Frame): boolean => {
+    const [a, b]: Value[] = [left.evaluate(frame), right.evaluate(frame)];
+    return a != null && b != null && test(compare(a, b));
+  };
+  const hasSubquery = left.hasSubquery || right.hasSubquery;
+  const volatile = left.volatile || right.volatile;
+  return {
+    kind: 'compare',
+    operator,
+    left,
+    right,
+    holds,
+    tables: tablesOf([left, right]),
+    fields: [...left.fields, ...right.fields],
+    hasSubquery,
+    volatile,
+  };
+}
+
+export function isNull(operand: Term): Condition {
+  const { tables, fields, hasSubquery, volatile } = operand;
+  return {
+    kind: 'null',
+    operand,
+    negated: false,
+    holds: (frame) => operand.evaluate(frame) === null,
+    tables,
+    fields,
+    hasSubquery,
+    volatile,
+  };
+}
+
+export function mayBeNull(term: Term): boolean {
+  if (term.field) return term.field.column.nullable || term.field.source.outerJoined === true;
+  return term.literal === undefined || term.type.kind === 'null';
+}

@@ -1,0 +1,89 @@
+import type { DeleteStatement, UpdateStatement } from '../../../sql/ast/index.js';
+import type { Row } from '../../catalog/schema.js';
+import type { Table } from '../../storage/table.js';
+import { TableFinder } from '../bind/open-tables.js';
+import type { Cursor, Running } from '../context.js';
+import { candidateFor } from '../plan/candidates.js';
+import { type ChangePlan, planChange } from '../plan/change-plan.js';
+import { checksAt } from '../plan/checks.js';
+import type { Block, Source, TableSet, Test } from '../plan/model.js';
+import { stepNote } from '../plan/notes.js';
+import type { Access, JoinPlan, StoredTable } from '../plan/plan.js';
+import { remembered } from '../plan/remembered.js';
+import { rowKey } from './grouping.js';
+import { mayMatch } from './optimize.js';
+import type { Reader } from './readers.js';
+import { type Run, settle } from './run.js';
+import { sorted, thenByRowKey } from './sorting.js';
+import { stepCursor } from './table-readers.js';
+
+export const tablesOfChange = remembered(
+  (statement: UpdateStatement | DeleteStatement) => new TableFinder().change(statement).uses,
+);
+
+export function tableOf(run: Run, { origin }: Source): Table {
+  return (origin.kind === 'table' && run.tables.get(origin.node)) as Table;
+}
+
+/** The rows that a single-table UPDATE or DELETE is to change, each put in the frame. Undefined if there can be none. */
+export function* matchingRows(
+  run: Run,
+  block: Block,
+  source: Source,
+  movesKey: (access: Access) => boolean = () => false,
+): Running<{ reader: Reader; plan: ChangePlan } | undefined> {
+  if (!(yield* mayMatch(run, block))) return undefined;
+  const planning = run.planning();
+  const plan = yield* settle(() => {
+    const candidate = candidateFor(planning, block, source, tableOf(run, source));
+    return planChange(planning, block, candidate, candidate.stored as StoredTable);
+  });
+  if (!plan) return undefined;
+  const { step } = plan;
+  const sorts = plan.sorts || (plan.ordered && !planning.version.orderedUpdateKeepsIndexOrder && movesKey(step.access));
+  const stored = step.candidate.stored as StoredTable;
+  run.note(source, () => stepNote(planning, step, stored));
+  const checks = checksAt(block.where, undefined, source.bit);
+  const cursor = stepCursor(run, step, stored, { semiConsistent: run.statement === 'update' && !sorts });
+  const reader = new MatchingRows(run, source.slot, cursor, checks);
+  return { reader: sorts ? sorted(run, reader, [source.slot], thenByRowKey(block.order, source)) : reader, plan };
+}
+
+class MatchingRows implements Reader {
+  constructor(
+    private readonly run: Run,
+    private readonly slot: number,
+    private readonly cursor: Cursor,
+    private readonly tests: readonly Test[],
+  ) {}
+
+  start(): void {}
+
+  reject(): void {
+    this.cursor.reject();
+  }
+
+  *next(): Running<boolean> {
+    const { run, cursor } = this;
+    for (let row = yield* cursor.next(); row; row = yield* cursor.next()) {
+      run.frame.rows[this.slot] = row;
+      if (!(yield* run.passes(this.tests))) cursor.reject();
+      // A last committed version that matches is read again, with its lock.
+      else if (!cursor.provisional) return true;
+    }
+    return false;
+  }
+}
+
+/** The source that a join reads first, const tables included. */
+export function firstSource(block: Block, plan: JoinPlan, known: TableSet): Source | undefined {
+  return block.sources.find((source) => source.bit & known) ?? plan.steps[0]?.candidate.source;
+}
+
+export function rowIdentity({ definition }: Table, row: Row): string {
+  const columns = definition.clustered.parts.map((part) => part.column);
+  return rowKey(
+    columns.map((column) => row[column.position] ?? null),
+    columns,
+  );
+}

@@ -1,0 +1,145 @@
+import type { Table } from '../../storage/table.js';
+import type { Running, SystemView } from '../context.js';
+import { candidateFor, constLookup } from '../plan/candidates.js';
+import { checksAt } from '../plan/checks.js';
+import { constantFor } from '../plan/equalities.js';
+import { planJoin } from '../plan/join-plan.js';
+import { type Block, type BoundQuery, isGrouped, type Source, type TableSet, tablesOf, within } from '../plan/model.js';
+import { constNote } from '../plan/notes.js';
+import type { Candidate, JoinPlan, LookupAccess, Planning } from '../plan/plan.js';
+import { equalRange } from '../plan/ranges.js';
+import { readExtremes } from './extremes.js';
+import { materialize } from './results.js';
+import { type Optimized, type Run, settle } from './run.js';
+import { lookupKey, openCursor } from './table-readers.js';
+
+const ONE_ROW: JoinPlan = { steps: [], rows: 1, cost: 1, streamsGroups: true, order: [], sort: 'nothing' };
+
+/** Plans a block once for each execution of its statement. Planning reads, and so locks, the const tables. */
+export function* optimize(run: Run, block: Block): Running<Optimized> {
+  let optimized = run.optimized.get(block);
+  if (!optimized) {
+    optimized = yield* optimizeBlock(run, block);
+    run.optimized.set(block, optimized);
+    if (optimized.plan) for (const subquery of block.subqueries) yield* estimateRows(run, subquery);
+  }
+  return optimized;
+}
+
+/** Whether the conditions that need no row allow any row at all. */
+export function* mayMatch(run: Run, block: Block): Running<boolean> {
+  const checks = checksAt(block.where, undefined, 0);
+  if (block.limit === 0 || checks.length === 0) return block.limit > 0;
+  return yield* run.passes(checks);
+}
+
+function* optimizeBlock(run: Run, block: Block): Running<Optimized> {
+  const planning = run.planning();
+  const nothing = { planning, plan: undefined };
+  const sizes = new Map<Source, Table | number>();
+  for (const source of block.sources) {
+    const { origin } = source;
+    sizes.set(source, origin.kind === 'derived' ? yield* estimateRows(run, origin.query) : contentOf(run, source));
+  }
+  for (const [source, rows] of sizes) if (isConstDerived(source, rows)) yield* materialize(run, source);
+  if (!(yield* mayMatch(run, block))) return nothing;
+  const candidates = yield* settle(() =>
+    block.sources.map((source) => candidateFor(planning, block, source, sizes.get(source) ?? 0)),
+  );
+  if (candidates.some(({ impossible, source }) => impossible && !source.nest)) return nothing;
+  const extremes = isGrouped(block) ? yield* readExtremes(run, planning, block, candidates) : undefined;
+  if (extremes) return { ...nothing, extremes };
+  const rest = yield* readConstTables(run, planning, block, candidates);
+  if (!rest) return nothing;
+  return { planning, plan: rest.length === 0 ? ONE_ROW : yield* settle(() => planJoin(planning, block, rest)) };
+}
+
+/** Returns the other sources, or nothing if the const tables' rows show that no row can match. */
+function* readConstTables(
+  run: Run,
+  planning: Planning,
+  block: Block,
+  candidates: Candidate[],
+): Running<Candidate[] | undefined> {
+  let rest = candidates;
+  // One const table without a row does not keep the others from being read.
+  let missing = 0;
+  for (let next = nextConst(planning, block, rest, missing); next; next = nextConst(planning, block, rest, missing)) {
+    const { candidate, access } = next;
+    if (yield* readConst(run, candidate, access)) planning.known |= candidate.source.bit;
+    else missing |= candidate.source.bit;
+    rest = rest.filter((other) => other !== candidate);
+  }
+  if (missing !== 0 || !(yield* run.passes(checksAt(block.where, undefined, planning.known)))) return undefined;
+  for (const candidate of rest) {
+    const { nest } = candidate.source;
+    if (nest && !(yield* run.passes(checksAt(nest.on, undefined, planning.known)))) candidate.impossible = true;
+  }
+  return rest;
+}
+
+function contentOf(run: Run, { origin }: Source): Table | number {
+  if (origin.kind !== 'table' && origin.kind !== 'view') return 2;
+  const opened = run.tables.get(origin.node) as Table | SystemView;
+  return 'definition' in opened ? opened : Math.max(2, opened.rows.length);
+}
+
+/** Plans a query, and says how many rows it is expected to give. Fewer than two means that there can be no more. */
+function* estimateRows(run: Run, query: BoundQuery): Running<number> {
+  if (query.kind === 'union')
+    return Math.max(2, (yield* estimateRows(run, query.left)) + (yield* estimateRows(run, query.right)));
+  const { plan, planning } = yield* optimize(run, query);
+  if (
+    !plan ||
+    plan.steps.length === 0 ||
+    (isGrouped(query) && query.group.every((term) => constantFor(query.where, term, planning.known)))
+  )
+    return 1;
+  return Math.min(query.limit, Math.max(2, Math.floor(plan.rows)));
+}
+
+function nextConst(
+  planning: Planning,
+  block: Block,
+  candidates: Candidate[],
+  missing: TableSet,
+): { candidate: Candidate; access?: LookupAccess } | undefined {
+  const inSemijoin = tablesOf(block.semijoins);
+  for (const candidate of candidates) {
+    const { nest, bit, after } = candidate.source;
+    if (bit & inSemijoin || !within(after, planning.known | missing)) continue;
+    if (
+      nest &&
+      (nest.tables !== bit ||
+        nest.parent ||
+        nest.kind === 'anti' ||
+        !within(tablesOf(nest.on.all), planning.known | missing | bit))
+    )
+      continue;
+    if (isConstDerived(candidate.source, candidate.rows)) return { candidate };
+    const access = constLookup(planning, candidate);
+    if (access) return { candidate, access };
+  }
+  return undefined;
+}
+
+/** Puts a const table's one row in the frame. False if there is none, and so no result. The row is never unlocked. */
+function* readConst(run: Run, candidate: Candidate, access: LookupAccess | undefined): Running<boolean> {
+  const { source, stored } = candidate;
+  const { rows } = run.frame;
+  if (access && stored) {
+    const key = yield* lookupKey(run, access);
+    run.note(source, () => constNote(stored, access));
+    rows[source.slot] =
+      key &&
+      (yield* openCursor(run, source, stored, access.index, { method: 'lookup', ranges: [equalRange(key)] }).next());
+  } else rows[source.slot] = (yield* materialize(run, source))[0];
+  if (!source.nest) return rows[source.slot] !== undefined;
+  if (rows[source.slot] && !(yield* run.passes(source.nest.on.all))) rows[source.slot] = undefined;
+  return true;
+}
+
+/** A derived table of at most one row is filled before anything else is read. */
+function isConstDerived({ origin }: Source, rows: Table | number): boolean {
+  return origin.kind === 'derived' && typeof rows === 'number' && rows <= 1 && origin.query.outerFields.length === 0;
+}

@@ -1,0 +1,161 @@
+import type { Row } from '../../catalog/schema.js';
+import type { Running } from '../context.js';
+import type { Test } from '../plan/model.js';
+import type { Run } from './run.js';
+
+/**
+ * Puts one combination of rows after another in the statement's frame, reading no further than it is asked to.
+ * Readers are classes because creating a generator function for each statement costs more than running it.
+ */
+export interface Reader {
+  /** Begins again, for the rows of earlier tables that are in the frame now. */
+  start(): void;
+  next(): Running<boolean>;
+  /** The last row failed a test, so below REPEATABLE READ it can be unlocked. */
+  reject(): void;
+}
+
+/** The rows of some slots of the frame. */
+export type Snapshot = (Row | undefined)[];
+
+export function snapshot({ frame }: Run, slots: readonly number[]): Snapshot {
+  return slots.map((slot) => frame.rows[slot]);
+}
+
+export function restore({ frame }: Run, slots: readonly number[], rows: Snapshot): void {
+  for (let i = 0; i < slots.length; i++) frame.rows[slots[i] as number] = rows[i];
+}
+
+/** A result that is at hand, for a caller that expects to wait for it. */
+export function* ready<T>(result: T): Running<T> {
+  yield* [];
+  return result;
+}
+
+export const NO_ROWS: Reader = { start() {}, reject() {}, next: () => ready(false) };
+
+export function filtered(run: Run, reader: Reader, tests: readonly Test[]): Reader {
+  return tests.length === 0 ? reader : new Filter(run, reader, tests);
+}
+
+class Filter implements Reader {
+  private readonly hasSubquery: boolean;
+
+  constructor(
+    private readonly run: Run,
+    private readonly reader: Reader,
+    private readonly tests: readonly Test[],
+  ) {
+    this.hasSubquery = tests.some((test) => test.hasSubquery);
+  }
+
+  start(): void {
+    this.reader.start();
+  }
+
+  reject(): void {
+    this.reader.reject();
+  }
+
+  *next(): Running<boolean> {
+    const { run, reader, tests } = this;
+    while (yield* reader.next()) {
+      if (this.hasSubquery ? yield* run.passes(tests) : tests.every((test) => test.holds(run.frame))) return true;
+      reader.reject();
+    }
+    return false;
+  }
+}
+
+/** Gives the snapshots that `load` returns, asking for them anew after each start. */
+export class Replay implements Reader {
+  private rows: readonly Snapshot[] | undefined;
+  private position = 0;
+
+  constructor(
+    private readonly run: Run,
+    private readonly slots: readonly number[],
+    private readonly load: () => Running<readonly Snapshot[]>,
+  ) {}
+
+  start(): void {
+    this.rows = undefined;
+    this.position = 0;
+  }
+
+  reject(): void {}
+
+  *next(): Running<boolean> {
+    this.rows ??= yield* this.load();
+    const row = this.rows[this.position++];
+    if (row) restore(this.run, this.slots, row);
+    return row !== undefined;
+  }
+}
+
+/** Each row as the snapshot of one slot. */
+export function* asSnapshots(rows: Running<Row[]>): Running<Snapshot[]> {
+  return (yield* rows).map((row) => [row]);
+}
+
+/** Gives one empty combination if its test passes, and otherwise none. */
+export class Gate implements Reader {
+  private passed = false;
+
+  constructor(private readonly test: () => Running<boolean> = () => ready(true)) {}
+
+  start(): void {
+    this.passed = false;
+  }
+
+  reject(): void {}
+
+  next(): Running<boolean> {
+    if (this.passed) return ready(false);
+    this.passed = true;
+    return this.test();
+  }
+}
+
+export type JoinKind = 'inner' | 'outer' | 'semi' | 'anti';
+
+/** For each row of `outer`, the rows of `inner`. */
+export class NestedLoop implements Reader {
+  private state: 'needs-outer' | 'unmatched' | 'matched' = 'needs-outer';
+
+  /** @param emptyInner Makes the inner side NULL, where an outer join or antijoin finds no match. */
+  constructor(
+    private readonly outer: Reader,
+    private readonly inner: Reader,
+    private readonly kind: JoinKind = 'inner',
+    private readonly emptyInner?: () => void,
+  ) {}
+
+  start(): void {
+    this.state = 'needs-outer';
+    this.outer.start();
+  }
+
+  reject(): void {
+    if (this.state !== 'needs-outer') this.inner.reject();
+  }
+
+  *next(): Running<boolean> {
+    const { outer, inner, kind } = this;
+    for (;;) {
+      if (this.state === 'needs-outer') {
+        if (!(yield* outer.next())) return false;
+        inner.start();
+        this.state = 'unmatched';
+      }
+      const wasUnmatched = this.state === 'unmatched';
+      const found = yield* inner.next();
+      this.state = found && (kind === 'inner' || kind === 'outer') ? 'matched' : 'needs-outer';
+      if (found && kind !== 'anti') return true;
+      if (!found && wasUnmatched && (kind === 'outer' || kind === 'anti')) {
+        this.emptyInner?.();
+        return true;
+      }
+    }
+  }
+}

@@ -1,0 +1,121 @@
+import type { Row } from '../../catalog/schema.js';
+import type { Running, SystemView } from '../context.js';
+import { type Block, type BoundQuery, isGrouped, type Source } from '../plan/model.js';
+import type { Step } from '../plan/plan.js';
+import { grouped, rowKey } from './grouping.js';
+import { joinReader } from './joins.js';
+import { optimize } from './optimize.js';
+import { filtered, NO_ROWS, type Reader, Replay, ready } from './readers.js';
+import type { Optimized, Run } from './run.js';
+import { sorted, sortsRowKeys, thenByRowKey } from './sorting.js';
+import { unionRows } from './unions.js';
+
+/** A query's rows, one at a time. Nothing is read, or locked, before it is needed. */
+export interface RowStream {
+  next(): Running<Row | undefined>;
+}
+
+export function* openRows(run: Run, query: BoundQuery): Running<RowStream> {
+  if (query.kind === 'union')
+    for (const part of [query.left, query.right]) if (part.kind === 'block') yield* optimize(run, part);
+  const stream =
+    query.kind === 'block' ? new BlockRows(run, query, yield* optimize(run, query)) : unionRows(run, query);
+  return query.limit === Infinity && query.offset === 0 ? stream : new LimitedRows(stream, query);
+}
+
+export function* readRows(
+  run: Run,
+  query: BoundQuery,
+  most = Infinity,
+  isLast?: (row: Row) => boolean,
+): Running<Row[]> {
+  const stream = yield* openRows(run, query);
+  const rows: Row[] = [];
+  while (rows.length < most) {
+    const row = yield* stream.next();
+    if (row) rows.push(row);
+    if (!row || isLast?.(row)) break;
+  }
+  return rows;
+}
+
+/** The rows of a source that is no stored table. */
+export function* materialize(run: Run, source: Source): Running<Row[]> {
+  const { origin } = source;
+  if (origin.kind === 'view') return (run.tables.get(origin.node) as SystemView).rows;
+  const known = run.materialized.get(source);
+  if (origin.kind !== 'derived' || (known && origin.query.outerFields.length === 0)) return known ?? [];
+  const rows = yield* readRows(run, origin.query);
+  run.materialized.set(source, rows);
+  return rows;
+}
+
+/** The block's rows after WHERE, GROUP BY, HAVING and ORDER BY, in the frame. */
+export function blockReader(run: Run, block: Block, { plan, planning, extremes }: Optimized): Reader {
+  const slots = (plan?.steps ?? []).map((step) => step.candidate.source.slot);
+  let reader = plan ? joinReader(run, block, planning, plan) : NO_ROWS;
+  if (extremes) reader = new Replay(run, [block.aggregateSlot], () => ready([[extremes]]));
+  run.expectedRows = (plan?.steps ?? []).reduce((rows, step) => rows * step.rows, 1);
+  if (isGrouped(block) && !extremes) {
+    const emptied = block.group.length === 0 && !plan ? block.sources.map((source) => source.slot) : slots;
+    reader = grouped(run, block, reader, emptied, plan);
+  }
+  if (block.having) reader = filtered(run, reader, [block.having]);
+  const sortsGroups =
+    block.order.length === 0 && plan?.streamsGroups === false && !planning.version.groupByNoLongerSorts;
+  if (!sortsGroups && plan?.sort !== 'result') return reader;
+  const only = plan?.steps.length === 1 && !isGrouped(block) ? plan.steps[0]?.candidate.source : undefined;
+  const written = only && sortsRowKeys(only, planning.version) ? thenByRowKey(block.order, only) : block.order;
+  const order = sortsGroups ? block.group.map((term) => ({ term, descending: false })) : written;
+  return sorted(run, reader, [...slots, block.aggregateSlot], order, {
+    limit: block.distinct ? Infinity : block.limit + block.offset,
+    expected: Math.floor((plan?.steps ?? []).reduce((rows, step) => rows * rowsRead(step), 1)),
+  });
+}
+
+class BlockRows implements RowStream {
+  private readonly reader: Reader;
+  private readonly seen: Set<string> | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly block: Block,
+    optimized: Optimized,
+  ) {
+    this.seen = block.distinct ? new Set() : undefined;
+    this.reader = blockReader(run, block, optimized);
+    this.reader.start();
+  }
+
+  *next(): Running<Row | undefined> {
+    const { seen, block } = this;
+    while (yield* this.reader.next()) {
+      const row = yield* this.run.values(block.items);
+      if (!seen || seen.size < seen.add(rowKey(row, block.items)).size) return row;
+    }
+    return undefined;
+  }
+}
+
+class LimitedRows implements RowStream {
+  private position = 0;
+
+  constructor(
+    private readonly stream: RowStream,
+    private readonly query: BoundQuery,
+  ) {}
+
+  *next(): Running<Row | undefined> {
+    const { limit, offset } = this.query;
+    while (this.position < limit + offset) {
+      const row = yield* this.stream.next();
+      if (!row || this.position++ >= offset) return row;
+    }
+    return undefined;
+  }
+}
+
+/** How many rows a step is expected to read, before any of them is tested. */
+function rowsRead({ access, candidate, rows }: Step): number {
+  return access.kind === 'lookup' ? rows : (candidate.best?.rows ?? candidate.rows);
+}

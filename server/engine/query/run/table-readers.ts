@@ -1,0 +1,220 @@
+import type { IndexDefinition, KeyPart, Row } from '../../catalog/schema.js';
+import type { Key, KeyRange } from '../../storage/record.js';
+import { keyPrefix, keyValue, type Value } from '../../values/index.js';
+import type { Cursor, Running, Scan } from '../context.js';
+import type { Check } from '../plan/checks.js';
+import { isSearchable } from '../plan/key-conditions.js';
+import type { Source, TableSet } from '../plan/model.js';
+import { stepNote } from '../plan/notes.js';
+import type { LookupAccess, Planning, Step, StoredTable } from '../plan/plan.js';
+import { pushedCondition } from '../plan/pushdown.js';
+import { equalRange } from '../plan/ranges.js';
+import { replan } from '../plan/ranges-for-each-row.js';
+import { LooseCursor } from './loose-cursor.js';
+import { MergeCursor } from './merge-cursor.js';
+import { NO_ROWS, type Reader } from './readers.js';
+import { type Run, settle } from './run.js';
+
+export type ScanOptions = Pick<Scan, 'method' | 'ranges'> &
+  Partial<Pick<Scan, 'backward' | 'covering' | 'pushed' | 'semiConsistent' | 'sorted' | 'ordersByRowKey'>>;
+
+export function openCursor(
+  run: Run,
+  source: Source,
+  stored: StoredTable,
+  index: IndexDefinition,
+  options: ScanOptions,
+): Cursor {
+  return run.context.scan({
+    table: stored.table,
+    index,
+    method: options.method,
+    ranges: options.ranges,
+    backward: options.backward ?? false,
+    lock: run.lockFor(source),
+    policy: source.locking?.policy ?? 'wait',
+    covering: options.covering ?? stored.covering.includes(index),
+    pushed: options.pushed,
+    semiConsistent: options.semiConsistent,
+    partitions: stored.partitions,
+    sorted: options.sorted,
+    ordersByRowKey: options.ordersByRowKey,
+  });
+}
+
+/** The key to search for, or nothing if no record can equal it. */
+export function* lookupKey(run: Run, { index, parts }: LookupAccess): Running<Key | undefined> {
+  const key: Value[] = [];
+  for (const { value: term, findsNull, field } of parts) {
+    const given = !term
+      ? null
+      : term.hasSubquery
+        ? yield* settle(() => term.evaluate(run.frame))
+        : term.evaluate(run.frame);
+    if (given === null || !term) {
+      if (!findsNull || !field.column.nullable) return undefined;
+      key.push(null);
+      continue;
+    }
+    const { value, fit } = keyValue(given, term.type, field.type);
+    if (!isSearchable(fit, field.type)) return undefined;
+    const { prefixLength } = index.fields[key.length] as KeyPart;
+    key.push(prefixLength === undefined ? value : keyPrefix(value, field.type, prefixLength));
+  }
+  return key;
+}
+
+/** Opens the cursor that a step's access describes; a lookup needs its ranges given. */
+export function stepCursor(
+  run: Run,
+  step: Step,
+  stored: StoredTable,
+  options: Pick<Scan, 'pushed' | 'semiConsistent'>,
+  searched: KeyRange[] = [],
+): Cursor {
+  const { access, candidate, order } = step;
+  const open = (index: IndexDefinition, scan: ScanOptions): Cursor =>
+    openCursor(run, candidate.source, stored, index, scan);
+  if ('scans' in access) return new MergeCursor(access, stored.table.definition.clustered, open);
+  if ('prefix' in access) return new LooseCursor(access, (scan) => open(access.index, scan));
+  const index = access.kind === 'rows' ? stored.table.definition.clustered : access.index;
+  return open(index, {
+    method: access.kind === 'lookup' ? 'lookup' : 'range',
+    ranges: access.kind === 'lookup' ? searched : access.kind === 'range' ? access.ranges : [{}],
+    backward: order?.backward,
+    sorted: order !== undefined,
+    ordersByRowKey: order?.byRowKey,
+    pushed: options.pushed,
+    semiConsistent: options.semiConsistent,
+  });
+}
+
+/** One table's place in a join that is being run. */
+export interface TableRead {
+  run: Run;
+  planning: Planning;
+  step: Step;
+  stored: StoredTable;
+  /** What its rows will be tested by, some of which the index can test. */
+  checks: readonly Check[];
+  /** The sources whose rows are in the frame when it is read. */
+  after: TableSet;
+}
+
+export function tableReader(read: TableRead): Reader {
+  const { access, candidate } = read.step;
+  if (candidate.impossible) return NO_ROWS;
+  return access.kind === 'lookup' && access.unique ? new UniqueReader(read, access) : new CursorReader(read);
+}
+
+/** Opens a step's cursors. */
+class Opener {
+  readonly slot: number;
+  readonly semiConsistent: boolean;
+  private readonly pushed: Scan['pushed'];
+
+  constructor(private readonly read: TableRead) {
+    const { run, planning, step, stored, checks, after } = read;
+    const { source } = step.candidate;
+    // Rows that are changed as they are read are tested whole.
+    const test =
+      source.changed && after === planning.known ? undefined : pushedCondition(planning, step, stored, checks);
+    this.slot = source.slot;
+    this.semiConsistent = planning.version.semiConsistentJoins && run.updating === source;
+    this.pushed =
+      test &&
+      ((row) => {
+        run.frame.rows[source.slot] = row;
+        return test(run.frame);
+      });
+  }
+
+  open(step: Step, searched?: KeyRange[]): Cursor {
+    const { run, planning, stored } = this.read;
+    run.note(step.candidate.source, () => stepNote(planning, step, stored));
+    return stepCursor(run, step, stored, { pushed: this.pushed, semiConsistent: this.semiConsistent }, searched);
+  }
+}
+
+class CursorReader implements Reader {
+  private readonly opener: Opener;
+  private cursor: Cursor | undefined;
+
+  constructor(private readonly read: TableRead) {
+    this.opener = new Opener(read);
+  }
+
+  start(): void {
+    this.cursor = undefined;
+  }
+
+  reject(): void {
+    this.cursor?.reject();
+  }
+
+  *next(): Running<boolean> {
+    const { run } = this.read;
+    this.cursor ??= yield* this.open();
+    if (!this.cursor) return false;
+    const row = yield* this.cursor.next();
+    run.frame.rows[this.opener.slot] = row;
+    if (this.opener.semiConsistent) run.provisional = this.cursor.provisional;
+    return row !== undefined;
+  }
+
+  private *open(): Running<Cursor | undefined> {
+    const { run, planning, step, stored, after } = this.read;
+    if (step.access.kind === 'lookup') {
+      const ranges = yield* searchRanges(run, step.access);
+      return ranges.length > 0 ? this.opener.open(step, ranges) : undefined;
+    }
+    const chosen = step.replanned ? yield* settle(() => replan(planning, step, stored, after)) : step;
+    return chosen && this.opener.open(chosen);
+  }
+}
+
+function* searchRanges(run: Run, access: LookupAccess): Running<KeyRange[]> {
+  const keys = [yield* lookupKey(run, access)];
+  if (access.parts.some((part) => part.orNull)) {
+    const parts = access.parts.map((part) => (part.orNull ? { ...part, value: undefined, findsNull: true } : part));
+    keys.push(yield* lookupKey(run, { ...access, parts }));
+  }
+  return keys.filter((key) => key !== undefined).map(equalRange);
+}
+
+/** Keeps its last row for as long as the key stays the same, so a rejected row is unlocked only when the key changes. */
+class UniqueReader implements Reader {
+  private readonly opener: Opener;
+  private last: { key: Key; cursor: Cursor; row: Row | undefined; uses: number } | undefined;
+  private done = false;
+
+  constructor(
+    private readonly read: TableRead,
+    private readonly access: LookupAccess,
+  ) {
+    this.opener = new Opener(read);
+  }
+
+  start(): void {
+    this.done = false;
+  }
+
+  reject(): void {
+    if (this.last && this.last.uses > 0) this.last.uses--;
+  }
+
+  *next(): Running<boolean> {
+    const { run, step } = this.read;
+    const key = this.done ? undefined : yield* lookupKey(run, this.access);
+    this.done = true;
+    if (!key) return false;
+    if (!this.last?.key.every((value, i) => value === key[i])) {
+      if (this.last?.row && this.last.uses === 0) this.last.cursor.reject();
+      const cursor = this.opener.open(step, [equalRange(key)]);
+      this.last = { key, cursor, row: yield* cursor.next(), uses: 0 };
+    }
+    this.last.uses++;
+    run.frame.rows[this.opener.slot] = this.last.row;
+    return this.last.row !== undefined;
+  }
+}

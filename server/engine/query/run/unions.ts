@@ -1,0 +1,87 @@
+import type { Row } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import { convert } from '../../values/index.js';
+import type { Running } from '../context.js';
+import type { BoundQuery, BoundUnion } from '../plan/model.js';
+import { rowKey } from './grouping.js';
+import { asSnapshots, type Reader, Replay } from './readers.js';
+import { openRows, type RowStream, readRows } from './results.js';
+import type { Run } from './run.js';
+import { sorted } from './sorting.js';
+
+/** The default of `cte_max_recursion_depth`. */
+const MOST_RECURSIONS = 1000;
+
+export function unionRows(run: Run, union: BoundUnion): RowStream {
+  const streams =
+    run.context.version.unionAllStopsEarly && union.all && union.order.length === 0 && union.recursion.length === 0;
+  return streams ? new Concatenation(run, union) : new CollectedUnion(run, union);
+}
+
+function converted(row: Row, from: BoundQuery, to: BoundQuery): Row {
+  return to.columns.map(({ type }, i) => convert(row[i] ?? null, from.columns[i]?.type ?? type, type));
+}
+
+/** UNION ALL needs no temporary table, so a LIMIT can keep its later parts from being read. */
+class Concatenation implements RowStream {
+  private readonly parts: BoundQuery[];
+  private current: RowStream | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly union: BoundUnion,
+  ) {
+    this.parts = [union.left, union.right];
+  }
+
+  *next(): Running<Row | undefined> {
+    for (let [part] = this.parts; part; [part] = this.parts) {
+      this.current ??= yield* openRows(this.run, part);
+      const row = yield* this.current.next();
+      if (row) return converted(row, part, this.union);
+      this.parts.shift();
+      this.current = undefined;
+    }
+    return undefined;
+  }
+}
+
+class CollectedUnion implements RowStream {
+  private readonly seen = new Set<string>();
+  private readonly reader: Reader;
+
+  constructor(
+    private readonly run: Run,
+    private readonly union: BoundUnion,
+  ) {
+    const collected = new Replay(run, [union.slot], () => asSnapshots(this.collect()));
+    this.reader = union.order.length > 0 ? sorted(run, collected, [union.slot], union.order) : collected;
+  }
+
+  *next(): Running<Row | undefined> {
+    return (yield* this.reader.next()) ? this.run.frame.rows[this.union.slot] : undefined;
+  }
+
+  private *collect(): Running<Row[]> {
+    const { left, right, recursion, limit, offset } = this.union;
+    let latest = yield* this.newRows(left);
+    if (recursion.length === 0) return latest.concat(yield* this.newRows(right));
+    const rounds = [latest];
+    for (let count = latest.length; latest.length > 0 && count < limit + offset; count += latest.length) {
+      if (rounds.length > MOST_RECURSIONS) {
+        const advice = 'Try increasing @@cte_max_recursion_depth to a larger value.';
+        throw new SqlError(3636, `Recursive query aborted after ${rounds.length} iterations. ${advice}`);
+      }
+      for (const source of recursion) this.run.materialized.set(source, latest);
+      latest = yield* this.newRows(right);
+      rounds.push(latest);
+    }
+    return rounds.flat();
+  }
+
+  private *newRows(part: BoundQuery): Running<Row[]> {
+    const { union, seen } = this;
+    const rows = (yield* readRows(this.run, part)).map((row) => converted(row, part, union));
+    return union.all ? rows : rows.filter((row) => seen.size < seen.add(rowKey(row, union.columns)).size);
+  }
+}

@@ -1,0 +1,105 @@
+import type { Problem, ScriptEntry, Transcript } from '../../transcript/model.js';
+import type { Session } from '../sessions/session.js';
+import type { Step, Trace } from '../trace/trace.js';
+import type { Setup } from './setup.js';
+import { Simulation } from './simulation.js';
+
+/** Runs the sessions in the order written. */
+export function simulate({ script, sessions, purge: chosen }: Transcript, setup: Setup): Trace {
+  const purge = chosen?.value ?? 'prompt';
+  const simulation = new Simulation(setup, sessions, purge);
+  simulation.instance.uncertain = setup.uncertain;
+  const backlog = new Backlog(script, (session) => simulation.isBusy(simulation.session(session)));
+  const steps: Step[] = [];
+  const problems: Problem[] = [...setup.problems];
+  for (let entry = backlog.next(); entry; entry = backlog.next()) {
+    if (entry.kind === 'timeout' && timesOutNothing(simulation.session(entry.session)))
+      problems.push(idleTimeout(entry));
+    const step = runStep(simulation, entry);
+    for (const { session } of step.resumed) backlog.wake(session);
+    steps.push(step);
+  }
+  const { events } = simulation.instance.recorder;
+  return {
+    version: setup.version,
+    purge,
+    initial: setup.database,
+    problems,
+    steps,
+    events,
+    unreached: backlog.unreached(),
+  };
+}
+
+function runStep(simulation: Simulation, entry: ScriptEntry): Step {
+  const { events, deadlocks } = simulation.instance.recorder;
+  const [firstEvent, firstDeadlock, firstEnded] = [events.length, deadlocks.length, simulation.ended.length];
+  const execution = entry.kind === 'timeout' ? simulation.timeOut(entry) : simulation.start(entry);
+  const race = simulation.settle();
+  return {
+    execution,
+    outcome: execution.outcome,
+    resumed: simulation.ended.slice(firstEnded).filter((other) => other !== execution),
+    race,
+    deadlocks: deadlocks.slice(firstDeadlock),
+    firstEvent,
+    endEvent: events.length,
+  };
+}
+
+/** A timeout that comes from a pasted error is the paste's evidence, and is explained as that. */
+function timesOutNothing({ waitingFor, execution }: Session): boolean {
+  return !waitingFor && !(execution?.entry.kind === 'statement' && execution.entry.pasted);
+}
+
+function idleTimeout({ line, span, session }: ScriptEntry): Problem {
+  return {
+    code: 'directive',
+    severity: 'info',
+    line,
+    span,
+    message: `Session ${session} is not waiting here, so this @timeout does nothing.`,
+  };
+}
+
+/** Gives out the entries in file order. What is typed into a waiting session is held back until its wait ends. */
+class Backlog {
+  private read = 0;
+  /** Positions in the script, by session. */
+  private readonly held = new Map<string, number[]>();
+  private readonly woken = new Set<string>();
+
+  constructor(
+    private readonly script: readonly ScriptEntry[],
+    private readonly isBusy: (session: string) => boolean,
+  ) {}
+
+  wake(session: string): void {
+    this.woken.add(session);
+  }
+
+  next(): ScriptEntry | undefined {
+    let earliest: number[] | undefined;
+    for (const session of this.woken) {
+      const queue = this.held.get(session);
+      if (!queue?.length || this.isBusy(session)) this.woken.delete(session);
+      else if (!earliest || (queue[0] as number) < (earliest[0] as number)) earliest = queue;
+    }
+    if (earliest) return this.script[earliest.shift() as number];
+    while (this.read < this.script.length) {
+      const entry = this.script[this.read++] as ScriptEntry;
+      if (entry.kind === 'timeout' || !this.isBusy(entry.session)) return entry;
+      const queue = this.held.get(entry.session) ?? [];
+      queue.push(this.read - 1);
+      this.held.set(entry.session, queue);
+    }
+    return undefined;
+  }
+
+  unreached(): ScriptEntry[] {
+    return [...this.held.values()]
+      .flat()
+      .sort((a, b) => a - b)
+      .map((position) => this.script[position] as ScriptEntry);
+  }
+}

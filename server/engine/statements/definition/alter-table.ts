@@ -1,0 +1,92 @@
+import type { AlterTableStatement } from '../../../sql/ast/index.js';
+import type { TableDefinition } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import { missingParent, neededParent } from '../../innodb/rows/foreign-keys.js';
+import type { Running } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { Table } from '../../storage/table.js';
+import { findDefinition, findTable } from '../../table-access/open-table.js';
+import type { Outcome } from '../../trace/trace.js';
+import { DONE } from '../outcomes.js';
+import { type Algorithm, algorithmOf } from './alter-algorithm.js';
+import { applyAlterations } from './alterations.js';
+import { checkParents, withParentKeys } from './create-table.js';
+import { defineTable } from './define-table.js';
+import {
+  beginDefinitionChange,
+  checkWriteLocked,
+  childrenOf,
+  lockCascadingParents,
+  lockForChange,
+  markAsNew,
+  noteRedefinition,
+  parentsOf,
+} from './definition-locks.js';
+import { liveRows } from './fill-table.js';
+import { rebuild, replaceTable } from './rebuild-table.js';
+
+export function* alterTable(statement: AlterTableStatement, run: StatementRun): Running<Outcome> {
+  yield* beginDefinitionChange(run);
+  const { name } = findDefinition(run, statement.table);
+  checkWriteLocked(run, name);
+  if (statement.alterations.length === 0 && run.instance.loading) return DONE;
+  yield* lockForChange(run, [name], 'SHARED_UPGRADABLE');
+
+  const old = findDefinition(run, statement.table);
+  const draft = applyAlterations(old.source, statement.alterations);
+  if (draft.table.name !== name && run.instance.database.definition(draft.table.name)?.name === draft.table.name) {
+    throw new SqlError(1050, `Table '${draft.table.name}' already exists`);
+  }
+  const algorithm = algorithmOf(statement, old, draft, run);
+  const definition = defineTable(
+    { ...draft, constraints: withParentKeys(draft, run) },
+    run.environment,
+    algorithm === 'copy' ? [] : old.writeOrder.map((index) => index.name),
+  );
+  checkParents(definition, run);
+  yield* lockOutOthers(statement, name, algorithm, run);
+  const namesOf = ({ foreignKeys }: TableDefinition): string => foreignKeys.map((foreignKey) => foreignKey.name).join();
+  const concernsParents = definition.name !== name || namesOf(definition) !== namesOf(old);
+  const parents = concernsParents ? [...parentsOf(run, old), ...parentsOf(run, definition)] : [];
+  yield* lockForChange(run, [...parents, ...childrenOf(run, old)], 'EXCLUSIVE');
+
+  const table = rebuild(findTable(run, statement.table), definition, draft.origins, run);
+  if (run.session.isOn('foreign_key_checks')) checkRowsHaveParents(table, old, run);
+  replaceTable(name, algorithm === 'copy' ? markAsNew(table, run) : table, run);
+  noteRedefinition(run);
+  return { status: 'ok', affected: algorithm === 'copy' ? table.rowCount : 0 };
+}
+
+/**
+ * An in-place change needs the table to itself twice, at its start and at its end.
+ * In between the statements that piled up behind it run, and it must then wait for their transactions too.
+ */
+function* lockOutOthers(
+  { lock }: AlterTableStatement,
+  name: string,
+  algorithm: Algorithm,
+  run: StatementRun,
+): Running<void> {
+  if (algorithm !== 'metadata' && lock !== 'exclusive') {
+    yield* lockForChange(run, [name], algorithm === 'copy' || lock === 'shared' ? 'SHARED_NO_WRITE' : 'EXCLUSIVE');
+    yield* lockCascadingParents(run, name);
+    run.instance.metadata.release(run.session, 'statement-end', (held) => held.mode === 'EXCLUSIVE');
+    yield 'request';
+  }
+  yield* lockForChange(run, [name], 'EXCLUSIVE');
+}
+
+function checkRowsHaveParents(table: Table, old: TableDefinition, run: StatementRun): void {
+  for (const foreignKey of table.definition.foreignKeys) {
+    if (
+      foreignKey.parentTable === table.definition.name ||
+      old.foreignKeys.some(({ name }) => name === foreignKey.name)
+    )
+      continue;
+    for (const after of liveRows(table)) {
+      const needed = neededParent({ run, table, before: undefined, after, checks: {} }, foreignKey);
+      if (needed && !needed.relation.parent.index(needed.relation.parentIndex).find(needed.key))
+        throw missingParent(run, table.definition, foreignKey);
+    }
+  }
+}

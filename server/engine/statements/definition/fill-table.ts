@@ -1,0 +1,71 @@
+import type { Column, Row } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import { noteAutoIncrementValue } from '../../innodb/rows/auto-increment.js';
+import { DuplicateKey } from '../../innodb/rows/index-entries.js';
+import { partOf } from '../../innodb/rows/row-writes.js';
+import { SETUP_WRITER } from '../../innodb/transactions/history.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { IndexRecord } from '../../storage/record.js';
+import type { Table } from '../../storage/table.js';
+import { defaultOf, enforceChecks, withGeneratedColumns } from '../../table-access/row-rules.js';
+import { type DataType, implicitDefault, storeValue, type Value } from '../../values/index.js';
+
+/** Where one value of the given rows goes, if anywhere, and the type that it has. */
+export interface SourceColumn {
+  column: Column | undefined;
+  type: DataType;
+}
+
+/** Loads a table that no one else can see yet, so no locks are needed. Columns that the rows lack get their defaults. */
+export function fillTable(run: StatementRun, table: Table, sources: SourceColumn[], rows: Row[]): void {
+  const { definition } = table;
+  const omitted = definition.columns.filter((column) => !sources.some((source) => source.column === column));
+  for (const [number, values] of rows.entries()) {
+    const row = new Array<Value>(definition.columns.length).fill(null);
+    for (const [at, { column, type }] of sources.entries()) {
+      if (!column || column.generated) continue;
+      const value = values[at] as Value;
+      if (value === null && !column.nullable && !column.autoIncrement)
+        throw new SqlError(1138, 'Invalid use of NULL value');
+      row[column.position] =
+        type === column.type ? value : storeValue(value, type, column, { strict: true, row: number + 1 });
+    }
+    for (const column of omitted) {
+      const value =
+        column.hidden === 'row-id' ? run.instance.database.nextRowId++ : defaultOf(run, definition, column, row);
+      row[column.position] = value === undefined ? implicitDefault(column.type) : value;
+    }
+    for (const { autoIncrement, position } of definition.columns)
+      if (autoIncrement) row[position] ||= Number(table.nextAutoIncrement);
+    enforceChecks(run, definition, withGeneratedColumns(run, definition, row));
+    addRow(run, table, row);
+  }
+  table.analyze();
+}
+
+function addRow(run: StatementRun, table: Table, row: Row): void {
+  const part = partOf(table, row);
+  for (const definition of table.definition.indexes) {
+    const index = table.index(definition, part);
+    const key = index.keyOf(row);
+    const uniqueKey = key.slice(0, definition.parts.length);
+    if (definition.unique && !uniqueKey.includes(null) && index.find(uniqueKey))
+      throw new DuplicateKey(index.address, uniqueKey, run.version);
+    const record: IndexRecord = {
+      key,
+      side: 0,
+      head: key[0],
+      heapNumber: index.takeHeapNumber(),
+      deleteMarked: false,
+      writer: SETUP_WRITER,
+      row,
+      previous: undefined,
+    };
+    index.put(record);
+  }
+  noteAutoIncrementValue(run, table, row);
+}
+
+export function liveRows({ parts }: Table): Row[] {
+  return parts.flatMap(({ indexes }) => (indexes[0]?.liveRecords() ?? []).map((record) => record.row));
+}

@@ -1,0 +1,141 @@
+import type { DefinitionStatement, TableName } from '../../../sql/ast/index.js';
+import type { TableDefinition } from '../../catalog/schema.js';
+import { SqlError } from '../../errors.js';
+import type { Running } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { ChildLink } from '../../storage/database.js';
+import { Table } from '../../storage/table.js';
+import { findDefinition, findTable, lockDefinition } from '../../table-access/open-table.js';
+import type { Outcome } from '../../trace/trace.js';
+import { DONE } from '../outcomes.js';
+import {
+  beginDefinitionChange,
+  checkWriteLocked,
+  lockForChange,
+  markAsNew,
+  noteRedefinition,
+  relativesOf,
+} from './definition-locks.js';
+import { redefine, replaceTable } from './rebuild-table.js';
+
+type Of<Kind> = DefinitionStatement & { kind: Kind };
+
+export function* dropTables({ tables, ifExists, temporary }: Of<'drop-table'>, run: StatementRun): Running<Outcome> {
+  const { database } = run.instance;
+  if (!temporary) yield* beginDefinitionChange(run);
+  const lookUp = ({ name }: TableName): TableDefinition[] =>
+    [database.definition(name) ?? []].flat().filter((table) => !temporary || table.source.temporary);
+  yield* takeOver(tables.flatMap(lookUp), run);
+  const dropped = tables.flatMap(lookUp);
+  const missing = tables
+    .filter((name) => lookUp(name).length === 0)
+    .map(({ name }) => `${run.environment.database}.${name}`);
+  if (missing.length > 0 && !ifExists) throw new SqlError(1051, `Unknown table '${missing.join(',')}'`);
+  for (const table of dropped) {
+    const link = childOutside(table, dropped, run);
+    if (!link) continue;
+    if (!run.version.metadataLocksFollowForeignKeys)
+      throw new SqlError(1217, 'Cannot delete or update a parent row: a foreign key constraint fails');
+    throw new SqlError(
+      3730,
+      `Cannot drop table '${table.name}' referenced by a foreign key constraint '${link.foreignKey.name}' on table '${link.child.name}'.`,
+    );
+  }
+  for (const { name } of dropped) {
+    database.drop(name);
+    database.objects = database.objects.filter((object) => object.type !== 'trigger' || object.table !== name);
+  }
+  noteRedefinition(run);
+  return DONE;
+}
+
+export function* truncateTable({ table: name }: Of<'truncate-table'>, run: StatementRun): Running<Outcome> {
+  yield* beginDefinitionChange(run);
+  checkWriteLocked(run, findDefinition(run, name).name);
+  yield* lockForChange(run, [findDefinition(run, name).name], 'EXCLUSIVE');
+  const table = findDefinition(run, name);
+  const link = childOutside(table, [table], run);
+  if (link)
+    throw new SqlError(
+      1701,
+      `Cannot truncate a table referenced in a foreign key constraint (\`${link.child.name}\`, CONSTRAINT \`${link.foreignKey.name}\`)`,
+    );
+  run.instance.database.put(run.version.truncateRecreates ? markAsNew(Table.empty(table), run) : Table.empty(table));
+  noteRedefinition(run);
+  return DONE;
+}
+
+export function* renameTables({ renames }: Of<'rename-table'>, run: StatementRun): Running<Outcome> {
+  const { database } = run.instance;
+  yield* beginDefinitionChange(run);
+  yield* lockForChange(
+    run,
+    renames.flatMap(({ from, to }) => [database.definition(from.name)?.name ?? from.name, to.name]),
+    'EXCLUSIVE',
+  );
+  const renamed = renames.flatMap(({ from }) => database.definition(from.name) ?? []);
+  yield* lockForChange(
+    run,
+    renamed.flatMap((table) => relativesOf(run, table)),
+    'EXCLUSIVE',
+  );
+  const names = new Set(database.definitions().map((table) => table.name));
+  for (const { from, to } of renames) {
+    if (!names.delete(from.name)) names.delete(findDefinition(run, from).name);
+    if (names.has(to.name)) throw new SqlError(1050, `Table '${to.name}' already exists`);
+    names.add(to.name);
+  }
+  for (const { from, to } of renames) {
+    const table = findTable(run, from);
+    replaceTable(table.definition.name, redefine(table, { table: to }, run), run);
+  }
+  noteRedefinition(run);
+  return DONE;
+}
+
+/** InnoDB answers OPTIMIZE TABLE by rebuilding the table, and then analyzing it. */
+export function* analyzeTables(
+  { kind, tables }: Of<'analyze-table' | 'optimize-table'>,
+  run: StatementRun,
+): Running<Outcome> {
+  yield* beginDefinitionChange(run);
+  const operation = kind === 'analyze-table' ? 'analyze' : 'optimize';
+  const rows: string[][] = [];
+  for (const name of tables) {
+    const shown = `${run.environment.database}.${name.name}`;
+    if (operation === 'optimize') {
+      yield* lockForChange(run, [findDefinition(run, name).name], 'EXCLUSIVE');
+      run.instance.database.put(redefine(findTable(run, name), {}, run));
+      noteRedefinition(run);
+      rows.push([shown, operation, 'note', 'Table does not support optimize, doing recreate + analyze instead']);
+    } else yield* lockDefinition(run, findDefinition(run, name).name, 'SHARED_READ', 'table-use', 'statement');
+    findTable(run, name).analyze();
+    rows.push([shown, operation, 'status', 'OK']);
+  }
+  return { status: 'ok', columns: ['Table', 'Op', 'Msg_type', 'Msg_text'], rows };
+}
+
+function* takeOver(tables: TableDefinition[], run: StatementRun): Running<void> {
+  const shared = tables.filter((table) => !table.source.temporary);
+  for (const { name } of shared) checkWriteLocked(run, name);
+  yield* lockForChange(
+    run,
+    shared.map((table) => table.name),
+    'EXCLUSIVE',
+  );
+  yield* lockForChange(
+    run,
+    shared.flatMap((table) => relativesOf(run, table)),
+    'EXCLUSIVE',
+  );
+}
+
+function childOutside(
+  table: TableDefinition,
+  group: TableDefinition[],
+  { session, instance }: StatementRun,
+): ChildLink | undefined {
+  return session.isOn('foreign_key_checks')
+    ? instance.database.childrenOf(table).find(({ child }) => !group.includes(child))
+    : undefined;
+}

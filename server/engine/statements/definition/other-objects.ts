@@ -1,0 +1,63 @@
+import type { DefinitionStatement } from '../../../sql/ast/index.js';
+import { Unmodelled } from '../../errors.js';
+import type { Running } from '../../query/context.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import type { OpaqueObject } from '../../storage/database.js';
+import { findDefinition } from '../../table-access/open-table.js';
+import type { Outcome } from '../../trace/trace.js';
+import { DONE } from '../outcomes.js';
+import { beginDefinitionChange, lockForChange } from './definition-locks.js';
+
+type Of<Kind> = DefinitionStatement & { kind: Kind };
+
+/** Triggers, views and routines are only noted, so that a statement that meets one can say so. */
+export function* createObject(statement: Of<'create-trigger' | 'create-object'>, run: StatementRun): Running<Outcome> {
+  const { database } = run.instance;
+  yield* beginDefinitionChange(run);
+  const object: OpaqueObject =
+    statement.kind === 'create-trigger'
+      ? {
+          type: 'trigger',
+          name: statement.name,
+          table: findDefinition(run, statement.table).name,
+          event: statement.event,
+        }
+      : { type: statement.type, name: statement.name.name };
+  if (object.type === 'trigger') yield* lockForChange(run, [object.table], 'EXCLUSIVE');
+  database.objects = [...database.objects, object];
+  return DONE;
+}
+
+export function* dropObjects({ type, names }: Of<'drop-object'>, run: StatementRun): Running<Outcome> {
+  const { database } = run.instance;
+  yield* beginDefinitionChange(run);
+  const dropped = database.objects.filter(
+    (object) => object.type === type && names.some(({ name }) => name === object.name),
+  );
+  yield* lockForChange(
+    run,
+    dropped.flatMap((object) => (object.type === 'trigger' ? [object.table] : [])),
+    'EXCLUSIVE',
+  );
+  database.objects = database.objects.filter((object) => !dropped.includes(object));
+  return DONE;
+}
+
+/** All tables share one schema, so a database matters only for the character set that its tables get. */
+export function* changeDatabase(
+  statement: Of<'create-database' | 'drop-database'>,
+  run: StatementRun,
+): Running<Outcome> {
+  const { session, instance } = run;
+  yield* beginDefinitionChange(run);
+  if (statement.kind === 'drop-database') {
+    if (instance.database.definitions().length > 0) throw new Unmodelled('DROP DATABASE once there are tables');
+    return DONE;
+  }
+  const { collation = '', charset = collation.split('_')[0] } = statement.options;
+  if (charset)
+    session.variables = new Map(session.variables)
+      .set('character_set_server', charset)
+      .set('collation_server', collation);
+  return { status: 'ok', affected: 1 };
+}

@@ -1,0 +1,62 @@
+import { findColumn, type TableDefinition } from '../../catalog/schema.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import { Table } from '../../storage/table.js';
+import { applyAlterations, type Draft } from './alterations.js';
+import { defineTable } from './define-table.js';
+import { fillTable, liveRows } from './fill-table.js';
+
+/** Puts a table in another's place. If its name has changed, foreign keys and triggers follow it. */
+export function replaceTable(oldName: string, table: Table, run: StatementRun): void {
+  const { database } = run.instance;
+  const { name } = table.definition;
+  database.drop(oldName);
+  database.put(table);
+  if (name === oldName) return;
+  database.objects = database.objects.map((object) =>
+    object.type === 'trigger' && object.table === oldName ? { ...object, table: name } : object,
+  );
+  for (const { source, foreignKeys, name: child } of database.definitions()) {
+    if (!foreignKeys.some((foreignKey) => foreignKey.parentTable === oldName)) continue;
+    const constraints = source.constraints.map((each) =>
+      each.kind === 'foreign-key' && each.parent.name === oldName ? { ...each, parent: { name } } : each,
+    );
+    database.put(redefine(database.table(child) as Table, { constraints }, run));
+  }
+}
+
+/** The same rows and columns under a changed definition. */
+export function redefine(table: Table, change: Partial<TableDefinition['source']>, run: StatementRun): Table {
+  const { source, writeOrder } = table.definition;
+  const draft = applyAlterations({ ...source, ...change }, []);
+  return rebuild(
+    table,
+    defineTable(
+      draft,
+      run.environment,
+      writeOrder.map((index) => index.name),
+    ),
+    draft.origins,
+    run,
+  );
+}
+
+export function rebuild(old: Table, definition: TableDefinition, origins: Draft['origins'], run: StatementRun): Table {
+  const table = Table.empty(definition);
+  table.createdAt = old.createdAt;
+  const writers = new Set(
+    old.parts.flatMap(({ indexes }) => indexes[0]?.records().map((record) => record.writer) ?? []),
+  );
+  table.historyLostAt = Math.max(
+    old.historyLostAt,
+    ...[...writers].map((writer) => run.instance.transactions.history.committedAt(writer)),
+  );
+  const asked = BigInt(definition.source.options.autoIncrement ?? 1);
+  table.nextAutoIncrement = asked > old.nextAutoIncrement ? asked : old.nextAutoIncrement;
+  const newNames = new Map([...origins].map(([name, origin]) => [origin, name]));
+  const sources = old.definition.columns.map(({ name, type }) => ({
+    column: findColumn(definition, newNames.get(name) ?? ''),
+    type,
+  }));
+  fillTable(run, table, sources, liveRows(old));
+  return table;
+}

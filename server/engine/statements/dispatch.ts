@@ -1,0 +1,91 @@
+import type { ServerVersion, VersionFlag } from '../../dialect/versions.js';
+import type { Statement } from '../../sql/ast/index.js';
+import { parseStatement, syntaxErrorMessage, syntaxFeatures } from '../../sql/index.js';
+import { SqlError, Unmodelled } from '../errors.js';
+import type { Running } from '../query/context.js';
+import type { StatementRun } from '../sessions/frame.js';
+import type { Outcome } from '../trace/trace.js';
+import { alterTable } from './definition/alter-table.js';
+import { createTable } from './definition/create-table.js';
+import { analyzeTables, dropTables, renameTables, truncateTable } from './definition/maintain-tables.js';
+import { changeDatabase, createObject, dropObjects } from './definition/other-objects.js';
+import { remove } from './delete.js';
+import { insert } from './insert.js';
+import { flushTables, lockTables, unlockTables } from './lock-tables.js';
+import { DONE } from './outcomes.js';
+import { boundText, deallocate, prepareText } from './prepared.js';
+import { select } from './select.js';
+import { evaluateAll, setTransaction, setVariables } from './set.js';
+import { showEngineStatus, showTables, showVariables } from './show/show.js';
+import { showCreateTable } from './show/show-create-table.js';
+import { begin, endTransaction, releaseSavepoint, rollBackToSavepoint, setSavepoint } from './transaction-control.js';
+import { update } from './update.js';
+
+type Handler<S> = (statement: S, run: StatementRun) => Running<Outcome> | Outcome;
+type Handlers = { [Kind in Statement['kind']]: Handler<Statement & { kind: Kind }> };
+
+/** Every kind of statement, and what runs it. */
+const HANDLERS: Handlers = {
+  select,
+  insert,
+  update,
+  delete: remove,
+  begin,
+  commit: endTransaction,
+  rollback: endTransaction,
+  savepoint: setSavepoint,
+  'rollback-to-savepoint': rollBackToSavepoint,
+  'release-savepoint': releaseSavepoint,
+  set: setVariables,
+  'set-transaction': setTransaction,
+  do: evaluateAll,
+  'lock-tables': lockTables,
+  'unlock-tables': unlockTables,
+  'flush-tables': flushTables,
+  'show-variables': showVariables,
+  'show-engine-status': showEngineStatus,
+  'show-tables': showTables,
+  'show-create-table': showCreateTable,
+  prepare: prepareText,
+  execute: (statement, run) => dispatch(readStatement(boundText(statement, run), run.version), run),
+  deallocate,
+  'create-table': createTable,
+  'alter-table': alterTable,
+  'drop-table': dropTables,
+  'truncate-table': truncateTable,
+  'rename-table': renameTables,
+  'analyze-table': analyzeTables,
+  'optimize-table': analyzeTables,
+  'create-database': changeDatabase,
+  'drop-database': changeDatabase,
+  'create-trigger': createObject,
+  'create-object': createObject,
+  'drop-object': dropObjects,
+  use: ({ database }, { instance }) => {
+    instance.database.name = database;
+    return DONE;
+  },
+  empty: () => DONE,
+  unmodelled: ({ what, harmless }) => {
+    throw new Unmodelled(what, harmless);
+  },
+  invalid: ({ code, message }) => {
+    throw new SqlError(code, message);
+  },
+};
+
+export function dispatch(statement: Statement, run: StatementRun): Running<Outcome> | Outcome {
+  const { environment, session } = run;
+  const strictMode = session.hasSqlMode('STRICT_') || session.hasSqlMode('TRADITIONAL');
+  environment.strict = strictMode && 'ignore' in statement && !statement.ignore;
+  return (HANDLERS[statement.kind] as Handler<Statement>)(statement, run);
+}
+
+/** The statement as this version reads it: syntax that it lacks is its error. */
+export function readStatement(sql: string, version: ServerVersion): Statement {
+  const statement = parseStatement(sql, version.number);
+  if (version.optimizerIndexHints || statement.kind === 'invalid') return statement;
+  const lacking = syntaxFeatures(sql, version.number).find(({ flag }) => version[flag as VersionFlag] === false);
+  if (!lacking) return statement;
+  return { kind: 'invalid', code: 1064, message: syntaxErrorMessage(sql, lacking.offset), offset: lacking.offset };
+}

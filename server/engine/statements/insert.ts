@@ -1,0 +1,114 @@
+import { LIMITS } from '../../base/limits.js';
+import type { InsertStatement } from '../../sql/ast/index.js';
+import type { Row } from '../catalog/schema.js';
+import { SqlError, TooManyRows } from '../errors.js';
+import { AutoIncrement } from '../innodb/rows/auto-increment.js';
+import { DuplicateKey } from '../innodb/rows/index-entries.js';
+import { lookUp } from '../innodb/rows/look-up.js';
+import { partOf } from '../innodb/rows/row-writes.js';
+import type { Running } from '../query/context.js';
+import type { StatementRun } from '../sessions/frame.js';
+import type { Table } from '../storage/table.js';
+import { changeRow, isIgnorable, refuseTriggers, rowWrite } from '../table-access/row-changes.js';
+import { enforceChecks } from '../table-access/row-rules.js';
+import type { Outcome } from '../trace/trace.js';
+import type { Value } from '../values/index.js';
+import { type NewRows, openNewRows } from './insert-source.js';
+import { prepareUpsert, sourceColumnsOf, type Upsert } from './upsert.js';
+
+/** INSERT, INSERT IGNORE, REPLACE and ON DUPLICATE KEY UPDATE. */
+export function* insert(statement: InsertStatement, run: StatementRun): Running<Outcome> {
+  const table = yield* run.openTable(statement.table, 'write');
+  refuseTriggers(run, table, 'insert');
+  const rows = yield* openNewRows(statement, table, sourceColumnsOf(statement, table), run);
+  const upsert = statement.onDuplicate && (yield* prepareUpsert(statement, table, rows, run));
+  return yield* new Insertion(statement, table, rows, upsert, run).insertAll();
+}
+
+class Insertion {
+  private readonly autoIncrement: AutoIncrement | undefined;
+  private readonly needsNumbers: boolean;
+
+  constructor(
+    private readonly statement: InsertStatement,
+    private readonly table: Table,
+    private readonly rows: NewRows,
+    private readonly upsert: Upsert | undefined,
+    private readonly run: StatementRun,
+  ) {
+    const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
+    this.autoIncrement = column && new AutoIncrement(run, table, column, rows.count);
+    this.needsNumbers =
+      column !== undefined ||
+      table.definition.columns.at(-1)?.hidden === 'row-id' ||
+      statement.partitions !== undefined;
+  }
+
+  *insertAll(): Running<Outcome> {
+    const { statement, rows, run } = this;
+    run.transaction.overwritesDuplicates = statement.replace || this.upsert !== undefined;
+    let affected = 0;
+    for (let row = yield* rows.next(); row; row = yield* rows.next()) {
+      if (++run.instance.database.rowsInserted > LIMITS.rows) throw new TooManyRows();
+      try {
+        affected += yield* this.insertOne(row);
+      } catch (error) {
+        if (!statement.ignore || !isIgnorable(error, run)) throw error;
+        this.autoIncrement?.notInserted();
+      }
+    }
+    run.environment.lastInsertId = this.autoIncrement?.first ?? run.environment.lastInsertId;
+    return { status: 'ok', affected };
+  }
+
+  /** Returns how many rows the server counts as affected. */
+  private *insertOne(row: Value[]): Running<number> {
+    const { table, run, upsert } = this;
+    enforceChecks(run, table.definition, row);
+    let ready = this.needsNumbers ? (): Running<void> => this.numberRow(row) : undefined;
+    for (let deleted = 0; ; deleted++, ready = undefined) {
+      try {
+        yield* changeRow(rowWrite(run, table, undefined, row), ready);
+        if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
+        return deleted + 1;
+      } catch (error) {
+        if (!(error instanceof DuplicateKey) || !run.transaction.overwritesDuplicates) throw error;
+        const existing = yield* lookUp(run, table, error.address.index, error.key, 'X', 'duplicate-row').next();
+        if (!existing) throw error;
+        if (upsert) {
+          this.autoIncrement?.notInserted();
+          return (yield* upsert(existing, row)) ? 2 : 0;
+        }
+        refuseTriggers(run, table, 'delete');
+        if (this.replacesInPlace(error)) return deleted + (yield* this.overwrite(existing, row));
+        yield* changeRow({ ...rowWrite(run, table, existing, undefined), replacement: row });
+      }
+    }
+  }
+
+  private *numberRow(row: Value[]): Running<void> {
+    const { table, statement, run } = this;
+    if (this.autoIncrement) yield* this.autoIncrement.fill(row);
+    const last = table.definition.columns.at(-1);
+    if (last?.hidden === 'row-id') row[last.position] = run.instance.database.nextRowId++;
+    if (statement.partitions && !statement.partitions.includes(table.parts[partOf(table, row)]?.name ?? '')) {
+      throw new SqlError(1748, 'Found a row not matching the given partition set');
+    }
+  }
+
+  /** When no later unique index could clash and no foreign key could notice, REPLACE updates the row it met. */
+  private replacesInPlace({ address }: DuplicateKey): boolean {
+    const { definition } = this.table;
+    const isLastUnique = definition.indexes.findLast((index) => index.unique) === address.index;
+    return isLastUnique && this.run.instance.database.childrenOf(definition).length === 0;
+  }
+
+  private *overwrite(existing: Row, row: Value[]): Running<number> {
+    const last = this.table.definition.columns.at(-1);
+    if (last?.hidden === 'row-id') row[last.position] = existing[last.position] as Value;
+    const changes = row.some((value, position) => value !== existing[position]);
+    if (changes) yield* changeRow(rowWrite(this.run, this.table, existing, row));
+    if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
+    return changes ? 2 : 1;
+  }
+}

@@ -1,0 +1,114 @@
+import type { ControlStatement, TableLockRequest } from '../../sql/ast/index.js';
+import { SqlError } from '../errors.js';
+import type { MetadataRequest } from '../metadata/metadata-locks.js';
+import type { Running } from '../query/context.js';
+import type { StatementRun } from '../sessions/frame.js';
+import { announceWrite, findDefinition, findTable, lockDefinition } from '../table-access/open-table.js';
+import { EVERY_CHANGE, relatedTables, type TableUse } from '../table-access/related-tables.js';
+import type { Outcome } from '../trace/trace.js';
+import { DONE } from './outcomes.js';
+import { commit, releaseLockedTables } from './transaction-control.js';
+
+export function* lockTables(
+  { tables }: ControlStatement & { kind: 'lock-tables' },
+  run: StatementRun,
+): Running<Outcome> {
+  const { session } = run;
+  yield* commit(run);
+  releaseLockedTables(session);
+  // Dumps lock each table to load it, and the set-up has no one to keep out.
+  if (run.instance.loading) return DONE;
+  session.lockedTables = tables;
+  try {
+    const wanted = withRelatedTables(tables, run);
+    yield* lockDefinitions(wanted, run);
+    if (!session.isOn('autocommit') && session.isOn('innodb_table_locks')) yield* lockInInnoDb(wanted, run);
+  } catch (error) {
+    releaseLockedTables(session);
+    throw error;
+  }
+  return DONE;
+}
+
+export function* unlockTables(_: ControlStatement, run: StatementRun): Running<Outcome> {
+  const { session, instance } = run;
+  if (session.lockedTables) yield* commit(run);
+  session.lockedTables = undefined;
+  session.holdsGlobalReadLock = false;
+  instance.metadata.release(session, 'unlock-tables', (lock) => lock.duration === 'explicit');
+  return DONE;
+}
+
+export function* flushTables(
+  { tables, readLock }: ControlStatement & { kind: 'flush-tables' },
+  run: StatementRun,
+): Running<Outcome> {
+  const { session, instance } = run;
+  if (readLock && session.lockedTables) throw lockedTablesError();
+  yield* commit(run);
+  if (!readLock || instance.loading) return DONE;
+  if (tables.length > 0) {
+    for (const name of tables)
+      yield* lockDefinition(run, findDefinition(run, name).name, 'SHARED_NO_WRITE', 'lock-tables', 'explicit');
+    session.lockedTables = tables.map((table) => ({ table, mode: 'read' }));
+    return DONE;
+  }
+  announceRunningStatements(run);
+  const request = { name: '', mode: 'SHARED', reason: 'global-read-lock', duration: 'explicit' } as const;
+  yield* run.lockMetadata({ ...request, scope: 'global' });
+  yield* run.lockMetadata({ ...request, scope: 'commit' });
+  session.holdsGlobalReadLock = true;
+  return DONE;
+}
+
+function lockedTablesError(): SqlError {
+  return new SqlError(
+    1192,
+    "Can't execute the given command because you have active locked tables or an active transaction",
+  );
+}
+
+/** A table locked for writing brings along those that its foreign keys could reach. */
+function withRelatedTables(tables: TableLockRequest[], run: StatementRun): TableUse[] {
+  return tables.flatMap(({ table: name, mode }) => {
+    const table = findDefinition(run, name);
+    const follows = mode === 'write' && run.version.metadataLocksFollowForeignKeys;
+    return [
+      { name: table.name, written: mode === 'write' },
+      ...(follows ? relatedTables(run, table, EVERY_CHANGE) : []),
+    ];
+  });
+}
+
+/** In name order, so that two LOCK TABLES cannot cross. */
+function* lockDefinitions(wanted: TableUse[], run: StatementRun): Running<void> {
+  if (wanted.some(({ written }) => written)) yield* announceWrite(run, 'global');
+  for (const { name, written } of wanted.toSorted((a, b) => Number(a.name > b.name) - Number(a.name < b.name))) {
+    yield* lockDefinition(run, name, written ? 'SHARED_NO_READ_WRITE' : 'SHARED_READ_ONLY', 'lock-tables', 'explicit');
+  }
+}
+
+function* lockInInnoDb(wanted: TableUse[], run: StatementRun): Running<void> {
+  for (const { name, written } of wanted) {
+    const table = findTable(run, { name });
+    for (const part of table.parts.keys()) yield* run.lockTable(table, part, written ? 'X' : 'S', 'lock-tables');
+  }
+}
+
+/** Writers take the global intention lock only once it matters. These began before it did, and must end first. */
+function announceRunningStatements({ instance, session }: StatementRun): void {
+  if (instance.metadata.globalReadLockInUse) return;
+  const request: Omit<MetadataRequest, 'duration'> = {
+    scope: 'global',
+    name: '',
+    mode: 'INTENTION_EXCLUSIVE',
+    reason: 'write-intention',
+  };
+  for (const other of instance.sessions.values()) {
+    if (other === session) continue;
+    if (other.lockedTables?.some((lock) => lock.mode === 'write'))
+      instance.metadata.acquire(other, { ...request, duration: 'explicit' });
+    else if (other.waitingFor && other.waitingFor.mode !== 'SHARED_READ')
+      instance.metadata.acquire(other, { ...request, duration: 'statement' });
+  }
+}

@@ -1,0 +1,52 @@
+import type { ControlStatement } from '../../sql/ast/index.js';
+import { parseStatement, placeholdersOf } from '../../sql/index.js';
+import { SqlError } from '../errors.js';
+import type { Running } from '../query/context.js';
+import type { StatementRun } from '../sessions/frame.js';
+import type { Session } from '../sessions/session.js';
+import type { Outcome } from '../trace/trace.js';
+import { displayText, sqlLiteral } from '../values/index.js';
+import { DONE } from './outcomes.js';
+import { evaluate } from './set.js';
+
+export function* prepareText(
+  { name, text }: ControlStatement & { kind: 'prepare' },
+  run: StatementRun,
+): Running<Outcome> {
+  const { value, type } = yield* evaluate(text, run);
+  const sql = displayText(value, type) ?? 'NULL';
+  run.session.prepared.delete(name.toLowerCase());
+  const statement = parseStatement(sql, run.version.number);
+  if (statement.kind === 'invalid') throw new SqlError(statement.code, statement.message);
+  if (statement.kind === 'prepare' || statement.kind === 'execute' || statement.kind === 'deallocate') {
+    throw new SqlError(1295, 'This command is not supported in the prepared statement protocol yet');
+  }
+  run.session.prepared.set(name.toLowerCase(), sql);
+  return DONE;
+}
+
+/** The prepared text with its values written in, since the server plans it afresh for them. */
+export function boundText(
+  { name, using }: ControlStatement & { kind: 'execute' },
+  { session, environment }: StatementRun,
+): string {
+  const sql = preparedText(session, name, 'EXECUTE');
+  const placeholders = placeholdersOf(sql);
+  if (placeholders.length !== using.length) throw new SqlError(1210, 'Incorrect arguments to EXECUTE');
+  return placeholders.reduceRight((text, { start, end }, at) => {
+    const given = environment.userVariables.get((using[at] as string).toLowerCase());
+    return `${text.slice(0, start)} ${given ? sqlLiteral(given.value, given.type) : 'NULL'} ${text.slice(end)}`;
+  }, sql);
+}
+
+export function deallocate({ name }: ControlStatement & { kind: 'deallocate' }, { session }: StatementRun): Outcome {
+  preparedText(session, name, 'DEALLOCATE PREPARE');
+  session.prepared.delete(name.toLowerCase());
+  return DONE;
+}
+
+function preparedText(session: Session, name: string, command: string): string {
+  const sql = session.prepared.get(name.toLowerCase());
+  if (sql === undefined) throw new SqlError(1243, `Unknown prepared statement handler (${name}) given to ${command}`);
+  return sql;
+}

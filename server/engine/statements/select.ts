@@ -1,0 +1,55 @@
+import type { Query, SelectStatement } from '../../sql/ast/index.js';
+import type { Row } from '../catalog/schema.js';
+import { SqlError } from '../errors.js';
+import { bindQuery, topLevel } from '../query/bind/bind-query.js';
+import { BindingCache } from '../query/bind/binding.js';
+import { openTables } from '../query/bind/open-tables.js';
+import type { Running, StatementContext } from '../query/context.js';
+import { tablesOfQuery } from '../query/index.js';
+import type { BoundQuery } from '../query/plan/model.js';
+import { selectLock } from '../query/run/read-locks.js';
+import { readRows } from '../query/run/results.js';
+import { Run } from '../query/run/run.js';
+import type { Outcome } from '../trace/trace.js';
+import { displayText, type Environment } from '../values/index.js';
+
+const queries = new BindingCache<Query, BoundQuery>('select', (query, binding) =>
+  bindQuery(query, binding, topLevel(binding)),
+);
+
+export function* select({ query, into }: SelectStatement, context: StatementContext): Running<Outcome> {
+  const tables = yield* openTables(tablesOfQuery(query), context);
+  const bound = queries.get(query, tables, context);
+  const { columns, limit, offset } = bound;
+  if (into && into.length !== columns.length)
+    throw new SqlError(1222, 'The used SELECT statements have a different number of columns');
+  const run = new Run(context, tables, 'select', selectLock(context));
+  // SQL_CALC_FOUND_ROWS reads, and so locks, past the LIMIT.
+  const countsAll = query.kind === 'block' && query.countsFoundRows === true;
+  const found = yield* readRows(
+    run,
+    countsAll ? { ...bound, limit: Infinity, offset: 0 } : bound,
+    into && !countsAll ? 2 : Infinity,
+  );
+  const rows = countsAll ? found.slice(offset, offset + limit) : found;
+  context.environment.foundRows = found.length;
+  if (into) return assign(into, rows, bound, context.environment);
+  return {
+    status: 'ok',
+    columns: columns.map((column) => column.name),
+    rows: rows.map((row) => columns.map(({ type }, i) => displayText(row[i] ?? null, type))),
+  };
+}
+
+function assign(
+  variables: string[],
+  [row, another]: Row[],
+  { columns }: BoundQuery,
+  environment: Environment,
+): Outcome {
+  if (!row) return { status: 'ok', affected: 0 };
+  for (const [i, { type }] of columns.entries())
+    environment.userVariables.set(variables[i] as string, { value: row[i] ?? null, type });
+  if (another) throw new SqlError(1172, 'Result consisted of more than one row');
+  return { status: 'ok', affected: 1 };
+}

@@ -1,0 +1,84 @@
+import type { ControlStatement, Expression, SetItem, VariableScope } from '../../sql/ast/index.js';
+import { SqlError } from '../errors.js';
+import type { Running } from '../query/context.js';
+import { prepareExpressions } from '../query/index.js';
+import type { StatementRun } from '../sessions/frame.js';
+import type { Session } from '../sessions/session.js';
+import {
+  ISOLATION,
+  initialVariables,
+  isolationOf,
+  isolationValue,
+  isReadOnlyVariable,
+  READ_ONLY,
+  storedName,
+  storedValue,
+} from '../sessions/variables.js';
+import type { Outcome } from '../trace/trace.js';
+import { displayText, evaluateConstant, type TypedValue } from '../values/index.js';
+import { DONE } from './outcomes.js';
+import { commit } from './transaction-control.js';
+
+export function* setVariables({ items }: ControlStatement & { kind: 'set' }, run: StatementRun): Running<Outcome> {
+  for (const item of items) {
+    if (item.kind === 'user')
+      run.environment.userVariables.set(item.name.toLowerCase(), yield* evaluate(item.value, run));
+    else if (item.kind === 'system') yield* setSystemVariable(item, run);
+  }
+  return DONE;
+}
+
+export function setTransaction(
+  { scope, isolation, readOnly }: ControlStatement & { kind: 'set-transaction' },
+  { session }: StatementRun,
+): Outcome {
+  if (isolation) assign(session, ISOLATION, isolationValue(isolation), scope);
+  if (readOnly !== undefined) assign(session, READ_ONLY, readOnly ? 'ON' : 'OFF', scope);
+  return DONE;
+}
+
+export function* evaluateAll({ expressions }: ControlStatement & { kind: 'do' }, run: StatementRun): Running<Outcome> {
+  for (const expression of expressions) yield* evaluate(expression, run);
+  return DONE;
+}
+
+export function* evaluate(expression: Expression, run: StatementRun): Running<TypedValue> {
+  const { environment } = run;
+  if (expression.kind === 'literal') return evaluateConstant(expression, environment);
+  const formulas = yield* prepareExpressions([expression], run, { changesData: false });
+  const formula = formulas[0] as (typeof formulas)[number];
+  return { value: yield* formula.evaluate({ environment, rows: [] }), type: formula.type };
+}
+
+function* setSystemVariable(
+  { name: written, scope, value }: SetItem & { kind: 'system' },
+  run: StatementRun,
+): Running<void> {
+  const { session, version, instance } = run;
+  const name = storedName(written, version);
+  if (isReadOnlyVariable(name)) throw new SqlError(1238, `Variable '${name}' is a read only variable`);
+  let text = (scope === 'global' ? initialVariables(version) : instance.globals).get(name) ?? '';
+  if (value.kind !== 'default') {
+    const result = yield* evaluate(value, run);
+    text = storedValue(name, displayText(result.value, result.type) ?? 'NULL');
+  }
+  if (name === 'autocommit' && scope !== 'global' && text === 'ON' && !session.isOn(name)) yield* commit(run);
+  assign(session, name, text, scope);
+}
+
+function assign(session: Session, name: string, value: string, scope: VariableScope): void {
+  const { instance } = session;
+  const characteristic = name === ISOLATION || name === READ_ONLY;
+  if (scope === 'global') instance.globals = new Map(instance.globals).set(name, value);
+  else if (scope === 'next' && characteristic) {
+    if (session.transaction)
+      throw new SqlError(1568, "Transaction characteristics can't be changed while a transaction is in progress");
+    session.next = {
+      ...session.next,
+      ...(name === ISOLATION ? { isolation: isolationOf(value) } : { readOnly: value === 'ON' }),
+    };
+  } else {
+    session.variables = new Map(session.variables).set(name, value);
+    if (characteristic) session.next = { ...session.next, [name === ISOLATION ? 'isolation' : 'readOnly']: undefined };
+  }
+}

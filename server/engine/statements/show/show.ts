@@ -1,0 +1,55 @@
+import type { ControlStatement, Expression } from '../../../sql/ast/index.js';
+import { Unmodelled } from '../../errors.js';
+import type { StatementRun } from '../../sessions/frame.js';
+import { systemText } from '../../sessions/system-text.js';
+import { storedName, variableExists } from '../../sessions/variables.js';
+import { columnOf } from '../../table-access/row-rules.js';
+import type { Outcome } from '../../trace/trace.js';
+import { type Compiled, compile, isTrue } from '../../values/index.js';
+import { engineStatus } from './engine-status.js';
+
+export function showVariables(
+  { global, like, where }: ControlStatement & { kind: 'show-variables' },
+  run: StatementRun,
+): Outcome {
+  const { environment, version } = run;
+  const variables = global ? run.instance.globals : run.session.variables;
+  const names = [...variables.keys()].filter((name) => variableExists(name, version)).sort();
+  let rows = names.map((name) => [name, variables.get(storedName(name, version)) ?? '']);
+  const condition = like === undefined ? where : nameLike(like);
+  if (condition) {
+    const resolve = (node: Expression): Compiled | undefined =>
+      node.kind === 'column'
+        ? columnOf({ type: systemText(version), position: node.name.toLowerCase() === 'value' ? 1 : 0 }, 0)
+        : undefined;
+    const { evaluate, type } = compile(condition, { environment, resolve });
+    rows = rows.filter((row) => isTrue(evaluate({ environment, rows: [row] }), type));
+  }
+  const lacking = like !== undefined && !variableExists(like.toLowerCase(), version);
+  if (rows.length === 0 && !lacking) throw new Unmodelled('server variables that have no bearing on locks', true);
+  return { status: 'ok', columns: ['Variable_name', 'Value'], rows };
+}
+
+export function showTables(_: ControlStatement, { instance, environment }: StatementRun): Outcome {
+  const names = instance.database.definitions().map((table) => table.name);
+  return { status: 'ok', columns: [`Tables_in_${environment.database}`], rows: names.sort().map((name) => [name]) };
+}
+
+export function showEngineStatus(_: ControlStatement, { instance, version }: StatementRun): Outcome {
+  const { deadlocks, events } = instance.recorder;
+  const latest = deadlocks.findLast((deadlock) => deadlock.detector === 'innodb');
+  return {
+    status: 'ok',
+    columns: ['Type', 'Name', 'Status'],
+    rows: [['InnoDB', '', engineStatus(latest, version, events)]],
+  };
+}
+
+function nameLike(pattern: string): Expression {
+  return {
+    kind: 'like',
+    operand: { kind: 'column', name: 'Variable_name' },
+    pattern: { kind: 'literal', type: 'string', text: pattern },
+    negated: false,
+  };
+}

@@ -1,0 +1,125 @@
+import type { UpdateStatement } from '../../sql/ast/index.js';
+import type { Column, Row } from '../catalog/schema.js';
+import { type BoundChange, bindChange, type Target } from '../query/bind/bind-change.js';
+import { BindingCache } from '../query/bind/binding.js';
+import { openTables } from '../query/bind/open-tables.js';
+import type { Running, StatementContext } from '../query/context.js';
+import { indexesRead, readsOneRow } from '../query/plan/change-plan.js';
+import type { Block } from '../query/plan/model.js';
+import type { Access, JoinPlan } from '../query/plan/plan.js';
+import { firstSource, matchingRows, rowIdentity, tableOf, tablesOfChange } from '../query/run/changed-rows.js';
+import { optimize } from '../query/run/optimize.js';
+import { copyLock } from '../query/run/read-locks.js';
+import { blockReader } from '../query/run/results.js';
+import { Run, settle } from '../query/run/run.js';
+import type { Outcome } from '../trace/trace.js';
+import { storeValue, type Value } from '../values/index.js';
+
+const updates = new BindingCache<UpdateStatement, BoundChange>('update', bindChange);
+
+export function* update(statement: UpdateStatement, context: StatementContext): Running<Outcome> {
+  const tables = yield* openTables(tablesOfChange(statement), context);
+  const { block, targets, isJoin } = updates.get(statement, tables, context);
+  const run =
+    statement.from.kind === 'join'
+      ? new Run(context, tables, 'multi-table-update', 'S')
+      : new Run(context, tables, 'update', copyLock(context));
+  const updater = new Updater(run, statement.ignore);
+  yield* isJoin ? updater.joined(block, targets) : updater.single(block, targets[0] as Target);
+  return { status: 'ok', affected: updater.changed };
+}
+
+/** Whether the update may move records within an index that is being read, where the scan could meet them again. */
+function movesScannedKey(access: Access, { assigned }: Target): boolean {
+  const changes = (column: Column): boolean =>
+    assigned.has(column.position) || column.onUpdate !== undefined || column.generated !== undefined;
+  return (
+    !readsOneRow(access) && indexesRead(access).some((index) => index.fields.some(({ column }) => changes(column)))
+  );
+}
+
+class Updater {
+  changed = 0;
+  private matched = 0;
+
+  constructor(
+    private readonly run: Run,
+    private readonly ignore: boolean,
+  ) {}
+
+  *single(block: Block, target: Target): Running<void> {
+    const found = yield* matchingRows(this.run, block, target.source, (access) => movesScannedKey(access, target));
+    if (!found) return;
+    const { reader, plan } = found;
+    const { rows } = this.run.frame;
+    const { slot } = target.source;
+    const collects = plan.ordered || movesScannedKey(plan.step.access, target);
+    const collected: Row[] = [];
+    for (let count = 0; count < block.limit && (yield* reader.next()); count++) {
+      const row = rows[slot] as Row;
+      if (collects) collected.push(row);
+      else yield* this.write(target, row, yield* this.assign(target, row, true));
+    }
+    for (const row of collected) yield* this.write(target, row, yield* this.assign(target, row, true));
+  }
+
+  /** Only the join's first table can be changed as it is read. The others' changes wait until the join has ended. */
+  *joined(block: Block, targets: Target[]): Running<void> {
+    const { run } = this;
+    const optimized = yield* optimize(run, block);
+    if (!optimized.plan) return;
+    const immediate = immediateTarget(block, targets, optimized.plan, optimized.planning.known);
+    run.updating = firstSource(block, optimized.plan, optimized.planning.known);
+    const pending = targets.map((target) => ({ target, changes: new Map<string, [Row, Row] | undefined>() }));
+    const reader = blockReader(run, block, optimized);
+    reader.start();
+    while (yield* reader.next()) {
+      if (run.provisional) continue;
+      for (const { target, changes } of pending) {
+        const row = run.frame.rows[target.source.slot];
+        const identity = row && rowIdentity(tableOf(run, target.source), row);
+        if (!row || identity === undefined || changes.has(identity)) continue;
+        const after = yield* this.assign(target, row, target === immediate);
+        changes.set(identity, target === immediate ? undefined : [row, after]);
+        if (target === immediate) yield* this.write(target, row, after);
+      }
+    }
+    for (const { target, changes } of pending) {
+      for (const change of changes.values()) if (change) yield* this.write(target, ...change);
+    }
+  }
+
+  /** @param inPlace Later assignments see the values of earlier ones. */
+  private *assign({ source, assignments }: Target, before: Row, inPlace: boolean): Running<Row> {
+    const { frame } = this.run;
+    const after: Value[] = [...before];
+    const usual = this.run.context.storeOptions(tableOf(this.run, source).definition);
+    const options = { ...usual, strict: usual.strict && !this.ignore, row: ++this.matched };
+    if (inPlace) frame.rows[source.slot] = after;
+    for (const { field, value } of assignments) {
+      if (!value) continue;
+      const given = value.hasSubquery ? yield* settle(() => value.evaluate(frame)) : value.evaluate(frame);
+      after[field.column.position] = storeValue(given, value.type, field.column, options);
+    }
+    return after;
+  }
+
+  private *write({ source, assigned }: Target, before: Row, after: Row): Running<void> {
+    const { run, ignore } = this;
+    if (yield* run.context.updateRow(tableOf(run, source), before, after, { assigned, ignore })) this.changed++;
+  }
+}
+
+function immediateTarget(block: Block, targets: Target[], plan: JoinPlan, known: number): Target | undefined {
+  const first = firstSource(block, plan, known);
+  const target = targets.find(({ source }) => source === first);
+  if (!target || target.readTwice) return undefined;
+  const step = plan.steps.find(({ candidate }) => candidate.source === first);
+  const isJoinedOn = block.where.all.some(
+    ({ tables, fields }) =>
+      tables !== target.source.bit &&
+      fields.some(({ source, column }) => source === first && target.assigned.has(column.position)),
+  );
+  if (isJoinedOn && block.sources.length > 1) return undefined;
+  return step && movesScannedKey(step.access, target) ? undefined : target;
+}

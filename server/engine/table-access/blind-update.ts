@@ -1,0 +1,42 @@
+import type { Expression, TableSource, UpdateStatement } from '../../sql/ast/index.js';
+import { childrenOf } from '../../sql/index.js';
+import type { TableDefinition } from '../catalog/schema.js';
+import type { StatementRun } from '../sessions/frame.js';
+
+/**
+ * Whether an UPDATE sets a column that it never reads. The SQL layer then cannot see that a row stays the same, so
+ * InnoDB writes it all the same, with an undo record that makes the transaction heavier. A binary log reads every column.
+ */
+export function updatesBlindly(
+  { session, instance }: StatementRun,
+  table: TableDefinition,
+  assigned: ReadonlySet<number>,
+): boolean {
+  const { statement } = session.execution;
+  if (statement?.kind !== 'update' || instance.isOn('log_bin') || table.columns.some((column) => column.onUpdate))
+    return false;
+  const read = new Set([
+    ...expressionsOf(statement).flatMap(columnNames),
+    ...table.clustered.parts.map(({ column }) => column.name.toLowerCase()),
+  ]);
+  return table.columns.some(({ name, position }) => assigned.has(position) && !read.has(name.toLowerCase()));
+}
+
+function expressionsOf({ assignments, where, orderBy, from }: UpdateStatement): Expression[] {
+  return [
+    ...assignments.map(({ value }) => value),
+    ...(where ? [where] : []),
+    ...orderBy.map(({ expression }) => expression),
+    ...joinConditions(from),
+  ];
+}
+
+function joinConditions(source: TableSource): Expression[] {
+  return source.kind === 'join'
+    ? [...(source.on ? [source.on] : []), ...joinConditions(source.left), ...joinConditions(source.right)]
+    : [];
+}
+
+function columnNames(expression: Expression): string[] {
+  return expression.kind === 'column' ? [expression.name.toLowerCase()] : childrenOf(expression).flatMap(columnNames);
+}

@@ -1,0 +1,53 @@
+/** The messages between the language server and the VS Code extension, beyond those of LSP. */
+import type { Range } from 'vscode-languageserver';
+
+export * from './log.js';
+export * from './timeline.js';
+export * from './verify.js';
+
+/** The languages whose documents are analyzed without being asked. */
+export const SQL_LANGUAGES = ['sql', 'mysql'];
+
+export interface InitializationOptions {
+  /** The client is the LockLens extension: it has the commands below, and answers `READ_FILE_REQUEST`. */
+  extension?: boolean;
+  /** When false, no include may leave the workspace. */
+  trusted?: boolean;
+  /** The `locklens` settings, for a client that does not answer `workspace/configuration`. */
+  settings?: unknown;
+  /** In a browser, the address of the server's own script, which it starts again to search. */
+  serverScript?: string;
+}
+
+export interface DocumentStatus {
+  uri: string;
+  /** Absent when the document is no transcript. */
+  transcript?: {
+    /** The simulated version, as the user wrote it. */
+    server: string;
+    /** The version in the document's `-- @server`, if it has one. */
+    serverRange?: Range;
+    /** In order of first appearance, which decides their colours. Empty when the document names none. */
+    sessions: { name: string; ranges: Range[] }[];
+  };
+}
+
+export type FileContent = { base64: string } | { error: string };
+
+/** From the server, with a `DocumentStatus`: a document was analyzed, or its search ended. */
+export const STATUS_NOTIFICATION = 'locklens/status';
+/** From the client: the user has come to trust the workspace. */
+export const TRUST_NOTIFICATION = 'locklens/trust';
+/** From the server: `{ uri }` → `FileContent`, for an included file that is not on the server's disk. */
+export const READ_FILE_REQUEST = 'locklens/readFile';
+/** `{ uri, languageId }` → null. The document is to be analyzed, although its language is not SQL. */
+export const ADOPT_REQUEST = 'locklens/adopt';
+/** → `string[]`, the short names of the versions that can be simulated. */
+export const VERSIONS_REQUEST = 'locklens/versions';
+
+/** Of the server, with a document's URI: search it although it names no session. */
+export const SEARCH_COMMAND = 'locklens.searchDocument';
+/** Of the extension, with a text: open it as a new transcript. */
+export const OPEN_TRANSCRIPT_COMMAND = 'locklens.openTranscript';
+/** Of the extension, with an optional `{ uri, witness }`. */
+export const SHOW_TIMELINE_COMMAND = 'locklens.showTimeline';

@@ -1,0 +1,139 @@
+import type { ArithmeticOperator, ComparisonOperator, Expression } from '../../ast/index.js';
+import { atSubquery, readSubquery } from '../query/queries.js';
+import { unmodelled } from '../refusal.js';
+import type { Cursor } from '../token-reader.js';
+import { readExpression } from './expressions.js';
+import { Level, type Operator } from './precedence.js';
+
+const COMPARISONS: ComparisonOperator[] = ['=', '<=>', '<>', '<', '<=', '>', '>='];
+const SYNONYMS: Record<string, string> = { '!=': '<>', '&&': 'AND', '||': 'OR', MOD: '%' };
+
+export const ARITHMETIC_LEVELS: Record<ArithmeticOperator, number> = {
+  '|': Level.bitOr,
+  '&': Level.bitAnd,
+  '<<': Level.shift,
+  '>>': Level.shift,
+  '+': Level.sum,
+  '-': Level.sum,
+  '*': Level.product,
+  '/': Level.product,
+  DIV: Level.product,
+  '%': Level.product,
+  '^': Level.bitXor,
+};
+
+const not = (operand: Expression): Expression => ({ kind: 'not', operand });
+const notIf = (negated: boolean, operand: Expression): Expression => (negated ? not(operand) : operand);
+
+/** The sign joins its number, so that the lowest BIGINT is a literal. */
+function minus(operand: Expression): Expression {
+  const isNumber = operand.kind === 'literal' && ['integer', 'decimal', 'float'].includes(operand.type);
+  if (isNumber && !operand.text.startsWith('-')) return { ...operand, text: `-${operand.text}` };
+  return { kind: 'unary', operator: '-', operand };
+}
+
+function prefix(level: number, build: (operand: Expression) => Expression): Operator {
+  return { kind: 'prefix', level, operandLevel: level, build };
+}
+
+const PREFIXES: Record<string, Operator> = {
+  NOT: prefix(Level.not, not),
+  '!': prefix(Level.unary, not),
+  '+': prefix(Level.unary, (operand) => operand),
+  '-': prefix(Level.unary, minus),
+  '~': prefix(Level.unary, (operand) => ({ kind: 'unary', operator: '~', operand })),
+  BINARY: prefix(Level.unary, (operand) => ({ kind: 'cast', operand, type: { name: 'binary' } })),
+};
+
+const INFIXES: Record<string, Operator> = {
+  OR: { kind: 'connective', level: Level.or, connective: 'or' },
+  XOR: { kind: 'connective', level: Level.xor, connective: 'xor' },
+  AND: { kind: 'connective', level: Level.and, connective: 'and' },
+};
+
+/** An operator that stands before its operand. */
+export function liftPrefix(cursor: Cursor): Operator | undefined {
+  if (cursor.token.kind === 'user-variable' && cursor.peek().keyword === ':=') {
+    const name = cursor.userVariable();
+    cursor.take();
+    const build = (value: Expression): Expression => ({ kind: 'assign-variable', name, value });
+    return { kind: 'prefix', level: Level.unary, operandLevel: Level.or, build };
+  }
+  const operator = PREFIXES[cursor.token.keyword];
+  if (operator) cursor.take();
+  return operator;
+}
+
+/** An operator that stands after an operand. */
+export function liftOperator(cursor: Cursor): Operator | undefined {
+  const spelling = SYNONYMS[cursor.token.keyword] ?? cursor.token.keyword;
+  const infix = INFIXES[spelling] ?? (isArithmetic(spelling) ? arithmetic(spelling) : undefined);
+  if (infix) {
+    cursor.take();
+    return infix;
+  }
+  const comparison = COMPARISONS.find((candidate) => candidate === spelling);
+  if (comparison) return liftComparison(cursor, comparison);
+  if (cursor.accept('IS')) return liftIs(cursor);
+  if (cursor.accept('COLLATE')) {
+    const collation = cursor.text().toLowerCase();
+    return { kind: 'postfix', level: Level.collate, build: (operand) => ({ kind: 'collate', operand, collation }) };
+  }
+  return liftPredicate(cursor);
+}
+
+function isArithmetic(spelling: string): spelling is ArithmeticOperator {
+  return spelling in ARITHMETIC_LEVELS;
+}
+
+function arithmetic(operator: ArithmeticOperator): Operator {
+  const level = ARITHMETIC_LEVELS[operator];
+  return { kind: 'infix', level, build: (left, right) => ({ kind: 'arithmetic', operator, left, right }) };
+}
+
+function liftComparison(cursor: Cursor, operator: ComparisonOperator): Operator {
+  const level = Level.comparison;
+  cursor.take();
+  if (!cursor.atAny('ANY', 'SOME', 'ALL') || cursor.peek().keyword !== '(') {
+    return { kind: 'infix', level, build: (left, right) => ({ kind: 'comparison', operator, left, right }) };
+  }
+  const quantifier = cursor.take().keyword === 'ALL' ? 'ALL' : 'ANY';
+  const query = readSubquery(cursor);
+  return { kind: 'postfix', level, build: (operand) => ({ kind: 'quantified', operand, operator, quantifier, query }) };
+}
+
+function liftIs(cursor: Cursor): Operator {
+  const negated = cursor.accept('NOT');
+  const word = cursor.expectAny('NULL', 'TRUE', 'FALSE', 'UNKNOWN');
+  const test = word === 'UNKNOWN' ? 'NULL' : word;
+  const level = word === 'NULL' ? Level.comparison : Level.truthTest;
+  return { kind: 'postfix', level, build: (operand) => ({ kind: 'is', operand, test, negated }) };
+}
+
+function liftPredicate(cursor: Cursor): Operator | undefined {
+  if (cursor.at('SOUNDS', 'LIKE')) throw unmodelled('SOUNDS LIKE');
+  if (cursor.at('MEMBER', 'OF') || cursor.at('MEMBER', '(')) throw unmodelled('MEMBER OF');
+  const level = Level.predicate;
+  const negated = cursor.accept('NOT');
+  if (cursor.accept('IN')) return liftIn(cursor, negated);
+  if (cursor.accept('BETWEEN')) return { kind: 'range', level, negated };
+  if (cursor.accept('LIKE')) return { kind: 'pattern', level, negated };
+  if (cursor.acceptAny('REGEXP', 'RLIKE')) {
+    return { kind: 'infix', level, build: (...args) => notIf(negated, { kind: 'call', name: 'REGEXP_LIKE', args }) };
+  }
+  if (negated) throw cursor.error();
+  return undefined;
+}
+
+/** The list is read item by item, so that a long one never passes through the library. */
+function liftIn(cursor: Cursor, negated: boolean): Operator {
+  const level = Level.predicate;
+  if (atSubquery(cursor)) {
+    const query = readSubquery(cursor);
+    const build = (operand: Expression): Expression =>
+      notIf(negated, { kind: 'quantified', operand, operator: '=', quantifier: 'ANY', query });
+    return { kind: 'postfix', level, build };
+  }
+  const list = cursor.parenthesized(() => cursor.list(() => readExpression(cursor)));
+  return { kind: 'postfix', level, build: (operand) => ({ kind: 'in', operand, list, negated }) };
+}

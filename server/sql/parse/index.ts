@@ -1,0 +1,86 @@
+import { MAX_STATEMENT_LENGTH, MAX_TREE_DEPTH } from '../../base/limits.js';
+import type { Statement } from '../ast/index.js';
+import { Refusal, unmodelled } from './refusal.js';
+import { readStatement } from './statements.js';
+import { Cursor, type SyntaxFeature } from './token-reader.js';
+
+interface Reading {
+  statement: Statement;
+  features: SyntaxFeature[];
+}
+
+const OLDEST_VERSION = 50600;
+/** What one generation of the cache may hold. */
+const MAX_CACHED_STATEMENTS = 2000;
+const MAX_CACHED_CHARACTERS = 1_000_000;
+/** A longer statement is a dump's INSERT, which runs once: keeping its tree would only cost memory. */
+const LONGEST_CACHED = 10_000;
+
+type Generation = Map<number, Map<string, Reading>>;
+
+/** By version and text. A reading that goes unused for a whole generation is dropped, so typing leaves memory flat. */
+let young: Generation = new Map();
+let old: Generation = new Map();
+let youngStatements = 0;
+let youngCharacters = 0;
+let lastLong: { sql: string; version: number; reading: Reading } | undefined;
+
+/**
+ * Never throws: what cannot be read is `invalid` or `unmodelled`. The tree is shared, so do not change it.
+ * @param version As in version comments: 80408. It also decides which words are reserved.
+ */
+export function parseStatement(sql: string, version: number): Statement {
+  return cachedReading(sql, version).statement;
+}
+
+/** The syntax in a statement that some versions lack, in the order written. `parseStatement` takes it from all. */
+export function syntaxFeatures(sql: string, version = OLDEST_VERSION): SyntaxFeature[] {
+  return cachedReading(sql, version).features;
+}
+
+function cachedReading(sql: string, version: number): Reading {
+  if (sql.length > LONGEST_CACHED) {
+    if (lastLong?.sql !== sql || lastLong.version !== version) lastLong = { sql, version, reading: read(sql, version) };
+    return lastLong.reading;
+  }
+  const cached = young.get(version)?.get(sql);
+  if (cached) return cached;
+  const reading = old.get(version)?.get(sql) ?? read(sql, version);
+  if (youngStatements >= MAX_CACHED_STATEMENTS || youngCharacters > MAX_CACHED_CHARACTERS) {
+    [old, young] = [young, new Map()];
+    youngStatements = 0;
+    youngCharacters = 0;
+  }
+  youngStatements++;
+  youngCharacters += sql.length;
+  young.set(version, (young.get(version) ?? new Map()).set(sql, reading));
+  return reading;
+}
+
+function read(sql: string, version: number): Reading {
+  const cursor = new Cursor(sql, version);
+  try {
+    return { statement: readWithinLimits(cursor), features: cursor.features };
+  } catch (error) {
+    const refusal = error instanceof Refusal ? error : unmodelled(`this statement, which it failed to read (${error})`);
+    return { statement: refusal.statement, features: cursor.features };
+  }
+}
+
+function readWithinLimits(cursor: Cursor): Statement {
+  const { length } = cursor.sql;
+  if (length > MAX_STATEMENT_LENGTH) {
+    throw unmodelled(`statements of more than ${MAX_STATEMENT_LENGTH.toLocaleString('en')} characters`);
+  }
+  const statement = readStatement(cursor);
+  if (length > MAX_TREE_DEPTH && isDeeperThan(statement, MAX_TREE_DEPTH)) {
+    throw unmodelled(`chains of about ${MAX_TREE_DEPTH} or more operators, joins or UNIONs`);
+  }
+  return statement;
+}
+
+function isDeeperThan(node: unknown, depth: number): boolean {
+  if (typeof node !== 'object' || node === null || ('kind' in node && node.kind === 'literal')) return false;
+  const children: unknown[] = Array.isArray(node) ? node : Object.values(node);
+  return depth === 0 || children.some((child) => isDeeperThan(child, depth - 1));
+}

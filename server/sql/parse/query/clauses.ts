@@ -1,0 +1,118 @@
+import type { Assignment, Limit, LockingClause, OptimizerHint, OrderTerm, WaitPolicy } from '../../ast/index.js';
+import { tokenize } from '../../lex/tokens.js';
+import type { LibraryStatement } from '../../library/index.js';
+import { acceptDefault, addExpression } from '../expression/expressions.js';
+import { readColumn, readPlaceholder } from '../expression/operands.js';
+import type { Cursor } from '../token-reader.js';
+import { Shape } from './shape.js';
+
+export function addWhere(shape: Shape): void {
+  if (shape.pass('WHERE')) addExpression(shape);
+}
+
+export function addOrderBy(shape: Shape): void {
+  if (!shape.pass('ORDER')) return;
+  shape.add('BY');
+  shape.cursor.expect('BY');
+  do {
+    addExpression(shape);
+    shape.pass('ASC', 'DESC');
+  } while (shape.pass(','));
+}
+
+export function orderByOf(shape: Shape, tree: LibraryStatement): OrderTerm[] {
+  return (tree.orderby ?? []).map(({ expr, type }) => ({
+    expression: shape.expression(expr),
+    descending: type === 'DESC',
+  }));
+}
+
+export function readOrderBy(cursor: Cursor): OrderTerm[] {
+  const shape = new Shape(cursor, 'SELECT * FROM t');
+  addOrderBy(shape);
+  return orderByOf(shape, shape.parse());
+}
+
+/** Only a query's LIMIT may have an offset. */
+export function addLimit(shape: Shape, options: { offset: boolean }): void {
+  if (!shape.pass('LIMIT')) return;
+  addLimitValue(shape);
+  if (options.offset && shape.pass(',', 'OFFSET')) addLimitValue(shape);
+}
+
+function addLimitValue(shape: Shape): void {
+  const { cursor } = shape;
+  if (cursor.token.kind === 'placeholder') shape.addLink(readPlaceholder(cursor));
+  else shape.addLink({ kind: 'literal', type: 'integer', text: cursor.digits() });
+}
+
+export function limitOf(shape: Shape, { limit }: LibraryStatement): Limit | undefined {
+  if (!limit) return undefined;
+  const first = shape.expression(limit.value[0]);
+  const second = shape.optional(limit.value[1]);
+  return second && limit.seperator === ',' ? { count: second, offset: first } : { count: first, offset: second };
+}
+
+export function addAssignments(shape: Shape): void {
+  const { cursor } = shape;
+  do {
+    shape.add(`${shape.columns.add(readColumn(cursor))} =`);
+    cursor.expectAny('=', ':=');
+    if (acceptDefault(cursor)) shape.addLink({ kind: 'default' });
+    else addExpression(shape);
+  } while (shape.pass(','));
+}
+
+export function assignmentsOf(shape: Shape, tree: LibraryStatement): Assignment[] {
+  return tree.set.map(({ column, value }) => ({ column: shape.columns.get(column), value: shape.expression(value) }));
+}
+
+export function liftLocking(cursor: Cursor): LockingClause[] {
+  const clauses: LockingClause[] = [];
+  while (cursor.atAny('FOR', 'LOCK')) {
+    if (clauses.length > 0) cursor.note('lockingClauseOptions');
+    if (cursor.accept('FOR')) clauses.push(liftForClause(cursor));
+    else {
+      cursor.expect('LOCK', 'IN', 'SHARE', 'MODE');
+      clauses.push({ mode: 'S', policy: 'wait' });
+    }
+  }
+  return clauses;
+}
+
+function liftForClause(cursor: Cursor): LockingClause {
+  if (cursor.at('SHARE')) cursor.note('lockingClauseOptions');
+  const mode = cursor.expectAny('UPDATE', 'SHARE') === 'UPDATE' ? 'X' : 'S';
+  // A hint after this UPDATE is only a comment.
+  liftHints(cursor);
+  if (cursor.atAny('OF', 'NOWAIT', 'SKIP')) cursor.note('lockingClauseOptions');
+  const tables = cursor.accept('OF') ? cursor.list(() => cursor.tableName().name) : undefined;
+  return { mode, tables, policy: liftWaitPolicy(cursor) };
+}
+
+function liftWaitPolicy(cursor: Cursor): WaitPolicy {
+  if (cursor.accept('NOWAIT')) return 'nowait';
+  if (!cursor.accept('SKIP')) return 'wait';
+  cursor.expect('LOCKED');
+  return 'skip-locked';
+}
+
+/** Like the server, keeps the hints that come before a malformed one, and reports nothing. */
+export function liftHints(cursor: Cursor): OptimizerHint[] {
+  if (cursor.token.kind !== 'hint') return [];
+  const hints: OptimizerHint[] = [];
+  let name: string | undefined;
+  let args: string[] | undefined;
+  for (const token of tokenize(cursor.take().value, cursor.version)) {
+    if (name === undefined) name = token.keyword;
+    else if (!args) {
+      if (token.keyword !== '(') break;
+      args = [];
+    } else if (token.keyword === ')') {
+      hints.push({ name, args });
+      name = args = undefined;
+    } else if (token.kind === 'user-variable') args.push(`${args.pop() ?? ''}@${token.value}`);
+    else if (token.kind !== 'symbol') args.push(token.value);
+  }
+  return hints;
+}
