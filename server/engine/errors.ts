@@ -1,3 +1,4 @@
+import { ER } from '../base/server-errors.js';
 import { limitMessage } from '../base/limits.js';
 
 /** An error that the real server would send to its client. */
@@ -32,16 +33,14 @@ export class TooManyRows extends Unmodelled {
   }
 }
 
-export const DEADLOCK = 1213;
-export const TIMEOUT = 1205;
 
 export function deadlockError(): SqlError {
-  return new SqlError(DEADLOCK, 'Deadlock found when trying to get lock; try restarting transaction');
+  return new SqlError(ER.LOCK_DEADLOCK, 'Deadlock found when trying to get lock; try restarting transaction');
 }
 
 export function timeoutError(): SqlError {
-  return new SqlError(TIMEOUT, 'Lock wait timeout exceeded; try restarting transaction');
+  return new SqlError(ER.LOCK_WAIT_TIMEOUT, 'Lock wait timeout exceeded; try restarting transaction');
 }
 
 /** Ends a wait for a metadata lock, so that the statement lets go of its tables and opens them again. */
-export const BACK_OFF = new SqlError(DEADLOCK, 'The statement starts again');
+export const BACK_OFF = new SqlError(ER.LOCK_DEADLOCK, 'The statement starts again');

@@ -1,3 +1,4 @@
+import { ER } from '../base/server-errors.js';
 import { type Address, placeOf } from './address.js';
 
 /** The server did not accept the user and password. */
@@ -23,10 +24,9 @@ const UNREACHABLE: Record<string, string> = {
   PROTOCOL_CONNECTION_LOST: 'it closed the connection. Is it a MySQL server?',
   HANDSHAKE_NO_SSL_SUPPORT: 'it does not offer TLS.',
 };
-const ACCESS_DENIED = new Set([1045, 1698]);
-const TLS_REQUIRED = 3159;
-const LACKS_PRIVILEGE = new Set([1044, 1095, 1142, 1143, 1227, 1370]);
-const READ_ONLY = new Set([1290, 1836]);
+const ACCESS_DENIED = new Set<number>([ER.ACCESS_DENIED_ERROR, ER.ACCESS_DENIED_NO_PASSWORD_ERROR]);
+const LACKS_PRIVILEGE = new Set<number>([ER.DBACCESS_DENIED_ERROR, ER.KILL_DENIED_ERROR, ER.TABLEACCESS_DENIED_ERROR, ER.COLUMNACCESS_DENIED_ERROR, ER.SPECIFIC_ACCESS_DENIED_ERROR, ER.PROCACCESS_DENIED_ERROR]);
+const READ_ONLY = new Set<number>([ER.OPTION_PREVENTS_STATEMENT, ER.READ_ONLY_MODE]);
 
 export function connectFailure({ code = '', errno = 0, message }: DriverError, address: Address): Error {
   const place = placeOf(address);
@@ -34,7 +34,7 @@ export function connectFailure({ code = '', errno = 0, message }: DriverError, a
     const cause = address.password ? 'the user name or the password is wrong' : 'no password was given';
     return new LoginError(`The server at ${place} denied access to the user ${address.user}: ${cause}.`);
   }
-  if (errno === TLS_REQUIRED)
+  if (errno === ER.SECURE_TRANSPORT_REQUIRED)
     return new Error(`The server at ${place} requires TLS. Add ?ssl-mode=VERIFY_IDENTITY to the URL.`);
   return new Error(`Cannot connect to ${place}: ${UNREACHABLE[code] ?? (message || code)}`);
 }

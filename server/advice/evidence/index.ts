@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { serverVersion, VERSION_NAMES } from '../../dialect/versions.js';
 import type { Execution, Trace } from '../../engine/trace/trace.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
@@ -5,7 +6,7 @@ import { ISOLATION_OPTION, isolationDirective } from '../../transcript/isolation
 import type { PastedResult, Transcript } from '../../transcript/model.js';
 import { type Finding, type Fix, finding, related } from '../finding.js';
 import { deadlocksOf } from '../subject.js';
-import { DEADLOCK, DUPLICATE_KEY, errorOf, LOCK_WAIT_TIMEOUT, pastedErrorOf } from '../wording/errors.js';
+import { errorOf, pastedErrorOf } from '../wording/errors.js';
 import { list } from '../wording/words.js';
 import { differenceFrom, pastedRowCount, readsLocks, simulatedRowCount } from './paste-difference.js';
 
@@ -103,24 +104,24 @@ function likelyCause(difference: Difference, first: Difference, trace: Trace, tr
   if (difference !== first) return `It may follow from the difference on line ${first.execution.entry.line}.`;
   const { execution, sql, pasted } = difference;
   const code = pastedErrorOf(execution);
-  const waited = code === DEADLOCK || code === LOCK_WAIT_TIMEOUT;
+  const waited = code === ER.LOCK_DEADLOCK || code === ER.LOCK_WAIT_TIMEOUT;
   if (waited && transcript.sessions.length < 2) return ONE_SESSION;
 
   const ended = trace.steps.findLastIndex((step) => step.execution === execution || step.resumed.includes(execution));
   const steps = trace.steps.slice(0, ended + 1);
   if (steps.some((step) => step.race)) return RACE;
-  const isVictim = errorOf(execution) === DEADLOCK;
-  if ((code === DEADLOCK || isVictim) && hasOtherVictim(trace)) return OTHER_VICTIM;
+  const isVictim = errorOf(execution) === ER.LOCK_DEADLOCK;
+  if ((code === ER.LOCK_DEADLOCK || isVictim) && hasOtherVictim(trace)) return OTHER_VICTIM;
   const aboutLocks = waited || isVictim || readsLocks(sql) || execution.outcome.status === 'waiting';
   if (aboutLocks) return planCause(steps.map((step) => step.execution)) ?? lockCause(waited);
-  const isShort = code === DUPLICATE_KEY || pastedRowCount(pasted.result) > simulatedRowCount(execution.outcome);
+  const isShort = code === ER.DUP_ENTRY || pastedRowCount(pasted.result) > simulatedRowCount(execution.outcome);
   return isShort ? MISSING_ROWS : OTHER_ROWS;
 }
 
 /** Both have a deadlock, whoever loses it. */
 function hasOtherVictim(trace: Trace): boolean {
   return deadlocksOf(trace).some(({ cycle, victim }) =>
-    cycle.some((member) => member !== victim && pastedErrorOf(member.execution) === DEADLOCK),
+    cycle.some((member) => member !== victim && pastedErrorOf(member.execution) === ER.LOCK_DEADLOCK),
   );
 }
 

@@ -1,7 +1,8 @@
+import { ER } from '../../base/server-errors.js';
 import type { Lock } from '../../engine/trace/lock.js';
 import type { Execution, Trace, Wait } from '../../engine/trace/trace.js';
 import { isLockingRead } from '../subject.js';
-import { DEADLOCK, KNOWN_ERRORS } from '../wording/errors.js';
+import { KNOWN_ERRORS } from '../wording/errors.js';
 import { list, shorten, unique } from '../wording/words.js';
 import { closesTableEnd, coverage, isNotable, keptLocks, rangeText } from './coverage.js';
 import { lockPlace } from './lock.js';
@@ -56,7 +57,7 @@ function contested(trace: Trace, lock: Lock): Wordings {
 function failed(trace: Trace, execution: Execution, { code, message }: { code: number; message: string }): Wordings {
   const brief = KNOWN_ERRORS[code]?.brief;
   if (!brief) return [`error ${code}: ${message}`];
-  if (code === DEADLOCK) {
+  if (code === ER.LOCK_DEADLOCK) {
     const isRace = aftermathOf(trace, execution).raced;
     return [`${brief}${isRace ? ' (a race)' : ''}: rolled back`, brief, 'deadlock'];
   }

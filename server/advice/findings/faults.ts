@@ -1,11 +1,12 @@
+import { ER } from '../../base/server-errors.js';
 import { outcomeText } from '../explain/statement.js';
 import { type Finding, finding, isCode } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
-import { DEADLOCK, LOCK_WAIT_TIMEOUT, NO_SUCH_TABLE, pastedErrorOf, SYNTAX_ERROR } from '../wording/errors.js';
+import { pastedErrorOf } from '../wording/errors.js';
 import { count, sentences } from '../wording/words.js';
 
 /** Other findings tell these better. */
-const TOLD_ELSEWHERE = [DEADLOCK, LOCK_WAIT_TIMEOUT, NO_SUCH_TABLE];
+const TOLD_ELSEWHERE = [ER.LOCK_DEADLOCK, ER.LOCK_WAIT_TIMEOUT, ER.NO_SUCH_TABLE];
 
 export function problems({ transcript, trace }: Subject): Finding[] {
   const unknownCodes = [...transcript.setup, ...transcript.script].flatMap((entry) =>
@@ -20,7 +21,7 @@ export function statementErrors({ trace }: Subject): Finding[] {
   return executionsOf(trace).flatMap((execution) => {
     const { outcome, entry } = execution;
     if (outcome.status !== 'error' || TOLD_ELSEWHERE.includes(outcome.code)) return [];
-    const code = outcome.code === SYNTAX_ERROR ? 'syntax-error' : 'statement-error';
+    const code = outcome.code === ER.PARSE_ERROR ? 'syntax-error' : 'statement-error';
     // The author saw this error and pasted it, so it is no news.
     const isKnown = pastedErrorOf(execution) === outcome.code;
     return finding(code, entry, outcomeText(execution), isKnown ? { severity: 'info' } : {});

@@ -1,9 +1,9 @@
+import { ER } from '../../base/server-errors.js';
 import type { Trace } from '../../engine/trace/trace.js';
 import { evidenceFindings, type Retry } from '../evidence/index.js';
 import { UNCERTAIN } from '../explain/statement.js';
 import type { Finding } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
-import { SYNTAX_ERROR } from '../wording/errors.js';
 import { problems, statementErrors, unsupported } from './faults.js';
 import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
@@ -50,7 +50,7 @@ function markUncertain(findings: Finding[], trace: Trace): Finding[] {
 
 function withDialect(finding: Finding, { text }: Subject): Finding {
   const { code, span, message } = finding;
-  const isMisread = code === 'syntax-error' || (code === 'setup-error' && message.includes(String(SYNTAX_ERROR)));
+  const isMisread = code === 'syntax-error' || (code === 'setup-error' && message.includes(String(ER.PARSE_ERROR)));
   const note = isMisread && dialectNote(text.slice(span.start, span.end));
   return note ? { ...finding, message: `${message}\n${note}` } : finding;
 }

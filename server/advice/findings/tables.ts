@@ -1,10 +1,10 @@
+import { ER } from '../../base/server-errors.js';
 import type { IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
 import type { Execution } from '../../engine/trace/trace.js';
 import { parseStatement, quoteName } from '../../sql/index.js';
 import type { Located, SetupStatement } from '../../transcript/model.js';
 import { type Finding, finding } from '../finding.js';
 import { executionsOf, locksRows, type Subject } from '../subject.js';
-import { NO_SUCH_TABLE } from '../wording/errors.js';
 import { uniqueBy } from '../wording/words.js';
 import { appendToSetup, directiveAbove } from './edits.js';
 import { sampleInserts } from './sample-rows.js';
@@ -14,12 +14,12 @@ const MISSING_NAME = /^Table '[^.]*\.(.*)' doesn't exist$/s;
 
 export function missingTables(subject: Subject): Finding[] {
   const misses = executionsOf(subject.trace).flatMap(({ outcome, entry }) => {
-    if (outcome.status !== 'error' || outcome.code !== NO_SUCH_TABLE) return [];
+    if (outcome.status !== 'error' || outcome.code !== ER.NO_SUCH_TABLE) return [];
     return { entry, error: outcome.message, name: MISSING_NAME.exec(outcome.message)?.[1] ?? '' };
   });
   return uniqueBy(misses, ({ name }) => name).map(({ entry, error, name }) => {
     const needsNoDefinition = existsAtSomeStep(subject, name) || error.includes("'performance_schema.");
-    if (needsNoDefinition) return finding('statement-error', entry, `Error ${NO_SUCH_TABLE}: ${error}.`);
+    if (needsNoDefinition) return finding('statement-error', entry, `Error ${ER.NO_SUCH_TABLE}: ${error}.`);
     return undefinedTable(subject, entry, name);
   });
 }

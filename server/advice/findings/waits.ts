@@ -1,10 +1,11 @@
+import { ER } from '../../base/server-errors.js';
 import type { Execution, Trace, Wait } from '../../engine/trace/trace.js';
 import { deadlockDetails, explainDeadlock } from '../explain/deadlock.js';
 import { aftermathOf, stepAt } from '../explain/steps.js';
 import { explainWait, heldText, wasWaiting } from '../explain/wait.js';
 import { type Finding, finding, type Related, related } from '../finding.js';
 import { deadlocksOf, executionsOf, type Subject } from '../subject.js';
-import { errorOf, LOCK_WAIT_TIMEOUT } from '../wording/errors.js';
+import { errorOf } from '../wording/errors.js';
 import { count, groupBy, sentences, withArticle } from '../wording/words.js';
 
 const WAITS_TOLD = 3;
@@ -41,7 +42,7 @@ function waitsBesideDeadlocks(trace: Trace, execution: Execution): Wait[] {
 function endText(trace: Trace, { lock }: Wait): string {
   const end = lock.grantedAt ?? lock.endedAt;
   if (end === undefined) return 'It is still waiting when the transcript ends.';
-  if (lock.end === 'cancelled' && errorOf(lock.execution) === LOCK_WAIT_TIMEOUT) {
+  if (lock.end === 'cancelled' && errorOf(lock.execution) === ER.LOCK_WAIT_TIMEOUT) {
     return 'It gives up with error 1205, lock wait timeout.';
   }
   const actor = trace.events[end]?.actor;

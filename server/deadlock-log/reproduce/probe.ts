@@ -1,4 +1,5 @@
 /** Runs a logged statement alone, to see which records it reaches on the index where it waited. */
+import { ER } from '../../base/server-errors.js';
 import { isRecordLock } from '../../advice/explain/neighbours.js';
 import type { Index } from '../../engine/storage/index-tree.js';
 import { SUPREMUM } from '../../engine/storage/record.js';
@@ -55,11 +56,10 @@ export function probe(world: World, position: number, trials: Trials): Probe[] {
   return probes.sort((a, b) => Number(b.exact) - Number(a.exact));
 }
 
-const DUPLICATE_KEY = 1062;
 
 function troubleWith({ outcome, session }: Execution): string | undefined {
   if (outcome.status === 'unsupported') return `${session}'s statement cannot be simulated: ${outcome.message}`;
-  if (outcome.status !== 'error' || outcome.code === DUPLICATE_KEY) return undefined;
+  if (outcome.status !== 'error' || outcome.code === ER.DUP_ENTRY) return undefined;
   return `${session}'s statement fails on these tables with error ${outcome.code}: ${outcome.message}`;
 }
 

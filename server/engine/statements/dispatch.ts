@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ServerVersion, VersionFlag } from '../../dialect/versions.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { parseStatement, syntaxErrorMessage, syntaxFeatures } from '../../sql/index.js';
@@ -87,5 +88,5 @@ export function readStatement(sql: string, version: ServerVersion): Statement {
   if (version.optimizerIndexHints || statement.kind === 'invalid') return statement;
   const lacking = syntaxFeatures(sql, version.number).find(({ flag }) => version[flag as VersionFlag] === false);
   if (!lacking) return statement;
-  return { kind: 'invalid', code: 1064, message: syntaxErrorMessage(sql, lacking.offset), offset: lacking.offset };
+  return { kind: 'invalid', code: ER.PARSE_ERROR, message: syntaxErrorMessage(sql, lacking.offset), offset: lacking.offset };
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ColumnReference, Expression, InsertStatement, Query, SelectItem } from '../../sql/ast/index.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
@@ -43,14 +44,14 @@ export function openNewRows(
 
 export function namedColumn(table: TableDefinition, name: string): Column {
   const column = findColumn(table, name);
-  if (!column) throw new SqlError(1054, `Unknown column '${name}' in 'field list'`);
+  if (!column) throw new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${name}' in 'field list'`);
   return column;
 }
 
 export function refuseGenerated(table: TableDefinition, column: Column): void {
   if (column.generated)
     throw new SqlError(
-      3105,
+      ER.NON_DEFAULT_VALUE_FOR_GENERATED_COLUMN,
       `The value specified for generated column '${column.name}' in table '${table.name}' is not allowed.`,
     );
 }
@@ -112,7 +113,7 @@ function* selectedRows(
 function withItems(query: Query, columns: ColumnReference[]): Query {
   if (columns.length === 0) return query;
   if (query.kind === 'union' || query.groupBy.length > 0)
-    throw new SqlError(1054, `Unknown column '${columns[0]?.name}' in 'field list'`);
+    throw new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${columns[0]?.name}' in 'field list'`);
   const items = columns.map((expression): SelectItem => ({ kind: 'expression', expression, label: expression.name }));
   return { ...query, items: [...query.items, ...items] };
 }
@@ -136,14 +137,14 @@ class RowBuilder {
     if (columns?.length) this.columns = columns.map((name) => namedColumn(table, name));
     else this.columns = givesNothing ? [] : table.columns.filter((column) => !column.hidden);
     const repeated = this.columns.find((column, at) => this.columns.indexOf(column) < at);
-    if (repeated) throw new SqlError(1110, `Column '${repeated.name}' specified twice`);
+    if (repeated) throw new SqlError(ER.FIELD_SPECIFIED_TWICE, `Column '${repeated.name}' specified twice`);
     this.omitted = table.columns.filter((column) => !this.columns.includes(column));
     this.options = { ...run.storeOptions(table), row: 0 };
   }
 
   checkCount(values: number, row: number): void {
     if (values !== this.columns.length)
-      throw new SqlError(1136, `Column count doesn't match value count at row ${row}`);
+      throw new SqlError(ER.WRONG_VALUE_COUNT_ON_ROW, `Column count doesn't match value count at row ${row}`);
   }
 
   blankRow(): Value[] {
@@ -161,7 +162,7 @@ class RowBuilder {
   private storeDefault(row: Value[], column: Column): void {
     const value = defaultOf(this.run, this.table, column, row);
     if (value === undefined && this.options.strict)
-      throw new SqlError(1364, `Field '${column.name}' doesn't have a default value`);
+      throw new SqlError(ER.NO_DEFAULT_FOR_FIELD, `Field '${column.name}' doesn't have a default value`);
     row[column.position] = value === undefined ? implicitDefault(column.type) : value;
   }
 

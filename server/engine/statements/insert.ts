@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { LIMITS } from '../../base/limits.js';
 import type { InsertStatement } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
@@ -92,7 +93,7 @@ class Insertion {
     const last = table.definition.columns.at(-1);
     if (last?.hidden === 'row-id') row[last.position] = run.instance.database.nextRowId++;
     if (statement.partitions && !statement.partitions.includes(table.parts[partOf(table, row)]?.name ?? '')) {
-      throw new SqlError(1748, 'Found a row not matching the given partition set');
+      throw new SqlError(ER.ROW_DOES_NOT_MATCH_GIVEN_PARTITION_SET, 'Found a row not matching the given partition set');
     }
   }
 

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ControlStatement, TableLockRequest } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import type { MetadataRequest } from '../metadata/metadata-locks.js';
@@ -63,7 +64,7 @@ export function* flushTables(
 
 function lockedTablesError(): SqlError {
   return new SqlError(
-    1192,
+    ER.LOCK_OR_ACTIVE_TRANSACTION,
     "Can't execute the given command because you have active locked tables or an active transaction",
   );
 }

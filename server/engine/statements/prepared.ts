@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
 import { parseStatement, placeholdersOf } from '../../sql/index.js';
 import { SqlError } from '../errors.js';
@@ -19,7 +20,7 @@ export function* prepareText(
   const statement = parseStatement(sql, run.version.number);
   if (statement.kind === 'invalid') throw new SqlError(statement.code, statement.message);
   if (statement.kind === 'prepare' || statement.kind === 'execute' || statement.kind === 'deallocate') {
-    throw new SqlError(1295, 'This command is not supported in the prepared statement protocol yet');
+    throw new SqlError(ER.UNSUPPORTED_PS, 'This command is not supported in the prepared statement protocol yet');
   }
   run.session.prepared.set(name.toLowerCase(), sql);
   return DONE;
@@ -32,7 +33,7 @@ export function boundText(
 ): string {
   const sql = preparedText(session, name, 'EXECUTE');
   const placeholders = placeholdersOf(sql);
-  if (placeholders.length !== using.length) throw new SqlError(1210, 'Incorrect arguments to EXECUTE');
+  if (placeholders.length !== using.length) throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to EXECUTE');
   return placeholders.reduceRight((text, { start, end }, at) => {
     const given = environment.userVariables.get((using[at] as string).toLowerCase());
     return `${text.slice(0, start)} ${given ? sqlLiteral(given.value, given.type) : 'NULL'} ${text.slice(end)}`;
@@ -47,6 +48,6 @@ export function deallocate({ name }: ControlStatement & { kind: 'deallocate' }, 
 
 function preparedText(session: Session, name: string, command: string): string {
   const sql = session.prepared.get(name.toLowerCase());
-  if (sql === undefined) throw new SqlError(1243, `Unknown prepared statement handler (${name}) given to ${command}`);
+  if (sql === undefined) throw new SqlError(ER.UNKNOWN_STMT_HANDLER, `Unknown prepared statement handler (${name}) given to ${command}`);
   return sql;
 }

@@ -1,5 +1,6 @@
+import { ER } from '../../base/server-errors.js';
 import type { Statement } from '../../sql/ast/index.js';
-import { BACK_OFF, DEADLOCK, SqlError, TIMEOUT, Unmodelled } from '../errors.js';
+import { BACK_OFF, SqlError, Unmodelled } from '../errors.js';
 import type { Running } from '../query/context.js';
 import { StatementRun } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
@@ -29,10 +30,10 @@ function undo(session: Session, error: SqlError | Unmodelled, mark: number): voi
   const { transaction, instance } = session;
   if (!transaction) return;
   const code = error instanceof SqlError ? error.code : undefined;
-  if (code === DEADLOCK) {
+  if (code === ER.LOCK_DEADLOCK) {
     session.end('victim');
     session.stillBegun = !instance.version.victimLeavesTransaction && !transaction.summary.autocommit;
-  } else if (transaction.summary.autocommit || (code === TIMEOUT && instance.isOn('innodb_rollback_on_timeout')))
+  } else if (transaction.summary.autocommit || (code === ER.LOCK_WAIT_TIMEOUT && instance.isOn('innodb_rollback_on_timeout')))
     session.end('rollback');
   else instance.transactions.undoTo(transaction, mark);
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { Query, SelectStatement } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
@@ -22,7 +23,7 @@ export function* select({ query, into }: SelectStatement, context: StatementCont
   const bound = queries.get(query, tables, context);
   const { columns, limit, offset } = bound;
   if (into && into.length !== columns.length)
-    throw new SqlError(1222, 'The used SELECT statements have a different number of columns');
+    throw new SqlError(ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT, 'The used SELECT statements have a different number of columns');
   const run = new Run(context, tables, 'select', selectLock(context));
   // SQL_CALC_FOUND_ROWS reads, and so locks, past the LIMIT.
   const countsAll = query.kind === 'block' && query.countsFoundRows === true;
@@ -50,6 +51,6 @@ function assign(
   if (!row) return { status: 'ok', affected: 0 };
   for (const [i, { type }] of columns.entries())
     environment.userVariables.set(variables[i] as string, { value: row[i] ?? null, type });
-  if (another) throw new SqlError(1172, 'Result consisted of more than one row');
+  if (another) throw new SqlError(ER.TOO_MANY_ROWS, 'Result consisted of more than one row');
   return { status: 'ok', affected: 1 };
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import type { Savepoint } from '../innodb/transactions/transaction.js';
@@ -87,6 +88,6 @@ export function rollBackToSavepoint({ name }: Of<'rollback-to-savepoint'>, run: 
 
 function positionOf(name: string, { transaction }: Session): number {
   const position = transaction?.savepoints.findIndex((savepoint) => savepoint.name === name.toLowerCase()) ?? -1;
-  if (position < 0) throw new SqlError(1305, `SAVEPOINT ${name} does not exist`);
+  if (position < 0) throw new SqlError(ER.SP_DOES_NOT_EXIST, `SAVEPOINT ${name} does not exist`);
   return position;
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ColumnReference, Expression, InsertStatement } from '../../sql/ast/index.js';
 import { childrenOf } from '../../sql/index.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
@@ -82,7 +83,7 @@ function resolveColumn(reference: ColumnReference, statement: InsertStatement, t
   const selected = position >= rows.columns.length && rows.selected?.columns[position];
   if (selected) return columnOf({ type: selected.type, position }, SELECTED);
   throw new SqlError(
-    1054,
+    ER.BAD_FIELD_ERROR,
     `Unknown column '${reference.table ? `${reference.table}.` : ''}${reference.name}' in 'field list'`,
   );
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { TableName } from '../../sql/ast/index.js';
 import type { TableDefinition } from '../catalog/schema.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -18,7 +19,7 @@ export function* openTable(
   const { session, transaction } = run;
   const definition = findDefinition(run, name);
   if (use === 'write' && transaction.readOnly && !definition.source.temporary) {
-    throw new SqlError(1792, 'Cannot execute statement in a READ ONLY transaction.');
+    throw new SqlError(ER.CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, 'Cannot execute statement in a READ ONLY transaction.');
   }
   if (definition.source.temporary) return findTable(run, name);
   if (session.lockedTables) checkLocked(run, definition, use, alias ?? name.name);
@@ -50,7 +51,7 @@ export function findDefinition(run: StatementRun, name: TableName): TableDefinit
   if (definition) return definition;
   if (database.objects.some((object) => object.type === 'view' && object.name === name.name))
     throw new Unmodelled(`views, such as ${name.name}`);
-  throw new SqlError(1146, `Table '${name.database ?? run.environment.database}.${name.name}' doesn't exist`);
+  throw new SqlError(ER.NO_SUCH_TABLE, `Table '${name.database ?? run.environment.database}.${name.name}' doesn't exist`);
 }
 
 export function findTable(run: StatementRun, name: TableName): Table {
@@ -71,7 +72,7 @@ export function lockDefinition(
 export function* announceWrite(run: StatementRun, scope: 'global' | 'commit'): Running<void> {
   if (!run.instance.metadata.globalReadLockInUse) return;
   if (run.session.holdsGlobalReadLock)
-    throw new SqlError(1223, "Can't execute the query because you have a conflicting read lock");
+    throw new SqlError(ER.CANT_UPDATE_WITH_READLOCK, "Can't execute the query because you have a conflicting read lock");
   yield* run.lockMetadata({
     scope,
     name: '',
@@ -88,11 +89,11 @@ function checkLocked(run: StatementRun, definition: TableDefinition, use: 'read'
       lock.table.name.toLowerCase() === definition.name.toLowerCase() &&
       (lock.alias ?? lock.table.name).toLowerCase() === wanted,
   );
-  if (!locked) throw new SqlError(1100, `Table '${alias}' was not locked with LOCK TABLES`);
+  if (!locked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${alias}' was not locked with LOCK TABLES`);
   const unlocked = use === 'write' && locked.mode === 'read' && unlockedRelative(run, definition);
-  if (unlocked) throw new SqlError(1100, `Table '${unlocked}' was not locked with LOCK TABLES`);
+  if (unlocked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${unlocked}' was not locked with LOCK TABLES`);
   if (use === 'write' && locked.mode === 'read')
-    throw new SqlError(1099, `Table '${alias}' was locked with a READ lock and can't be updated`);
+    throw new SqlError(ER.TABLE_NOT_LOCKED_FOR_WRITE, `Table '${alias}' was locked with a READ lock and can't be updated`);
 }
 
 function unlockedRelative(run: StatementRun, table: TableDefinition): string | undefined {

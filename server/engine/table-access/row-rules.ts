@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { Expression } from '../../sql/ast/index.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
@@ -25,7 +26,7 @@ export function compileOverRow(
   const resolve = (node: Expression): Compiled | undefined => {
     if (node.kind !== 'column') return undefined;
     const column = findColumn(table, node.name);
-    if (!column) throw new SqlError(1054, `Unknown column '${node.name}' in 'field list'`);
+    if (!column) throw new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${node.name}' in 'field list'`);
     return columnOf(column, 0);
   };
   return compile(expression, { environment, resolve });
@@ -82,7 +83,7 @@ export function settleNulls(
       const now = evaluateConstant(NOW, run.environment);
       row[column.position] = storeValue(now.value, now.type, column, { strict: false, row: 1 });
     } else if (lenient) row[column.position] = implicitDefault(column.type);
-    else throw new SqlError(1048, `Column '${column.name}' cannot be null`);
+    else throw new SqlError(ER.BAD_NULL_ERROR, `Column '${column.name}' cannot be null`);
   }
 }
 
@@ -91,7 +92,7 @@ export function enforceChecks({ environment }: StatementRun, table: TableDefinit
     const check = compiledOnce(condition, table, environment);
     const value = check.evaluate({ environment, rows: [row] });
     if (value !== null && !isTrue(value, check.type))
-      throw new SqlError(3819, `Check constraint '${name}' is violated.`);
+      throw new SqlError(ER.CHECK_CONSTRAINT_VIOLATED, `Check constraint '${name}' is violated.`);
   }
 }
 

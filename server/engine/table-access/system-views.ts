@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { TableName } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -79,7 +80,7 @@ export function systemView(name: TableName, instance: Instance): SystemView | un
   if (!view && schema === undefined) return undefined;
   if (!view) throw new Unmodelled(`the table ${name.database}.${name.name}`, true);
   if (!instance.version.dataLocksTable)
-    throw new SqlError(1146, `Table 'performance_schema.${name.name}' doesn't exist`);
+    throw new SqlError(ER.NO_SUCH_TABLE, `Table 'performance_schema.${name.name}' doesn't exist`);
   const columns = view.columns.split(/\s+/).map((column) => ({
     name: column.replace('#', ''),
     type: column.startsWith('#') ? BIGINT : systemText(instance.version),

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { Aggregate } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { DIVISION_DIGITS, numericKind } from './arithmetic.js';
@@ -121,7 +122,7 @@ function unfiltered(aggregate: Aggregate, types: DataType[]): Aggregator {
 }
 
 export function memberName(value: Value, type: DataType): string {
-  if (value === null) throw new SqlError(3158, 'JSON documents may not contain NULL member names.');
+  if (value === null) throw new SqlError(ER.JSON_DOCUMENT_NULL_KEY, 'JSON documents may not contain NULL member names.');
   return toText(value, type);
 }
 

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ServerVersion } from '../../dialect/versions.js';
 import type { ArithmeticOperator } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
@@ -49,7 +50,7 @@ export function numericKind(type: DataType): 'integer' | 'decimal' | 'float' {
 
 function outOfRange(type: DataType, describe: Describe): SqlError {
   const name = type.kind === 'decimal' ? 'DECIMAL' : type.sql.toUpperCase();
-  return new SqlError(1690, `${name} value is out of range in '${describe()}'`);
+  return new SqlError(ER.DATA_OUT_OF_RANGE, `${name} value is out of range in '${describe()}'`);
 }
 
 export function finite(value: number, describe: Describe): number {
@@ -67,7 +68,7 @@ export function checked(units: bigint, type: DataType, describe: Describe): Valu
 }
 
 function dividedByZero(strict: boolean): null {
-  if (strict) throw new SqlError(1365, 'Division by 0');
+  if (strict) throw new SqlError(ER.DIVISION_BY_ZERO, 'Division by 0');
   return null;
 }
 

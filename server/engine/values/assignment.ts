@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ServerVersion } from '../../dialect/versions.js';
 import { SqlError } from '../errors.js';
 import { isRealDate, isTimestamp, MAX_TIME, roundMoment } from './calendar.js';
@@ -82,7 +83,7 @@ export class Assignment {
         return this.json();
       case 'geometry':
         if (isBytes(this.from) && String(this.value).length >= 13) return this.value;
-        throw new SqlError(1416, 'Cannot get geometry object from data you send to the GEOMETRY field');
+        throw new SqlError(ER.CANT_CREATE_GEOMETRY_OBJECT, 'Cannot get geometry object from data you send to the GEOMETRY field');
       case 'null':
         return null;
       default:
@@ -100,7 +101,7 @@ export class Assignment {
   }
 
   private within<T extends number | bigint>(number: T, min: T, max: T): T {
-    if (number < min || number > max) this.complain(1264, 'Out of range value');
+    if (number < min || number > max) this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
     return clamp(number, min, max);
   }
 
@@ -108,8 +109,8 @@ export class Assignment {
   private checkNumeral(what: 'integer' | 'decimal'): void {
     if (!isReadAsText(this.from)) return;
     const { digits, whole } = numberPrefix(scalarText(this.value, this.from));
-    if (digits === '' || (!whole && what === 'decimal')) this.incorrect(1366, what);
-    if (!whole) this.complain(1265, 'Data truncated');
+    if (digits === '' || (!whole && what === 'decimal')) this.incorrect(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, what);
+    if (!whole) this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
   }
 
   private number(): Exact {
@@ -122,7 +123,7 @@ export class Assignment {
     if (type.kind === 'decimal') this.checkNumeral('decimal');
     const number = this.number();
     if (type.unsigned && number.units < 0n && (this.from.kind === 'decimal' || type.kind === 'decimal')) {
-      this.complain(1264, 'Out of range value');
+      this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
     }
     const units = this.within(rescale(number, type.scale), ...exactRange(type));
     if (type.kind === 'integer') this.checkNumeral('integer');
@@ -133,10 +134,10 @@ export class Assignment {
     const { type } = this;
     if (isReadAsText(this.from)) {
       const { digits, whole } = numberPrefix(scalarText(this.value, this.from));
-      if (!Number.isFinite(Number(digits))) this.complain(1264, 'Out of range value');
+      if (!Number.isFinite(Number(digits))) this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
       if (digits === '' || !whole) {
-        if (this.options.version?.preciseConversionErrors) this.incorrect(1366, type.name.toUpperCase());
-        this.complain(1265, 'Data truncated');
+        if (this.options.version?.preciseConversionErrors) this.incorrect(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, type.name.toUpperCase());
+        this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
       }
     }
     let number = toDouble(this.value, this.from);
@@ -169,7 +170,7 @@ export class Assignment {
     const good = characters.slice(0, bad).join('');
     if (!this.type.large && bad >= this.type.length) return fitted;
     const rest = toBytes(this.value, this.from).slice(encodeText(good, raw ? charset : charsetOf(this.from)).length);
-    this.complain(1366, `Incorrect string value: '${escapedBytes(rest, 6)}'`);
+    this.complain(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, `Incorrect string value: '${escapedBytes(rest, 6)}'`);
     return raw ? good : fitted;
   }
 
@@ -177,7 +178,7 @@ export class Assignment {
     const { type } = this;
     const text = this.characters();
     const kept = type.large ? this.withinBytes(text) : sliceCharacters(text, 0, type.length);
-    if (trimSpaces(text).length > kept.length) this.complain(1406, 'Data too long');
+    if (trimSpaces(text).length > kept.length) this.complain(ER.DATA_TOO_LONG, 'Data too long');
     return type.name === 'char' ? trimSpaces(kept) : kept;
   }
 
@@ -197,7 +198,7 @@ export class Assignment {
   private binary(): string {
     const { length, name } = this.type;
     const bytes = this.from.kind === 'float' ? this.shortenedFloat() : toBytes(this.value, this.from);
-    if (bytes.length > length) this.complain(1406, 'Data too long');
+    if (bytes.length > length) this.complain(ER.DATA_TOO_LONG, 'Data too long');
     return name === 'binary' ? bytes.slice(0, length).padEnd(length, '\0') : bytes.slice(0, length);
   }
 
@@ -210,14 +211,14 @@ export class Assignment {
     const real = reading !== undefined && isRealDate(reading.moment);
     const outside = type.kind === 'timestamp' && stored !== zero && !(real && isTimestamp(stored ?? ''));
     if (!stored || outside || !reading.whole || !(real || options.zeroDates)) {
-      this.incorrect(1292, type.kind === 'date' ? 'date' : 'datetime');
+      this.incorrect(ER.TRUNCATED_WRONG_VALUE, type.kind === 'date' ? 'date' : 'datetime');
     }
     return stored && !outside ? stored : zero;
   }
 
   private time(): number {
     const reading = toTime(this.value, this.from);
-    if (!reading?.whole) this.incorrect(1292, 'time');
+    if (!reading?.whole) this.incorrect(ER.TRUNCATED_WRONG_VALUE, 'time');
     if (reading) return timeValue(reading.time, this.type);
     const number = isNumeric(this.from) ? toDouble(this.value, this.from) : 0;
     return Math.abs(number) > 8_385_959 ? Math.sign(number) * MAX_TIME : 0;
@@ -234,7 +235,7 @@ export class Assignment {
 
   private validYear(number: number, zeroIsShort: boolean): number {
     const year = yearValue(number, zeroIsShort);
-    if (year === undefined) this.complain(1264, 'Out of range value');
+    if (year === undefined) this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
     return year ?? 0;
   }
 
@@ -246,7 +247,7 @@ export class Assignment {
       if (number === 0) return 0;
     }
     if (number >= 1 && number <= this.type.members.length) return number;
-    this.complain(1265, 'Data truncated');
+    this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
     return 0;
   }
 
@@ -255,14 +256,14 @@ export class Assignment {
     if (isNumeric(this.from)) {
       const bits =
         this.from.kind === 'integer' ? BigInt(this.value) : BigInt(Math.trunc(toDouble(this.value, this.from)));
-      if ((bits & all) !== bits) this.complain(1265, 'Data truncated');
+      if ((bits & all) !== bits) this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
       return narrow(bits & all);
     }
     const text = trimSpaces(toText(this.value, this.from));
     const numbers = text === '' ? [] : text.split(',').map((member) => memberNumber(member, this.type));
     const bits = numbers.reduce((found, number) => found | ((1n << BigInt(number)) >> 1n), 0n);
     if (bits === 0n && /^ *\+?\d+$/.test(text) && BigInt(text) <= all) return narrow(BigInt(text));
-    if (numbers.includes(0)) this.complain(1265, 'Data truncated');
+    if (numbers.includes(0)) this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
     return narrow(bits);
   }
 
@@ -270,7 +271,7 @@ export class Assignment {
     const bits = isNumeric(this.from) ? rescale(this.number(), 0) : bytesToInteger(toBytes(this.value, this.from));
     const unsigned = bits < 0n ? BigInt.asUintN(64, bits) : bits;
     const [, max] = exactRange(this.type);
-    if (unsigned > max) this.complain(1406, 'Data too long');
+    if (unsigned > max) this.complain(ER.DATA_TOO_LONG, 'Data too long');
     return narrow(clamp(unsigned, 0n, max));
   }
 
@@ -284,7 +285,7 @@ export class Assignment {
     if (!(json instanceof JsonSyntaxError)) return printJson(json);
     const column = options.table ? `${options.table}.${this.column.name}` : this.column.name;
     throw new SqlError(
-      3140,
+      ER.INVALID_JSON_TEXT,
       `Invalid JSON text: "${json.reason}" at position ${json.position} in value for column '${column}'.`,
     );
   }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError, Unmodelled } from '../errors.js';
 
 export interface Charset {
@@ -163,6 +164,6 @@ export function findCharset(name: string): Charset | undefined {
 
 export function charsetNamed(name: string): Charset {
   const charset = findCharset(name) ?? findCharset(name.toLowerCase());
-  if (!charset) throw new SqlError(1115, `Unknown character set: '${name}'`);
+  if (!charset) throw new SqlError(ER.UNKNOWN_CHARACTER_SET, `Unknown character set: '${name}'`);
   return charset;
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ServerVersion } from '../../dialect/versions.js';
 import { SqlError } from '../errors.js';
 import { type Charset, charsetNamed, findCharset, trimSpaces } from './charsets.js';
@@ -170,7 +171,7 @@ const known = new Map<string, Collation>();
 export function collationNamed(name: string, version?: ServerVersion): Collation {
   const collation = known.get(name) ?? createCollation(name.toLowerCase());
   if (!collation || (version?.unicode9Collations === false && name.includes('0900'))) {
-    throw new SqlError(1273, `Unknown collation: '${name}'`);
+    throw new SqlError(ER.UNKNOWN_COLLATION, `Unknown collation: '${name}'`);
   }
   known.set(name, collation);
   return collation;

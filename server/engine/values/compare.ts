@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import { compareMoments, formatDateTime, type Moment, ZERO_MOMENT } from './calendar.js';
 import { convert, isReadAsText, toDouble, toExact, toJson, toMoment, toText, toTime, yearValue } from './convert.js';
@@ -78,7 +79,7 @@ const MOMENTS: Ground<Moment> = {
     if (reading?.whole) return reading.moment;
     // A number that is no date still compares as a number, below or above every date.
     if (isNumeric(type)) return reading?.moment ?? numberAsMoment(toDouble(value, type));
-    if (strict) throw new SqlError(1292, `Incorrect datetime value: '${toText(value, type)}'`);
+    if (strict) throw new SqlError(ER.TRUNCATED_WRONG_VALUE, `Incorrect datetime value: '${toText(value, type)}'`);
     return reading?.moment ?? ZERO_MOMENT;
   },
   compare: compareMoments,

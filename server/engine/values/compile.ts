@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { Expression } from '../../sql/ast/index.js';
 import { printExpression } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -236,9 +237,9 @@ function fixed({ value, type }: TypedValue): Compiled {
 function misplaced(node: Expression): SqlError | Unmodelled {
   switch (node.kind) {
     case 'column':
-      return new SqlError(1054, `Unknown column '${node.table ? `${node.table}.` : ''}${node.name}' in 'field list'`);
+      return new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${node.table ? `${node.table}.` : ''}${node.name}' in 'field list'`);
     case 'aggregate':
-      return new SqlError(1111, 'Invalid use of group function');
+      return new SqlError(ER.INVALID_GROUP_FUNC_USE, 'Invalid use of group function');
     case 'row':
       return columnCountError(1);
     case 'default':

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import { isRealDate } from './calendar.js';
 import { fitCharset } from './charsets.js';
@@ -36,7 +37,7 @@ function checkCharacters(
   if (fitCharset(String(value), charset) === value) return;
   if (!version.preciseConversionErrors) throw illegalMix([type, from], operator);
   const shown = escapedBytes(toBytes(value, from), 6);
-  throw new SqlError(3854, `Cannot convert string '${shown}' from ${charsetOf(from).name} to ${charset.name}`);
+  throw new SqlError(ER.CANNOT_CONVERT_STRING, `Cannot convert string '${shown}' from ${charsetOf(from).name} to ${charset.name}`);
 }
 
 function checkDate(value: Present, from: DataType, { type, column }: Counterpart, environment: Environment): void {
@@ -45,12 +46,12 @@ function checkDate(value: Present, from: DataType, { type, column }: Counterpart
   if (environment.strict && !(valid && reading.whole)) {
     const place = column === undefined ? '' : ` for column '${column}' at row 1`;
     throw new SqlError(
-      1292,
+      ER.TRUNCATED_WRONG_VALUE,
       `Incorrect ${type.kind === 'date' ? 'date' : 'datetime'} value: ${quotedValue(value, from)}${place}`,
     );
   }
   if (!valid && environment.version.invalidDateConstantsFail) {
-    throw new SqlError(1525, `Incorrect ${type.kind.toUpperCase()} value: ${quotedValue(value, from)}`);
+    throw new SqlError(ER.WRONG_VALUE, `Incorrect ${type.kind.toUpperCase()} value: ${quotedValue(value, from)}`);
   }
 }
 

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import {
   formatDate,
@@ -43,7 +44,7 @@ import { COERCIBILITY, charsetOf, hasDate, isNumeric, isTemporal, temporalType }
 
 /** What is only a warning in a query stops a write in strict mode. */
 export function truncated(strict: boolean, target: string, text: string): void {
-  if (strict) throw new SqlError(1292, `Truncated incorrect ${target} value: '${text.slice(0, 128)}'`);
+  if (strict) throw new SqlError(ER.TRUNCATED_WRONG_VALUE, `Truncated incorrect ${target} value: '${text.slice(0, 128)}'`);
 }
 
 /** Bytes as error messages show them. */
@@ -141,7 +142,7 @@ function warnsOfBadNumbers(type: DataType): boolean {
 function readDecimal(value: Present, type: DataType, strict: boolean): Exact {
   const isColumn = type.coercibility === COERCIBILITY.column && type.kind !== 'json';
   if (strict && isColumn && !/^\s*[+-]?\.?\d/.test(String(value)))
-    throw new SqlError(1366, "Incorrect DECIMAL value: '0' for column '' at row -1");
+    throw new SqlError(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, "Incorrect DECIMAL value: '0' for column '' at row -1");
   return parseExact(digitsIn(value, type, strict, 'DECIMAL'));
 }
 
@@ -239,16 +240,16 @@ export function toDocument(value: Present, type: DataType, name: string, argumen
   if (type.kind === 'binary') throw binaryJsonError();
   if (type.kind !== 'json' && !type.collation) {
     const place = `in argument ${argument} to function ${name}`;
-    throw new SqlError(3146, `Invalid data type for JSON data ${place}; a JSON string or JSON type is required.`);
+    throw new SqlError(ER.INVALID_TYPE_FOR_JSON, `Invalid data type for JSON data ${place}; a JSON string or JSON type is required.`);
   }
   const json = type.kind === 'json' ? storedJson(String(value)) : readJson(toText(value, type));
   if (!(json instanceof JsonSyntaxError)) return json;
   const problem = `"${json.reason}" at position ${json.position}.`;
-  throw new SqlError(3141, `Invalid JSON text in argument ${argument} to function ${name}: ${problem}`);
+  throw new SqlError(ER.INVALID_JSON_TEXT_IN_PARAM, `Invalid JSON text in argument ${argument} to function ${name}: ${problem}`);
 }
 
 export function binaryJsonError(): SqlError {
-  return new SqlError(3144, "Cannot create a JSON value from a string with CHARACTER SET 'binary'.");
+  return new SqlError(ER.INVALID_JSON_CHARSET, "Cannot create a JSON value from a string with CHARACTER SET 'binary'.");
 }
 
 /** The number of an ENUM's or SET's member, from 1, or 0 if it has none such. */

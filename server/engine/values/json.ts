@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import { encodeText, UTF8MB4 } from './charsets.js';
 import { compareExact, formatDouble, MAX_UNSIGNED, MIN_SIGNED, order, parseExact } from './numbers.js';
@@ -44,7 +45,7 @@ class JsonReader {
   }
 
   private value(depth: number): Json {
-    if (depth > MAX_DEPTH) throw new SqlError(3157, 'The JSON document exceeds the maximum depth.');
+    if (depth > MAX_DEPTH) throw new SqlError(ER.JSON_DOCUMENT_TOO_DEEP, 'The JSON document exceeds the maximum depth.');
     if (this.take('[')) return this.array(depth);
     if (this.take('{')) return this.object(depth);
     if (this.peek() === '"') return this.string();

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ServerVersion } from '../../dialect/versions.js';
 import type { Literal } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
@@ -55,7 +56,7 @@ export function literalValue(literal: Literal, version: ServerVersion): TypedVal
       return decimal(text);
     case 'float':
       if (Number.isFinite(Number(text))) return { value: Number(text), type: DOUBLE };
-      throw new SqlError(1367, `Illegal double '${text}' value found during parsing`);
+      throw new SqlError(ER.ILLEGAL_VALUE_FOR_TYPE, `Illegal double '${text}' value found during parsing`);
     case 'hex':
     case 'bit': {
       const bytes =
@@ -112,7 +113,7 @@ function temporal({ type: written, text }: Literal): TypedValue {
     }
   }
   throw new SqlError(
-    1525,
+    ER.WRONG_VALUE,
     `Incorrect ${written === 'timestamp' ? 'DATETIME' : written.toUpperCase()} value: '${text}'`,
   );
 }

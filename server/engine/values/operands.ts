@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import { isRealDate, type Moment } from './calendar.js';
 import { convert, toBytes, toDouble, toInteger, toMoment, toText, toTime, truncated } from './convert.js';
@@ -70,7 +71,7 @@ export function momentReading(source: Compiled, partial = false): Operand<Moment
       if (!reading.whole) truncated(strict, reading.hasTime ? 'datetime' : 'date', toText(value, type));
       return reading;
     }
-    if (strict) throw new SqlError(1292, `Incorrect datetime value: '${toText(value, type)}'`);
+    if (strict) throw new SqlError(ER.TRUNCATED_WRONG_VALUE, `Incorrect datetime value: '${toText(value, type)}'`);
     return null;
   });
 }

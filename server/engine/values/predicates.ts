@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { ComparisonOperator } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { comparatorOf, type Ground, groundFor, NATIVE } from './compare.js';
@@ -64,7 +65,7 @@ export function compileIs(source: Compiled, test: 'NULL' | 'TRUE' | 'FALSE', neg
 }
 
 export function columnCountError(expected: number): SqlError {
-  return new SqlError(1241, `Operand should contain ${expected} column(s)`);
+  return new SqlError(ER.OPERAND_COLUMNS, `Operand should contain ${expected} column(s)`);
 }
 
 function pairUp(left: Tuple, right: Tuple): [Compiled, Compiled][] {

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import { charsetNamed } from './charsets.js';
 import { binaryCollation, collationNamed } from './collations.js';
@@ -53,9 +54,9 @@ function dominant(a: DataType, b: DataType): DataType | undefined {
 export function illegalMix(types: DataType[], operation: string): SqlError {
   const described = types.map((type) => `(${type.collation?.name ?? 'binary'},${DERIVATIONS[type.coercibility]})`);
   const ending = `for operation '${operation}'`;
-  if (types.length === 2) return new SqlError(1267, `Illegal mix of collations ${described.join(' and ')} ${ending}`);
-  if (types.length === 3) return new SqlError(1270, `Illegal mix of collations ${described.join(', ')} ${ending}`);
-  return new SqlError(1271, `Illegal mix of collations ${ending}`);
+  if (types.length === 2) return new SqlError(ER.CANT_AGGREGATE_2COLLATIONS, `Illegal mix of collations ${described.join(' and ')} ${ending}`);
+  if (types.length === 3) return new SqlError(ER.CANT_AGGREGATE_3COLLATIONS, `Illegal mix of collations ${described.join(', ')} ${ending}`);
+  return new SqlError(ER.CANT_AGGREGATE_NCOLLATIONS, `Illegal mix of collations ${ending}`);
 }
 
 /** The string type in which these meet. Numbers and dates take the collation of `fallback`. */

@@ -1,5 +1,5 @@
+import { ER } from '../../base/server-errors.js';
 import { deadlocksOf, executionsOf } from '../../advice/subject.js';
-import { NO_SUCH_TABLE, SYNTAX_ERROR } from '../../advice/wording/errors.js';
 import { count, list, unique } from '../../advice/wording/words.js';
 import type { Checked } from '../../analysis/check.js';
 import type { Trace } from '../../engine/trace/trace.js';
@@ -41,7 +41,7 @@ function doubtOf(trace: Trace): string | undefined {
   }
   if (trace.problems.some(({ severity }) => severity === 'error')) return 'but the set-up has errors';
   const broken = executions.filter(
-    ({ outcome }) => outcome.status === 'error' && [NO_SUCH_TABLE, SYNTAX_ERROR].includes(outcome.code),
+    ({ outcome }) => outcome.status === 'error' && [ER.NO_SUCH_TABLE, ER.PARSE_ERROR].includes(outcome.code),
   );
   return broken.length > 0 ? `but ${count(broken.length, 'statement fails', 'statements fail')} to run` : undefined;
 }

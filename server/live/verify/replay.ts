@@ -1,4 +1,4 @@
-import { DEADLOCK, TIMEOUT } from '../../engine/errors.js';
+import { ER } from '../../base/server-errors.js';
 import type { Lock, Outcome } from '../../protocol/api-types.js';
 import { quoteName } from '../../sql/index.js';
 import type { ScriptEntry, SetupStatement, Transcript } from '../../transcript/model.js';
@@ -124,7 +124,7 @@ class Replay {
       ended.filter(({ outcome }) => outcome.status === 'error' && outcome.code === code).map((each) => each.entry);
     const isEarly = (other: ScriptEntry): boolean =>
       seconds.has(other) && (entry.kind !== 'timeout' || other.session !== session);
-    if (failedWith(TIMEOUT).some(isEarly))
+    if (failedWith(ER.LOCK_WAIT_TIMEOUT).some(isEarly))
       throw new EarlyTimeout(`The server is too slow: by line ${line}, a wait had timed out before its @timeout.`);
     const unended: Outcome = entry.kind === 'timeout' ? { status: 'ok', affected: 0 } : { status: 'waiting' };
     return {
@@ -135,7 +135,7 @@ class Replay {
       resumed: ended
         .filter((each) => each.entry !== entry)
         .map((each) => ({ line: each.entry.line, outcome: each.outcome })),
-      deadlockLog: failedWith(DEADLOCK).length > 0 ? await this.deadlockLog() : undefined,
+      deadlockLog: failedWith(ER.LOCK_DEADLOCK).length > 0 ? await this.deadlockLog() : undefined,
       locks: this.server.showsLocks ? await this.locks() : undefined,
     };
   }

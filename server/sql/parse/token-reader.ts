@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { MAX_NESTING_DEPTH } from '../../base/limits.js';
 import { GRAMMAR_SINCE } from '../../dialect/grammar.js';
 import type { TableName } from '../ast/index.js';
@@ -193,6 +194,6 @@ export class Cursor {
   }
 
   error(offset = Math.max(this.token.start, this.furthest)): Refusal {
-    return invalid(1064, syntaxErrorMessage(this.sql, offset), offset);
+    return invalid(ER.PARSE_ERROR, syntaxErrorMessage(this.sql, offset), offset);
   }
 }

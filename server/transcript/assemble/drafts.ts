@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import { intendedDirective } from '../directives.js';
 import type { DirectiveItem, Item, Label, OutputItem, ProblemItem, StatementItem } from '../items.js';
 import type { LineIndex } from '../lines.js';
@@ -7,7 +8,6 @@ import { SessionNames } from './names.js';
 import { openTransactionAt } from './set-up.js';
 import { applySetting, argumentOf, unquoted } from './settings.js';
 
-const LOCK_WAIT_TIMEOUT = 1205;
 const MOST_ON_A_LINE = 20;
 const SKIPPED = 'This line is not SQL, and was skipped. Start it with -- to make it a comment.';
 const NO_SESSION = 'No session has started, so nothing can be waiting. Write "-- @session NAME" above.';
@@ -160,7 +160,7 @@ export class Drafter {
   private attach(draft: Draft | undefined, span: Span, result: PastedResult['result'], endedAt = span): void {
     if (!draft || draft.pasted) return;
     draft.pasted = { ...this.lines.locate(span), result };
-    if (result.status === 'error' && result.code === LOCK_WAIT_TIMEOUT) this.timeOut(endedAt, draft.session, 'pasted');
+    if (result.status === 'error' && result.code === ER.LOCK_WAIT_TIMEOUT) this.timeOut(endedAt, draft.session, 'pasted');
   }
 
   /** A paste may tell of one timeout twice: by Ctrl-C and by its error, or by its error and by `-- @timeout`. */

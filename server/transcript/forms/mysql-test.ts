@@ -1,3 +1,4 @@
+import { errorCodeNamed } from '../../base/server-errors.js';
 import { type Item, unreadable } from '../items.js';
 import type { Span } from '../model.js';
 import type { Block, Source } from '../source.js';
@@ -5,14 +6,6 @@ import { exactLabel } from './labels.js';
 import { readStatements } from './statements.js';
 import { CONNECTION_NAME, type TestCommand, testCommandOf } from './test-commands.js';
 
-const ERROR_CODES: Record<string, number> = {
-  ER_LOCK_DEADLOCK: 1213,
-  ER_LOCK_WAIT_TIMEOUT: 1205,
-  ER_DUP_ENTRY: 1062,
-  ER_LOCK_NOWAIT: 3572,
-  ER_NO_REFERENCED_ROW_2: 1452,
-  ER_ROW_IS_REFERENCED_2: 1451,
-};
 
 const LONGEST_VARIABLE = 2000;
 const NOT_READ = 'This file is not read. To take set-up from it, write "-- @include FILE".';
@@ -45,7 +38,7 @@ function itemOfCommand({ word, argument }: TestCommand, span: Span): Item | unde
     case 'error': {
       // A list of errors allows any of them, and so proves none.
       const only = argument.replace(';', '').trim().toUpperCase();
-      const code = Object.hasOwn(ERROR_CODES, only) ? ERROR_CODES[only] : Number(only);
+      const code = errorCodeNamed(only) ?? Number(only);
       return code ? { kind: 'expected-error', ...span, code } : undefined;
     }
     case 'source': {

@@ -1,3 +1,4 @@
+import { ER } from '../../base/server-errors.js';
 import type { Item } from '../items.js';
 import type { PastedResult, Span } from '../model.js';
 import { connectionLabel } from './labels.js';
@@ -8,7 +9,7 @@ const ERROR =
   /^(?:ERROR (\d{4})\b|Error Code: (\d{4})|\((\d{4}), ['"]|SQL Error \[(\d{4})\]|\[\w{5}\]\[(\d{4})\]|\[Err\] (\d{4})|(\d{4}) - [A-Z])/i;
 /** mysql-test prints an error's SQLSTATE in place of its code, and people quote the message alone. */
 const MESSAGE = /^[_*]*(?:ERROR \w{5}: )?(Deadlock found when|Lock wait timeout exceeded|Duplicate entry ')/i;
-const MESSAGE_CODES: Record<string, number> = { de: 1213, lo: 1205, du: 1062 };
+const MESSAGE_CODES: Record<string, number> = { de: ER.LOCK_DEADLOCK, lo: ER.LOCK_WAIT_TIMEOUT, du: ER.DUP_ENTRY };
 const AFFECTED = /^(?:Query OK, (\d+) rows? affected|(\d+) rows?(?:\(s\))? affected|Affected rows: (\d+))/i;
 const COUNTED = /^(?:(\d+) rows? in set|Empty set|(\d+) row\(s\) returned)/i;
 const NOISE =

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { Cursor, Running, Scan } from '../../query/context.js';
@@ -55,7 +56,7 @@ export class ScanCursor implements Cursor {
     const range = scan.ranges[scan.backward ? scan.ranges.length - 1 - this.rangesRead : this.rangesRead] as KeyRange;
     this.rangesRead++;
     if ((run.transaction.view ?? Number.POSITIVE_INFINITY) < scan.table.createdAt) {
-      throw new SqlError(1412, 'Table definition has changed, please retry transaction');
+      throw new SqlError(ER.TABLE_DEF_CHANGED, 'Table definition has changed, please retry transaction');
     }
     const locks = scan.lock !== undefined && run.sharesRows(scan.table);
     const parts = partsFor(scan, range);

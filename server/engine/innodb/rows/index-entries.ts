@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { ServerVersion } from '../../../dialect/versions.js';
 import type { IndexAddress, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
@@ -18,7 +19,7 @@ export class DuplicateKey extends SqlError {
     const { table, index } = address;
     const values = index.parts.map(({ column }, part) => displayText(key[part] as Value, column.type)).join('-');
     super(
-      1062,
+      ER.DUP_ENTRY,
       `Duplicate entry '${values}' for key '${version.errorsNameTheKeysTable ? `${table.name}.` : ''}${index.name}'`,
     );
   }

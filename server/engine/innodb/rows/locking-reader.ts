@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { Running, Scan } from '../../query/context.js';
@@ -207,7 +208,7 @@ export class LockingReader extends RangeReader {
 
   private skipOrFail(): Visit {
     if (this.scan.policy === 'skip-locked') return 'next';
-    throw new SqlError(3572, 'Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.');
+    throw new SqlError(ER.LOCK_NOWAIT, 'Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.');
   }
 
   /** After a wait the search goes on from this record, or from its neighbour if it has gone. */

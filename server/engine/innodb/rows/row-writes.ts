@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { ForeignKey, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { Running } from '../../query/context.js';
@@ -60,7 +61,7 @@ export function* writeRow(write: RowWrite): Running<void> {
 
 export function partOf({ definition }: Table, row: Row): number {
   const part = definition.partitioning ? definition.partitioning.locate(row) : 0;
-  if (part === undefined) throw new SqlError(1526, 'Table has no partition for value from column_list');
+  if (part === undefined) throw new SqlError(ER.NO_PARTITION_FOR_GIVEN_VALUE, 'Table has no partition for value from column_list');
   return part;
 }
 

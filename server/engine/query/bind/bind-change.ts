@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { DeleteStatement, Expression, UpdateStatement } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
 import { SqlError } from '../../errors.js';
@@ -46,7 +47,7 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binding
     statement.from.kind === 'join' || (statement.kind === 'delete' && statement.targets !== undefined);
   const hasTail = statement.orderBy.length > 0 || statement.limit !== undefined;
   if (namesSeveral && hasTail)
-    throw new SqlError(1221, `Incorrect usage of UPDATE and ${statement.orderBy.length > 0 ? 'ORDER BY' : 'LIMIT'}`);
+    throw new SqlError(ER.WRONG_USAGE, `Incorrect usage of UPDATE and ${statement.orderBy.length > 0 ? 'ORDER BY' : 'LIMIT'}`);
   const assignments = statement.kind === 'update' ? bindAssignments(statement, names) : [];
   const changed =
     statement.kind === 'update'
@@ -74,7 +75,7 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binding
 }
 
 function notUpdatable(alias: string, kind: string): SqlError {
-  return new SqlError(1288, `The target table ${alias} of the ${kind.toUpperCase()} is not updatable`);
+  return new SqlError(ER.NON_UPDATABLE_TABLE, `The target table ${alias} of the ${kind.toUpperCase()} is not updatable`);
 }
 
 function bindAssignments({ assignments }: UpdateStatement, names: Names): BoundAssignment[] {
@@ -85,7 +86,7 @@ function bindAssignments({ assignments }: UpdateStatement, names: Names): BoundA
     const isDefault = value.kind === 'default' && !value.column;
     if (field.column.generated && !isDefault) {
       throw new SqlError(
-        3105,
+        ER.NON_DEFAULT_VALUE_FOR_GENERATED_COLUMN,
         `The value specified for generated column '${field.column.name}' in table '${field.source.alias}' is not allowed.`,
       );
     }
@@ -97,7 +98,7 @@ function bindAssignments({ assignments }: UpdateStatement, names: Names): BoundA
 function deleteTargets({ targets }: DeleteStatement, { relations }: Names): Source[] {
   return (targets?.map(({ name }) => name) ?? relations.map(({ alias }) => alias)).map((name) => {
     const relation = relations.find(({ alias }) => alias === name);
-    if (!relation) throw new SqlError(1109, `Unknown table '${name}' in MULTI DELETE`);
+    if (!relation) throw new SqlError(ER.UNKNOWN_TABLE, `Unknown table '${name}' in MULTI DELETE`);
     if (!relation.source) throw notUpdatable(name, 'delete');
     return relation.source;
   });
@@ -124,7 +125,7 @@ function targetOf(source: Source, all: BoundAssignment[], { binding, relations }
         ),
     )
   ) {
-    throw new SqlError(1093, `You can't specify target table '${source.alias}' for update in FROM clause`);
+    throw new SqlError(ER.UPDATE_TABLE_USED, `You can't specify target table '${source.alias}' for update in FROM clause`);
   }
   const assignments = all.filter(({ field }) => field.source === source);
   for (const { field } of assignments) source.used.add(field.column);

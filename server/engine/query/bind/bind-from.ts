@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { CommonTable, NamedTable, OptimizerHint, Query, QueryBlock, TableSource } from '../../../sql/ast/index.js';
 import { SqlError } from '../../errors.js';
 import type { Table } from '../../storage/table.js';
@@ -70,13 +71,13 @@ function bindCommon(common: CommonTableScope, alias: string, names: Names, optio
 export function renamed<Column extends { name: string }>(columns: Column[], given: string[] | undefined): Column[] {
   if (given && given.length !== columns.length) {
     throw new SqlError(
-      1353,
+      ER.VIEW_WRONG_LIST,
       'In definition of view, derived table or common table expression, SELECT list and column names list have different column counts',
     );
   }
   const result = columns.map((column, i) => ({ ...column, name: given?.[i] ?? column.name }));
   const repeated = result.find((column, i) => result.findIndex((other) => sameName(other.name, column.name)) < i);
-  if (repeated) throw new SqlError(1060, `Duplicate column name '${repeated.name}'`);
+  if (repeated) throw new SqlError(ER.DUP_FIELDNAME, `Duplicate column name '${repeated.name}'`);
   return result;
 }
 
@@ -136,7 +137,7 @@ function bindJoin(join: TableSource & { kind: 'join' }, names: Names, options: F
   const first = bindFrom(join.left, names, options);
   const second = bindFrom(join.right, names, options);
   const repeated = second.relations.find(({ alias }) => first.relations.some((other) => other.alias === alias));
-  if (repeated) throw new SqlError(1066, `Not unique table/alias: '${repeated.alias}'`);
+  if (repeated) throw new SqlError(ER.NONUNIQ_TABLE, `Not unique table/alias: '${repeated.alias}'`);
   const relations = [...first.relations, ...second.relations];
   const [left, right] = join.type === 'right' ? [second, first] : [first, second];
   let columns = [...first.columns, ...second.columns];
@@ -163,7 +164,7 @@ function bindJoin(join: TableSource & { kind: 'join' }, names: Names, options: F
 
 function sharedColumn({ columns }: BoundFrom, name: string): NamedTerm {
   const [found, another] = columns.filter((column) => sameName(column.name, name));
-  if (!found) throw new SqlError(1054, `Unknown column '${name}' in 'from clause'`);
-  if (another) throw new SqlError(1052, `Column '${name}' in from clause is ambiguous`);
+  if (!found) throw new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${name}' in 'from clause'`);
+  if (another) throw new SqlError(ER.NON_UNIQ_ERROR, `Column '${name}' in from clause is ambiguous`);
   return found;
 }

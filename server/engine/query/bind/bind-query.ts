@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Expression, Limit, OrderTerm, Query, QueryBlock, SelectItem, Union } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
 import { SqlError } from '../../errors.js';
@@ -60,7 +61,7 @@ export function bindRecursive(query: Union, common: CommonTableScope, { binding,
 
 function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Names): BoundUnion {
   if (left.columns.length !== right.columns.length)
-    throw new SqlError(1222, 'The used SELECT statements have a different number of columns');
+    throw new SqlError(ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT, 'The used SELECT statements have a different number of columns');
   const columns = left.columns.map(({ name, type }, i) => ({
     name,
     type: unifyTypes([type, right.columns[i]?.type ?? type]),
@@ -136,7 +137,7 @@ export function enterFrom(
     const unknown = query.locking
       .flatMap((clause) => clause.tables ?? [])
       .find((name) => !relations.some(({ alias }) => alias === name));
-    if (unknown) throw new SqlError(3568, `Unresolved table name \`${unknown}\` in locking clause.`);
+    if (unknown) throw new SqlError(ER.UNRESOLVED_TABLE_LOCK, `Unresolved table name \`${unknown}\` in locking clause.`);
     for (const { alias, source } of relations) if (source) source.locking = lockingClauseFor(query, alias);
   }
   return { names: { ...base, relations, columns }, tree };
@@ -223,10 +224,10 @@ function bindHaving(having: Expression, items: NamedTerm[], group: Term[], base:
 function bindItems(items: SelectItem[], names: Names): NamedTerm[] {
   return items.flatMap((item): NamedTerm[] => {
     if (item.kind === 'expression') return [{ name: item.label, term: bindTerm(item.expression, names) }];
-    if (item.table === undefined && names.relations.length === 0) throw new SqlError(1096, 'No tables used');
+    if (item.table === undefined && names.relations.length === 0) throw new SqlError(ER.NO_TABLES_USED, 'No tables used');
     const columns =
       item.table === undefined ? names.columns : names.relations.find(({ alias }) => alias === item.table)?.columns;
-    if (!columns) throw new SqlError(1051, `Unknown table '${item.table}'`);
+    if (!columns) throw new SqlError(ER.BAD_TABLE_ERROR, `Unknown table '${item.table}'`);
     return columns.filter((column) => !column.invisible);
   });
 }
@@ -242,7 +243,7 @@ export function bindOrder(terms: OrderTerm[], items: NamedTerm[], names: Names):
 function bindPositional(expression: Expression, items: NamedTerm[], names: Names): Term {
   if (expression.kind !== 'literal' || expression.type !== 'integer') return bindOperand(expression, names);
   const item = items[Number(expression.text) - 1];
-  if (!item) throw new SqlError(1054, `Unknown column '${expression.text}' in '${names.clause}'`);
+  if (!item) throw new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${expression.text}' in '${names.clause}'`);
   return item.term;
 }
 
@@ -251,7 +252,7 @@ export function bindLimit(limit: Limit | undefined, binding: Binding): { limit: 
     if (expression.kind !== 'literal') binding.reusable = false;
     const { value, type } = evaluateConstant(expression, binding.environment);
     const number = Number(displayText(value, type) ?? Number.NaN);
-    if (!(number >= 0)) throw new SqlError(1210, 'Incorrect arguments to EXECUTE');
+    if (!(number >= 0)) throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to EXECUTE');
     return number;
   };
   return { limit: limit ? count(limit.count) : Infinity, offset: limit?.offset ? count(limit.offset) : 0 };

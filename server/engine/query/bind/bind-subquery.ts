@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Expression, Query, Subquery } from '../../../sql/ast/index.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
@@ -24,7 +25,7 @@ export function bindOperands(operand: Expression, names: Names): Term[] {
 }
 
 export function checkColumnCount(wanted: number, given: number): void {
-  if (wanted !== given) throw new SqlError(1241, `Operand should contain ${wanted} column(s)`);
+  if (wanted !== given) throw new SqlError(ER.OPERAND_COLUMNS, `Operand should contain ${wanted} column(s)`);
 }
 
 /** EXISTS reads none of the columns that it selects, so they do not keep an index from covering it. */
@@ -40,7 +41,7 @@ function withoutColumns(query: Query): Query {
 export function bindSubquery(node: Subquery, names: Names): Term {
   const { binding } = names;
   if (node.kind === 'quantified' && node.query.limit) {
-    throw new SqlError(1235, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'");
+    throw new SqlError(ER.NOT_SUPPORTED_YET, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'");
   }
   const operands = node.kind === 'quantified' ? bindOperands(node.operand, names) : [];
   const surroundings = { outer: names, common: names.common, merges: mergesInSubquery(binding), isSubquery: true };
@@ -66,7 +67,7 @@ function scalar(query: BoundQuery): Compiled {
     type: query.columns[0]?.type ?? BIGINT,
     evaluate(frame: Frame): Value {
       const rows = subqueryRows(frame, query, 2);
-      if (rows.length > 1) throw new SqlError(1242, 'Subquery returns more than 1 row');
+      if (rows.length > 1) throw new SqlError(ER.SUBQUERY_NO_1_ROW, 'Subquery returns more than 1 row');
       return rows[0]?.[0] ?? null;
     },
   };

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Expression, QueryBlock } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
 import { SqlError } from '../../errors.js';
@@ -58,11 +59,11 @@ function ungroupedItem(query: QueryBlock, block: Block, names: Names): SqlError 
     const ending = 'this is incompatible with sql_mode=only_full_group_by';
     return block.group.length === 0
       ? new SqlError(
-          1140,
+          ER.MIX_OF_GROUP_FUNC_AND_FIELDS,
           `In aggregated query without GROUP BY, expression #${i + 1} of SELECT list contains ${column}; ${ending}`,
         )
       : new SqlError(
-          1055,
+          ER.WRONG_FIELD_WITH_GROUP,
           `Expression #${i + 1} of SELECT list is not in GROUP BY clause and contains ${column} which is not functionally dependent on columns in GROUP BY clause; ${ending}`,
         );
   }
@@ -101,7 +102,7 @@ function unselectedOrder(query: QueryBlock, block: Block, names: Names): SqlErro
     const stray = strayColumn(expression, names, (field) => block.items.includes(field), shapes);
     if (!stray) continue;
     return new SqlError(
-      3065,
+      ER.FIELD_IN_ORDER_NOT_SELECT,
       `Expression #${i + 1} of ORDER BY clause is not in SELECT list, references column '${fullName(stray, names)}' which is not in SELECT list; this is incompatible with DISTINCT`,
     );
   }

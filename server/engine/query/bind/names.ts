@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { ColumnReference, CommonTable, Expression } from '../../../sql/ast/index.js';
 import { SqlError } from '../../errors.js';
 import type { BoundAggregate, BoundQuery, Source, Term } from '../plan/model.js';
@@ -56,7 +57,7 @@ export function sameName(a: string, b: string): boolean {
 
 export function unknownColumn({ database, table, name }: ColumnReference, { clause }: Names): SqlError {
   const written = [database, table, name].filter((part) => part !== undefined).join('.');
-  return new SqlError(1054, `Unknown column '${written}' in '${clause}'`);
+  return new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${written}' in '${clause}'`);
 }
 
 export function findName(reference: ColumnReference, names: Names): Term | undefined {
@@ -88,5 +89,5 @@ function findColumnTerm(
   const matches = columns?.filter(({ name }) => sameName(name, reference.name)) ?? [];
   if (matches.length <= 1) return matches[0]?.term;
   if (tieBreaker) return tieBreaker;
-  throw new SqlError(1052, `Column '${reference.name}' in ${clause} is ambiguous`);
+  throw new SqlError(ER.NON_UNIQ_ERROR, `Column '${reference.name}' in ${clause} is ambiguous`);
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Aggregate, Expression } from '../../../sql/ast/index.js';
 import type { Column } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
@@ -95,7 +96,7 @@ function fromCaller(node: Expression, { binding }: Names): Term | undefined {
 }
 
 function bindAggregate(node: Aggregate, names: Names): Term {
-  if (!names.allowsAggregates) throw new SqlError(1111, 'Invalid use of group function');
+  if (!names.allowsAggregates) throw new SqlError(ER.INVALID_GROUP_FUNC_USE, 'Invalid use of group function');
   const inside = { ...names, allowsAggregates: false, selected: names.selected && { ...names.selected, first: false } };
   const args = [...node.args, ...(node.orderBy ?? []).map((term) => term.expression)].map((arg) =>
     bindTerm(arg, inside),
@@ -115,7 +116,7 @@ export function defaultOf(column: Column, names: Names): Term {
     if (given) return storeValue(given.evaluate(frame), given.type, column, { strict: false, row: 1 });
     if (column.nullable) return null;
     if (frame.environment.strict && !column.autoIncrement)
-      throw new SqlError(1364, `Field '${column.name}' doesn't have a default value`);
+      throw new SqlError(ER.NO_DEFAULT_FOR_FIELD, `Field '${column.name}' doesn't have a default value`);
     return implicitDefault(column.type);
   };
   return combine({ type: column.type, evaluate }, given ? [given] : []);

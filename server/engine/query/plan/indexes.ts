@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { ServerVersion } from '../../../dialect/versions.js';
 import type { IndexHint, OptimizerHint } from '../../../sql/ast/index.js';
 import {
@@ -59,7 +60,7 @@ export function usableIndexes(source: Source, table: TableDefinition, version: S
   const written = source.origin.kind === 'table' ? source.origin.node.indexHints : [];
   for (const name of written.flatMap((hint) => hint.indexes)) {
     if (!findIndex(table, name)?.visible)
-      throw new SqlError(1176, `Key '${name}' doesn't exist in table '${source.alias}'`);
+      throw new SqlError(ER.KEY_DOES_NOT_EXITS, `Key '${name}' doesn't exist in table '${source.alias}'`);
   }
   const commented = version.optimizerIndexHints
     ? source.hints.flatMap((hint) => asIndexHint(hint, source, visible))

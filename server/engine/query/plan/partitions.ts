@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Partitioning, TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { DataType, Value } from '../../values/index.js';
@@ -15,12 +16,12 @@ export function prunePartitions(planning: Planning, source: Source, filter: Conj
   const { definition, node } = source.origin;
   const { partitioning } = definition;
   if (!partitioning) {
-    if (node.partitions) throw new SqlError(1747, 'PARTITION () clause on non partitioned table');
+    if (node.partitions) throw new SqlError(ER.PARTITION_CLAUSE_ON_NONPARTITIONED, 'PARTITION () clause on non partitioned table');
     return undefined;
   }
   const named = node.partitions?.map((name) => {
     const part = partitioning.names.findIndex((known) => known.toLowerCase() === name.toLowerCase());
-    if (part < 0) throw new SqlError(1735, `Unknown partition '${name}' in table '${definition.name}'`);
+    if (part < 0) throw new SqlError(ER.UNKNOWN_PARTITION, `Unknown partition '${name}' in table '${definition.name}'`);
     return part;
   });
   const keys = new KeyConditions(

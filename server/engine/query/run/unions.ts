@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { convert } from '../../values/index.js';
@@ -70,7 +71,7 @@ class CollectedUnion implements RowStream {
     for (let count = latest.length; latest.length > 0 && count < limit + offset; count += latest.length) {
       if (rounds.length > MOST_RECURSIONS) {
         const advice = 'Try increasing @@cte_max_recursion_depth to a larger value.';
-        throw new SqlError(3636, `Recursive query aborted after ${rounds.length} iterations. ${advice}`);
+        throw new SqlError(ER.CTE_MAX_RECURSION_DEPTH, `Recursive query aborted after ${rounds.length} iterations. ${advice}`);
       }
       for (const source of recursion) this.run.materialized.set(source, latest);
       latest = yield* this.newRows(right);

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Alteration, AlterTableStatement } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
@@ -27,7 +28,7 @@ export function algorithmOf(
   ) {
     const clause = algorithm && algorithm !== 'copy' ? `ALGORITHM=${algorithm.toUpperCase()}` : 'LOCK=NONE';
     throw new SqlError(
-      needed === 'copy' ? 1846 : 1845,
+      needed === 'copy' ? ER.ALTER_OPERATION_NOT_SUPPORTED_REASON : ER.ALTER_OPERATION_NOT_SUPPORTED,
       `${clause} is not supported for this operation. Try ALGORITHM=COPY.`,
     );
   }

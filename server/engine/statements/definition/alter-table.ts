@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { AlterTableStatement } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
@@ -35,7 +36,7 @@ export function* alterTable(statement: AlterTableStatement, run: StatementRun): 
   const old = findDefinition(run, statement.table);
   const draft = applyAlterations(old.source, statement.alterations);
   if (draft.table.name !== name && run.instance.database.definition(draft.table.name)?.name === draft.table.name) {
-    throw new SqlError(1050, `Table '${draft.table.name}' already exists`);
+    throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${draft.table.name}' already exists`);
   }
   const algorithm = algorithmOf(statement, old, draft, run);
   const definition = defineTable(

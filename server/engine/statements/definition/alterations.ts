@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type {
   Alteration,
   ColumnPosition,
@@ -72,7 +73,7 @@ function apply(draft: Draft, alteration: Alteration): void {
 
 function columnNamed(draft: Draft, name: string): ColumnSpecification {
   const column = draft.columns.find((candidate) => same(candidate.name, name));
-  if (!column) throw new SqlError(1054, `Unknown column '${name}' in '${draft.table.name}'`);
+  if (!column) throw new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${name}' in '${draft.table.name}'`);
   return column;
 }
 
@@ -109,7 +110,7 @@ function dropColumn(draft: Draft, name: string): void {
   if (!draft.origins.delete(name.toLowerCase())) throw cannotDrop(name);
   draft.columns = draft.columns.filter((column) => !same(column.name, name));
   if (draft.columns.length === 0)
-    throw new SqlError(1090, "You can't delete all columns with ALTER TABLE; use DROP TABLE instead");
+    throw new SqlError(ER.CANT_REMOVE_ALL_FIELDS, "You can't delete all columns with ALTER TABLE; use DROP TABLE instead");
   draft.constraints = draft.constraints.flatMap((constraint): ConstraintSpecification[] => {
     if (constraint.kind !== 'index') return [constraint];
     const parts = constraint.parts.filter((part) => !same(part.source, name));
@@ -128,7 +129,7 @@ function dropConstraint(draft: Draft, kind: 'drop-index' | 'drop-foreign-key' | 
 
 function changeIndex(draft: Draft, name: string, change: { name: string } | { invisible: boolean }): void {
   const index = draft.constraints.find((constraint) => constraint.kind === 'index' && same(constraint.name, name));
-  if (!index) throw new SqlError(1176, `Key '${name}' doesn't exist in table '${draft.table.name}'`);
+  if (!index) throw new SqlError(ER.KEY_DOES_NOT_EXITS, `Key '${name}' doesn't exist in table '${draft.table.name}'`);
   draft.constraints = draft.constraints.map((constraint) =>
     constraint === index ? { ...constraint, ...change } : constraint,
   );
@@ -158,16 +159,16 @@ function checkStillIndexed(draft: Draft, source: CreateTableStatement, name: str
   );
   if (foreignKey?.kind !== 'foreign-key') return;
   const lost = foreignKey.columns.find((column) => !draft.columns.some((kept) => same(kept.name, column)));
-  if (lost) throw new SqlError(1828, `Cannot drop column '${lost}': needed in a foreign key constraint '${name}'`);
+  if (lost) throw new SqlError(ER.FK_COLUMN_CANNOT_DROP, `Cannot drop column '${lost}': needed in a foreign key constraint '${name}'`);
   const serves = (constraint: ConstraintSpecification): boolean =>
     constraint.kind === 'index' && startsWithColumns(constraint, foreignKey.columns);
   if (!draft.constraints.some(serves))
     throw new SqlError(
-      1553,
+      ER.DROP_INDEX_FK,
       `Cannot drop index '${source.constraints.find(serves)?.name}': needed in a foreign key constraint`,
     );
 }
 
 function cannotDrop(name: string): SqlError {
-  return new SqlError(1091, `Can't DROP '${name}'; check that column/key exists`);
+  return new SqlError(ER.CANT_DROP_FIELD_OR_KEY, `Can't DROP '${name}'; check that column/key exists`);
 }

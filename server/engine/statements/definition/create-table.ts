@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type {
   ColumnSpecification,
   ConstraintSpecification,
@@ -30,7 +31,7 @@ export function* createTable(statement: CreateTableStatement, run: StatementRun)
     if (existing.source.table.database !== name.database && name.database && existing.source.table.database)
       throw new Unmodelled('two tables of one name in different databases');
     if (statement.ifNotExists) return DONE;
-    throw new SqlError(1050, `Table '${name.name}' already exists`);
+    throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${name.name}' already exists`);
   }
   if (!temporary) yield* lockForChange(run, [name.name], 'EXCLUSIVE');
   if (like) yield* lockDefinition(run, findDefinition(run, like).name, 'SHARED_READ', 'table-use', 'statement');
@@ -73,10 +74,10 @@ export function checkParents(table: TableDefinition, { session, instance, versio
   for (const { name, parentTable, parentColumns } of table.foreignKeys) {
     const parent = parentTable === table.name ? table : instance.database.definition(parentTable);
     if (parent ? indexStartingWith(parent, parentColumns) : !session.isOn('foreign_key_checks')) continue;
-    if (!version.metadataLocksFollowForeignKeys) throw new SqlError(1215, 'Cannot add foreign key constraint');
-    if (!parent) throw new SqlError(1824, `Failed to open the referenced table '${parentTable}'`);
+    if (!version.metadataLocksFollowForeignKeys) throw new SqlError(ER.CANNOT_ADD_FOREIGN, 'Cannot add foreign key constraint');
+    if (!parent) throw new SqlError(ER.FK_CANNOT_OPEN_PARENT, `Failed to open the referenced table '${parentTable}'`);
     throw new SqlError(
-      1822,
+      ER.FK_NO_INDEX_PARENT,
       `Failed to add the foreign key constraint. Missing index for constraint '${name}' in the referenced table '${parentTable}'`,
     );
   }

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type {
   ConstraintSpecification,
   CreateTableStatement,
@@ -106,10 +107,10 @@ function definePart(
 ): KeyPart {
   const column =
     typeof source === 'string' ? findColumn({ columns }, source) : functionalColumn(source, columns, environment);
-  if (!column) throw new SqlError(1072, `Key column '${source}' doesn't exist in table`);
+  if (!column) throw new SqlError(ER.KEY_COLUMN_DOES_NOT_EXITS, `Key column '${source}' doesn't exist in table`);
   const { large, length } = column.type;
   if (large && prefixLength === undefined)
-    throw new SqlError(1170, `BLOB/TEXT column '${column.name}' used in key specification without a key length`);
+    throw new SqlError(ER.BLOB_KEY_WITHOUT_LENGTH, `BLOB/TEXT column '${column.name}' used in key specification without a key length`);
   const isPrefix = prefixLength !== undefined && (large || prefixLength < length);
   return {
     column,
@@ -139,8 +140,8 @@ function checkNames(indexes: IndexSpecification[]): void {
   for (const { name = '' } of indexes) {
     if (seen.has(name.toLowerCase()))
       throw name === 'PRIMARY'
-        ? new SqlError(1068, 'Multiple primary key defined')
-        : new SqlError(1061, `Duplicate key name '${name}'`);
+        ? new SqlError(ER.MULTIPLE_PRI_KEY, 'Multiple primary key defined')
+        : new SqlError(ER.DUP_KEYNAME, `Duplicate key name '${name}'`);
     seen.add(name.toLowerCase());
   }
 }

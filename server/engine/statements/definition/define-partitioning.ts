@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Expression, PartitioningSpecification } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
 import { type Column, findColumn, type Partitioning, type Row, type TableDefinition } from '../../catalog/schema.js';
@@ -26,7 +27,7 @@ export function definePartitioning(
   const { method, partitions } = specification;
   const count = partitions.length || (specification.count ?? 1);
   if (count < 1 || count > MAX_PARTITIONS)
-    throw new SqlError(1499, 'Too many partitions (including subpartitions) were defined');
+    throw new SqlError(ER.TOO_MANY_PARTITIONS_ERROR, 'Too many partitions (including subpartitions) were defined');
   const by =
     specification.by.length > 0
       ? specification.by
@@ -63,7 +64,7 @@ function columnsIn(expression: Expression, table: TableDefinition): Column[] {
 
 function checkKeys({ indexes, foreignKeys }: TableDefinition, columns: Column[]): void {
   if (foreignKeys.length > 0)
-    throw new SqlError(1506, 'Foreign keys are not yet supported in conjunction with partitioning');
+    throw new SqlError(ER.FOREIGN_KEY_ON_PARTITIONED, 'Foreign keys are not yet supported in conjunction with partitioning');
   for (const { name, unique, parts } of indexes) {
     if (
       !unique ||
@@ -72,7 +73,7 @@ function checkKeys({ indexes, foreignKeys }: TableDefinition, columns: Column[])
     )
       continue;
     throw new SqlError(
-      1503,
+      ER.UNIQUE_KEY_NEED_ALL_FIELDS_IN_PF,
       `A ${name === 'PRIMARY' ? 'PRIMARY KEY' : 'UNIQUE INDEX'} must include all columns in the table's partitioning function`,
     );
   }
@@ -110,7 +111,7 @@ function boundLocator(
     if (item === 'MAXVALUE') return undefined;
     const { value, type } = evaluateConstant(item, environment);
     const target = formulas[at]?.type;
-    if (!target) throw new SqlError(1653, 'Inconsistency in usage of column lists for partitioning');
+    if (!target) throw new SqlError(ER.PARTITION_COLUMN_LIST_ERROR, 'Inconsistency in usage of column lists for partitioning');
     return type.kind === 'integer' && target.kind === 'integer'
       ? value
       : storeValue(value, type, { name: 'partition', type: target }, { strict: false, row: 1 });

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type {
   CheckSpecification,
   ColumnSpecification,
@@ -65,7 +66,7 @@ function defineColumns({ columns, constraints, options }: CreateTableStatement, 
   const firstTimestamp = columns.find((column) => column.type.name === 'timestamp');
   return columns.map((written, position) => {
     const lowerName = written.name.toLowerCase();
-    if (seen.has(lowerName)) throw new SqlError(1060, `Duplicate column name '${written.name}'`);
+    if (seen.has(lowerName)) throw new SqlError(ER.DUP_FIELDNAME, `Duplicate column name '${written.name}'`);
     seen.add(lowerName);
     const oldTimestamp = written.type.name === 'timestamp' && !environment.version.explicitTimestampDefaults;
     const column = oldTimestamp ? withTimestampDefaults(written, written === firstTimestamp) : written;
@@ -83,7 +84,7 @@ function defineColumn(
   const nullable = (column.nullable ?? !column.autoIncrement) && !inPrimaryKey;
   const nullDefault = column.default?.kind === 'literal' && column.default.type === 'null';
   if (nullDefault && column.nullable === false && !column.autoIncrement)
-    throw new SqlError(1067, `Invalid default value for '${column.name}'`);
+    throw new SqlError(ER.INVALID_DEFAULT, `Invalid default value for '${column.name}'`);
   return {
     name: column.name,
     position,
@@ -118,7 +119,7 @@ function defineForeignKey(
   const { name = '', parent, parentColumns, onDelete, onUpdate } = constraint;
   if (parentColumns.length !== constraint.columns.length) {
     throw new SqlError(
-      1239,
+      ER.WRONG_FK_DEF,
       `Incorrect foreign key definition for '${name}': Key reference and table reference don't match`,
     );
   }
@@ -126,7 +127,7 @@ function defineForeignKey(
   const required = columns.find((column) => !column.nullable);
   if (required && (onDelete === 'set-null' || onUpdate === 'set-null')) {
     throw new SqlError(
-      1830,
+      ER.FK_COLUMN_NOT_NULL,
       `Column '${required.name}' cannot be NOT NULL: needed in a foreign key constraint '${name}' SET NULL`,
     );
   }
@@ -138,10 +139,10 @@ function checkAutoIncrement({ columns, indexes }: TableDefinition): void {
   const [column, another] = columns.filter((candidate) => candidate.autoIncrement);
   if (!column) return;
   if (column.type.kind !== 'integer' && column.type.kind !== 'float')
-    throw new SqlError(1063, `Incorrect column specifier for column '${column.name}'`);
+    throw new SqlError(ER.WRONG_FIELD_SPEC, `Incorrect column specifier for column '${column.name}'`);
   if (another || !indexes.some((index) => index.parts[0]?.column === column)) {
     throw new SqlError(
-      1075,
+      ER.WRONG_AUTO_KEY,
       'Incorrect table definition; there can be only one auto column and it must be defined as a key',
     );
   }

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Column, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { noteAutoIncrementValue } from '../../innodb/rows/auto-increment.js';
@@ -26,7 +27,7 @@ export function fillTable(run: StatementRun, table: Table, sources: SourceColumn
       if (!column || column.generated) continue;
       const value = values[at] as Value;
       if (value === null && !column.nullable && !column.autoIncrement)
-        throw new SqlError(1138, 'Invalid use of NULL value');
+        throw new SqlError(ER.INVALID_USE_OF_NULL, 'Invalid use of NULL value');
       row[column.position] =
         type === column.type ? value : storeValue(value, type, column, { strict: true, row: number + 1 });
     }

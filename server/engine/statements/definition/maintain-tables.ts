@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { DefinitionStatement, TableName } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
@@ -30,14 +31,14 @@ export function* dropTables({ tables, ifExists, temporary }: Of<'drop-table'>, r
   const missing = tables
     .filter((name) => lookUp(name).length === 0)
     .map(({ name }) => `${run.environment.database}.${name}`);
-  if (missing.length > 0 && !ifExists) throw new SqlError(1051, `Unknown table '${missing.join(',')}'`);
+  if (missing.length > 0 && !ifExists) throw new SqlError(ER.BAD_TABLE_ERROR, `Unknown table '${missing.join(',')}'`);
   for (const table of dropped) {
     const link = childOutside(table, dropped, run);
     if (!link) continue;
     if (!run.version.metadataLocksFollowForeignKeys)
-      throw new SqlError(1217, 'Cannot delete or update a parent row: a foreign key constraint fails');
+      throw new SqlError(ER.ROW_IS_REFERENCED, 'Cannot delete or update a parent row: a foreign key constraint fails');
     throw new SqlError(
-      3730,
+      ER.FK_CANNOT_DROP_PARENT,
       `Cannot drop table '${table.name}' referenced by a foreign key constraint '${link.foreignKey.name}' on table '${link.child.name}'.`,
     );
   }
@@ -57,7 +58,7 @@ export function* truncateTable({ table: name }: Of<'truncate-table'>, run: State
   const link = childOutside(table, [table], run);
   if (link)
     throw new SqlError(
-      1701,
+      ER.TRUNCATE_ILLEGAL_FK,
       `Cannot truncate a table referenced in a foreign key constraint (\`${link.child.name}\`, CONSTRAINT \`${link.foreignKey.name}\`)`,
     );
   run.instance.database.put(run.version.truncateRecreates ? markAsNew(Table.empty(table), run) : Table.empty(table));
@@ -82,7 +83,7 @@ export function* renameTables({ renames }: Of<'rename-table'>, run: StatementRun
   const names = new Set(database.definitions().map((table) => table.name));
   for (const { from, to } of renames) {
     if (!names.delete(from.name)) names.delete(findDefinition(run, from).name);
-    if (names.has(to.name)) throw new SqlError(1050, `Table '${to.name}' already exists`);
+    if (names.has(to.name)) throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${to.name}' already exists`);
     names.add(to.name);
   }
   for (const { from, to } of renames) {

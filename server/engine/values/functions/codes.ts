@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { md5, sha1 } from '@noble/hashes/legacy.js';
 import { sha224, sha256, sha384, sha512 } from '@noble/hashes/sha2.js';
 import { SqlError } from '../../errors.js';
@@ -78,7 +79,7 @@ const hex: Build = (call, source) => {
 };
 
 function wrongString(value: string, { name }: Call): SqlError {
-  return new SqlError(1411, `Incorrect string value: '${value.slice(0, 128)}' for function ${name}`);
+  return new SqlError(ER.WRONG_VALUE_FOR_TYPE, `Incorrect string value: '${value.slice(0, 128)}' for function ${name}`);
 }
 
 /** Text that cannot be decoded gives NULL, or an error in a strict write. */

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError } from '../../errors.js';
 import {
   clockOf,
@@ -23,7 +24,7 @@ import { dayOfYear, weekday, weekOf } from './weeks.js';
 function clock(kind: 'datetime' | 'time'): Definition {
   const build: Build = ({ name, environment }, digits) => {
     const scale = Number(peek(digits, environment));
-    if (scale > 6) throw new SqlError(1426, `Too-big precision ${scale} specified for '${name}'. Maximum is 6.`);
+    if (scale > 6) throw new SqlError(ER.TOO_BIG_PRECISION, `Too-big precision ${scale} specified for '${name}'. Maximum is 6.`);
     const type = temporalType(kind, Math.max(scale, 0));
     return constant(kind === 'time' ? NOW.time : formatDateTime(NOW, type.scale), type);
   };

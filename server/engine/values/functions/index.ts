@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { ServerVersion } from '../../../dialect/versions.js';
 import { SqlError, Unmodelled } from '../../errors.js';
 import type { Compiled } from '../model.js';
@@ -51,10 +52,10 @@ export function compileCall(call: Call): Compiled {
   const definition = FUNCTIONS[name];
   if (!definition) throw new Unmodelled(`the function ${name}()`);
   if (isMissing(name, environment.version))
-    throw new SqlError(1305, `FUNCTION ${environment.database}.${name} does not exist`);
+    throw new SqlError(ER.SP_DOES_NOT_EXIST, `FUNCTION ${environment.database}.${name} does not exist`);
   const [min, max, build] = definition;
   if (args.length < min || args.length > max) {
-    throw new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
+    throw new SqlError(ER.WRONG_PARAMCOUNT_TO_NATIVE_FCT, `Incorrect parameter count in the call to native function '${name}'`);
   }
   return build(call, args[0] ?? ABSENT, args[1] ?? ABSENT, args[2] ?? ABSENT);
 }

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError } from '../../errors.js';
 import { type Json, readJson, sortedEntries } from '../json.js';
 
@@ -29,7 +30,7 @@ function readLeg([, member, from, to, descendants]: RegExpExecArray): Leg {
 export function readPath(written: string): Leg[] {
   const text = written.trim();
   const invalid = (position: number): SqlError =>
-    new SqlError(3143, `Invalid JSON path expression. The error is around character position ${position}.`);
+    new SqlError(ER.INVALID_JSON_PATH, `Invalid JSON path expression. The error is around character position ${position}.`);
   if (!text.startsWith('$')) throw invalid(Math.min(text.length, 1));
   const legs: Leg[] = [];
   for (let at = 1; at < text.length; at = LEG.lastIndex) {
@@ -51,7 +52,7 @@ export function readExactPath(written: string): Leg[] {
   const path = readPath(written);
   if (!isWildcard(path)) return path;
   throw new SqlError(
-    3149,
+    ER.INVALID_JSON_PATH_WILDCARD,
     'In this situation, path expressions may not contain the * and ** tokens or an array range.',
   );
 }

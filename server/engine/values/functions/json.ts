@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError } from '../../errors.js';
 import { memberName } from '../aggregates.js';
 import { collationNamed } from '../collations.js';
@@ -53,7 +54,7 @@ function pairs({ name }: Call, args: Compiled[]): [Compiled, Compiled][] {
   return args.flatMap((first, at): [Compiled, Compiled][] => {
     const second = args[at + 1];
     if (at % 2 === 1) return [];
-    if (!second) throw new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
+    if (!second) throw new SqlError(ER.WRONG_PARAMCOUNT_TO_NATIVE_FCT, `Incorrect parameter count in the call to native function '${name}'`);
     return [[first, second]];
   });
 }
@@ -153,7 +154,7 @@ const extract: Build = (call, source) =>
 
 const remove: Build = (call, source) => {
   const without = (json: Json, legs: Leg[]): Json => {
-    if (legs.length === 0) throw new SqlError(3153, "The path expression '$' is not allowed in this context.");
+    if (legs.length === 0) throw new SqlError(ER.JSON_VACUOUS_PATH, "The path expression '$' is not allowed in this context.");
     return edit(json, legs, () => undefined) ?? null;
   };
   return withPaths(call, source, (json, paths) => printJson(paths.reduce(without, json)), readExactPath);
@@ -165,7 +166,7 @@ const containsPath: Build = (call, source, mode) =>
     [document(call, source), text(mode), ...call.args.slice(2).map((arg) => path(arg))],
     ([json], wanted, ...paths) => {
       if (!/^(one|all)$/i.test(wanted)) {
-        throw new SqlError(3154, "The oneOrAll argument to json_contains_path may take these values: 'one' or 'all'.");
+        throw new SqlError(ER.JSON_BAD_ONE_OR_ALL_ARG, "The oneOrAll argument to json_contains_path may take these values: 'one' or 'all'.");
       }
       const found = paths.filter((legs) => findAll(json, legs).length > 0).length;
       return Number(/all/i.test(wanted) ? found === paths.length : found > 0);

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError } from '../../errors.js';
 import { checked, compileArithmetic, finite, numericKind } from '../arithmetic.js';
 import { toExact } from '../convert.js';
@@ -90,7 +91,7 @@ function logarithm(max: number, body: (...values: number[]) => number): Definiti
     lift<[boolean, ...number[]]>(DOUBLE, [strictness, ...call.args.map(double)], (strict, ...values) => {
       const result = body(...values);
       if (Number.isFinite(result) && values.every((value) => value > 0)) return result;
-      if (strict) throw new SqlError(3020, 'Invalid argument for logarithm');
+      if (strict) throw new SqlError(ER.INVALID_ARGUMENT_FOR_LOGARITHM, 'Invalid argument for logarithm');
       return null;
     });
   return [1, max, build];

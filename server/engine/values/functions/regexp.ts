@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError, Unmodelled } from '../../errors.js';
 import { charactersOf, sliceCharacters } from '../charsets.js';
 import type { Compiled, DataType, Frame, Value } from '../model.js';
@@ -32,7 +33,7 @@ function translate(pattern: string): string {
 }
 
 function toRegExp(pattern: string, options: string, type: DataType): RegExp {
-  if (pattern === '') throw new SqlError(3685, 'Illegal argument to a regular expression.');
+  if (pattern === '') throw new SqlError(ER.REGEXP_ILLEGAL_ARGUMENT, 'Illegal argument to a regular expression.');
   const caseless =
     (options.match(/[ci](?=[^ci]*$)/)?.[0] ?? (type.collation?.name.endsWith('_ci') ? 'i' : 'c')) === 'i';
   const flags = `gu${caseless ? 'i' : ''}${options.includes('m') ? 'm' : ''}${options.includes('n') ? 's' : ''}`;
@@ -63,7 +64,7 @@ function search(call: Call, type: DataType, places: { position?: number; options
     ];
     if (typeof value !== 'string' || typeof written !== 'string' || flags === null || position === null) return null;
     if (position < 1 || position > value.length + 1)
-      throw new SqlError(3686, 'Index out of bounds in regular expression search.');
+      throw new SqlError(ER.REGEXP_INDEX_OUTOFBOUNDS_ERROR, 'Index out of bounds in regular expression search.');
     if (value.length > MAX_AMBIGUOUS_SUBJECT && AMBIGUOUS_REPETITION.test(written)) {
       throw new Unmodelled('a regular expression with nested repetition on a long string');
     }

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError } from '../../errors.js';
 import { NOW, toUnixSeconds } from '../calendar.js';
 import { collationNamed } from '../collations.js';
@@ -46,7 +47,7 @@ const random: Build = ({ args }, seed) => {
 const randomBytes: Build = (_, size) =>
   lift(VARBINARY, [count(size), (frame) => frame.environment], (length, environment) => {
     if (length < 1 || length > MAX_RANDOM_BYTES)
-      throw new SqlError(1690, "length value is out of range in 'random_bytes'");
+      throw new SqlError(ER.DATA_OUT_OF_RANGE, "length value is out of range in 'random_bytes'");
     return Array.from({ length }, () => String.fromCharCode(scramble(draw(environment)) * 256)).join('');
   });
 

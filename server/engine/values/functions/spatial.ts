@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import { SqlError, Unmodelled } from '../../errors.js';
 import { fromByteArray, toByteArray } from '../charsets.js';
 import { formatDouble } from '../numbers.js';
@@ -58,7 +59,7 @@ const fromText: Build = ({ args, name }, source, srid) =>
     if (/collection/i.test(word)) throw new Unmodelled('geometry collections');
     const shape = SHAPES.indexOf(word.toUpperCase());
     const encoded = shape < 0 ? undefined : encodeShape(shape, readCoordinates(rest));
-    if (!encoded) throw new SqlError(3037, `Invalid GIS data provided to function ${name}.`);
+    if (!encoded) throw new SqlError(ER.GIS_INVALID_DATA, `Invalid GIS data provided to function ${name}.`);
     return littleEndian(4, system) + encoded;
   });
 

@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { CommonTable, DeleteStatement, TableName, UpdateStatement } from '../../ast/index.js';
 import {
   addAssignments,
@@ -32,7 +33,7 @@ export function readUpdate(cursor: Cursor, commonTables?: CommonTable[]): Update
   const tree = shape.parse();
   const from = tablesFrom(shape, tree.table);
   if (from.kind === 'join' && (tree.orderby || tree.limit)) {
-    throw invalid(1221, `Incorrect usage of UPDATE and ${keyword === 'ORDER' ? 'ORDER BY' : keyword}`, start);
+    throw invalid(ER.WRONG_USAGE, `Incorrect usage of UPDATE and ${keyword === 'ORDER' ? 'ORDER BY' : keyword}`, start);
   }
   return {
     kind: 'update',

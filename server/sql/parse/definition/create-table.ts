@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { CreateTableStatement } from '../../ast/index.js';
 import { atQuery, atSubquery, readQuery } from '../query/queries.js';
 import { invalid, type Refusal, unmodelled } from '../refusal.js';
@@ -35,8 +36,8 @@ export function readCreateTable(cursor: Cursor): CreateTableStatement {
 
 function noColumns(cursor: Cursor): Refusal {
   const offset = cursor.token.start;
-  if (cursor.has('invisibleColumns')) return invalid(4028, 'A table must have at least one visible column.', offset);
-  return invalid(1113, 'A table must have at least 1 column', offset);
+  if (cursor.has('invisibleColumns')) return invalid(ER.TABLE_MUST_HAVE_A_VISIBLE_COLUMN, 'A table must have at least one visible column.', offset);
+  return invalid(ER.TABLE_MUST_HAVE_COLUMNS, 'A table must have at least 1 column', offset);
 }
 
 export function acceptIfNotExists(cursor: Cursor): boolean {

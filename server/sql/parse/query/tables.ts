@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { IndexHint, NamedTable, TableSource } from '../../ast/index.js';
 import { addExpression } from '../expression/expressions.js';
 import { invalid, unmodelled } from '../refusal.js';
@@ -80,7 +81,7 @@ function readTables(cursor: Cursor): TableSource {
 function liftDerivedTable(cursor: Cursor): TableSource {
   const query = readSubquery(cursor);
   const alias = liftAlias(cursor);
-  if (alias === undefined) throw invalid(1248, 'Every derived table must have its own alias', cursor.token.start);
+  if (alias === undefined) throw invalid(ER.DERIVED_MUST_HAVE_ALIAS, 'Every derived table must have its own alias', cursor.token.start);
   if (!cursor.at('(')) return { kind: 'derived', query, alias };
   cursor.note('commonTableExpressions');
   return { kind: 'derived', query, alias, columns: cursor.names() };

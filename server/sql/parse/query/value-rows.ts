@@ -1,3 +1,4 @@
+import { ER } from '../../../base/server-errors.js';
 import type { Expression, Query, QueryBlock } from '../../ast/index.js';
 import { readExpression } from '../expression/expressions.js';
 import { invalid } from '../refusal.js';
@@ -12,7 +13,7 @@ export function readValueRows(cursor: Cursor): Query {
     return cursor.parenthesized(() => cursor.list(() => readExpression(cursor)));
   });
   const uneven = rows.findIndex((row) => row.length !== rows[0]?.length);
-  if (uneven >= 0) throw invalid(1136, `Column count doesn't match value count at row ${uneven + 1}`, start);
+  if (uneven >= 0) throw invalid(ER.WRONG_VALUE_COUNT_ON_ROW, `Column count doesn't match value count at row ${uneven + 1}`, start);
   return rows.map<Query>(blockOf).reduce((left, right) => ({ kind: 'union', all: true, left, right, orderBy: [] }));
 }
 
