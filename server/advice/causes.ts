@@ -1,4 +1,4 @@
-import type { Extent, LockReason } from '../engine/trace/lock.js';
+import type { Extent, LockReason } from '../engine/index.js';
 
 /** `title` follows "Cause:"; the others are whole sentences. */
 export const CAUSES = {

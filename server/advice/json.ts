@@ -1,5 +1,4 @@
-import { Playback } from '../engine/trace/playback.js';
-import type { Outcome, Trace } from '../engine/trace/trace.js';
+import { type Outcome, Playback, type Trace } from '../engine/index.js';
 import type * as Json from '../protocol/api-types.js';
 import { applyEdits, type Finding } from './finding.js';
 import type { Subject } from './subject.js';

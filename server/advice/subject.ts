@@ -1,4 +1,4 @@
-import type { Deadlock, Execution, Trace } from '../engine/trace/trace.js';
+import type { Deadlock, Execution, Trace } from '../engine/index.js';
 import type { DeleteStatement, QueryBlock, Statement, UpdateStatement } from '../sql/ast/index.js';
 import type { Transcript } from '../transcript/model.js';
 

@@ -142,9 +142,9 @@ const CATALOGUE = {
 type ErrorName = keyof typeof CATALOGUE;
 
 /** Each error's code, as in `ER.LOCK_DEADLOCK`. */
-export const ER = Object.fromEntries(Object.entries(CATALOGUE).map(([name, [code]]) => [name, code])) as {
-  readonly [Name in ErrorName]: (typeof CATALOGUE)[Name][0];
-};
+export const ER = Object.fromEntries(Object.entries(CATALOGUE).map(([name, [code]]) => [name, code])) as Readonly<
+  Record<ErrorName, number>
+>;
 
 const SQL_STATES = new Map<number, string>(Object.values(CATALOGUE));
 /** What the server gives an error that has no SQLSTATE of its own. */

@@ -6,8 +6,7 @@ import { outcomeText, planText, RACED, releaseText, UNCERTAIN } from '../advice/
 import { explainWait } from '../advice/explain/wait.js';
 import { count, groupBy, sentences, shorten } from '../advice/wording/words.js';
 import type { Analysis } from '../analysis/index.js';
-import type { Lock, LockReason } from '../engine/trace/lock.js';
-import type { Deadlock, Execution, Step, Trace, TraceEvent } from '../engine/trace/trace.js';
+import type { Deadlock, Execution, Lock, LockReason, Step, Trace, TraceEvent } from '../engine/index.js';
 import { resultLines } from './result-table.js';
 import { colors, harmlessLine, indent, width, wrap, wrapMessage } from './terminal.js';
 

@@ -1,8 +1,16 @@
 /** Record dumps → column values. */
 
-import { type Column, findIndex, type IndexDefinition, type TableDefinition } from '../engine/catalog/schema.js';
-import { columnsAfterKey } from '../engine/statements/show/engine-status.js';
-import { decodeField, lockDataText, sqlLiteral, type Value } from '../engine/values/index.js';
+import {
+  type Column,
+  columnsAfterKey,
+  decodeField,
+  findIndex,
+  type IndexDefinition,
+  lockDataText,
+  sqlLiteral,
+  type TableDefinition,
+  type Value,
+} from '../engine/index.js';
 import { guessField, hexText, unsignedOf } from './guess.js';
 import type { LoggedField, LoggedLock, LoggedRecord } from './model.js';
 

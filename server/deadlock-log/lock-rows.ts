@@ -1,4 +1,4 @@
-import type { LockRow } from '../engine/trace/lock-rows.js';
+import type { LockRow } from '../engine/index.js';
 import { decodeRecord, isGuessed, lockDataOf, SUPREMUM_TEXT, type Tables } from './decode.js';
 import type { LoggedLock } from './model.js';
 import { isOnSupremum, modeTextOf } from './relations.js';

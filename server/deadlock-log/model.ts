@@ -1,4 +1,4 @@
-import type { Extent, TableMode } from '../engine/trace/lock.js';
+import type { Extent, TableMode } from '../engine/index.js';
 import type { Span } from '../transcript/model.js';
 
 /** One line of a record's dump. */

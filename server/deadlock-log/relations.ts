@@ -1,5 +1,5 @@
 /** What the locks of a log have to do with one another. */
-import { conflicts, TABLE_CONFLICTS } from '../engine/trace/conflicts.js';
+import { conflicts, TABLE_CONFLICTS } from '../engine/index.js';
 import type { LoggedDeadlock, LoggedLock, LoggedRecord, LoggedTransaction } from './model.js';
 
 /** One transaction's wait, and what the log shows to be in its way. */

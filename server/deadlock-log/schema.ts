@@ -1,5 +1,4 @@
-import type { TableDefinition } from '../engine/catalog/schema.js';
-import { prepare } from '../engine/simulation/setup.js';
+import { prepare, type TableDefinition } from '../engine/index.js';
 import { type Statement, tablesOf } from '../sql/index.js';
 import { type IncludeResolver, readTranscript, type SetupStatement, type Transcript } from '../transcript/index.js';
 import type { Tables } from './decode.js';

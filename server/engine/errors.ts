@@ -1,5 +1,5 @@
-import { ER } from '../base/server-errors.js';
 import { limitMessage } from '../base/limits.js';
+import { ER } from '../base/server-errors.js';
 
 /** An error that the real server would send to its client. */
 export class SqlError {
@@ -32,7 +32,6 @@ export class TooManyRows extends Unmodelled {
     return limitMessage('rows');
   }
 }
-
 
 export function deadlockError(): SqlError {
   return new SqlError(ER.LOCK_DEADLOCK, 'Deadlock found when trying to get lock; try restarting transaction');

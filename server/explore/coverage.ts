@@ -1,5 +1,5 @@
 import { count, number } from '../advice/wording/words.js';
-import type { Trace } from '../engine/trace/trace.js';
+import type { Trace } from '../engine/index.js';
 import type { Budget } from './budget.js';
 import { type Cycle, CycleSearch } from './cycles.js';
 import { scenariosOf } from './placeholders/scenarios.js';

@@ -1,4 +1,4 @@
-import type { Deadlock } from '../engine/trace/trace.js';
+import type { Deadlock } from '../engine/index.js';
 import type { PurgeMode } from '../transcript/model.js';
 import type { Budget } from './budget.js';
 import { Explorer, type Hit } from './schedules/explorer.js';

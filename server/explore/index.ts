@@ -1,6 +1,6 @@
 import type { Finding, Fix } from '../advice/finding.js';
 import { deadlocksOf } from '../advice/subject.js';
-import type { Trace } from '../engine/trace/trace.js';
+import type { Trace } from '../engine/index.js';
 import type { IncludeResolver } from '../transcript/index.js';
 import { Budget, DEFAULT_BUDGET, type Progress } from './budget.js';
 import { cover, isAffordable } from './coverage.js';

@@ -3,7 +3,7 @@ import { deadlockStory, explainDeadlock } from '../advice/explain/deadlock.js';
 import { type Finding, finding } from '../advice/finding.js';
 import { deadlocksOf } from '../advice/subject.js';
 import { groupBy, linesText } from '../advice/wording/words.js';
-import type { Deadlock, Step, Trace } from '../engine/trace/trace.js';
+import type { Deadlock, Step, Trace } from '../engine/index.js';
 import type { SessionStatement } from '../transcript/model.js';
 import type { Coverage } from './coverage.js';
 import { type Binding, valuesText } from './placeholders/variables.js';

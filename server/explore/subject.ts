@@ -1,7 +1,6 @@
 import { executionsOf, type Subject } from '../advice/subject.js';
 import { groupBy } from '../advice/wording/words.js';
-import type { Setup } from '../engine/simulation/setup.js';
-import type { Trace } from '../engine/trace/trace.js';
+import type { Setup, Trace } from '../engine/index.js';
 import type { Transcript } from '../transcript/model.js';
 import type { Program } from './schedules/workload.js';
 

@@ -1,6 +1,4 @@
-import { ISOLATION, isolationOf } from '../engine/sessions/variables.js';
-import type { Setup } from '../engine/simulation/setup.js';
-import type { Execution, Step, Trace } from '../engine/trace/trace.js';
+import { type Execution, ISOLATION, isolationOf, type Setup, type Step, type Trace } from '../engine/index.js';
 import { writeTranscript } from '../transcript/index.js';
 import type { SessionStatement, Transcript } from '../transcript/model.js';
 import { type Rules, Run } from './schedules/run.js';

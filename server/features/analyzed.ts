@@ -3,7 +3,7 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Finding } from '../advice/finding.js';
 import type { Checked } from '../analysis/check.js';
 import type { Analysis } from '../analysis/index.js';
-import type { Execution } from '../engine/trace/trace.js';
+import type { Execution } from '../engine/index.js';
 import type { IncludeResolver, Span } from '../transcript/index.js';
 
 export type SearchState =

@@ -1,6 +1,6 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
 import { headline } from '../advice/explain/summary.js';
-import type { Execution } from '../engine/trace/trace.js';
+import type { Execution } from '../engine/index.js';
 import type { ScriptEntry } from '../transcript/model.js';
 import { type AnalyzedDocument, linesOf } from './analyzed.js';
 

@@ -2,7 +2,7 @@ import type { Hover, Position } from 'vscode-languageserver';
 import type { LockExplanation } from '../advice/explain/lock.js';
 import { explainStatement } from '../advice/explain/statement.js';
 import type { Finding } from '../advice/finding.js';
-import type { Outcome } from '../engine/trace/trace.js';
+import type { Outcome } from '../engine/index.js';
 import { type AnalyzedDocument, executionAt, rangeOf } from './analyzed.js';
 import type { Client } from './client.js';
 import { type Markup, markupFor } from './markup.js';

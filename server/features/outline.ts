@@ -1,6 +1,6 @@
 /** The document as a tree: the set-up, then each session's turns, the transactions in them, and their statements. */
 import { type DocumentSymbol, type SymbolInformation, SymbolKind } from 'vscode-languageserver';
-import type { TransactionSummary } from '../engine/trace/trace.js';
+import type { TransactionSummary } from '../engine/index.js';
 import type { ScriptEntry, Span } from '../transcript/model.js';
 import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import { sessionBlocks, spanAround } from './blocks.js';

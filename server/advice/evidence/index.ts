@@ -1,6 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import { serverVersion, VERSION_NAMES } from '../../dialect/versions.js';
-import type { Execution, Trace } from '../../engine/trace/trace.js';
+import type { Execution, Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import { ISOLATION_OPTION, isolationDirective } from '../../transcript/isolation.js';
 import type { PastedResult, Transcript } from '../../transcript/model.js';

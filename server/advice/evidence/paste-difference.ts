@@ -1,4 +1,4 @@
-import type { Execution, Outcome } from '../../engine/trace/trace.js';
+import type { Execution, Outcome } from '../../engine/index.js';
 import type { PastedResult } from '../../transcript/model.js';
 import { count, list, shorten } from '../wording/words.js';
 

@@ -1,7 +1,11 @@
-import type { IndexAddress } from '../../engine/catalog/schema.js';
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { Lock, RecordLock } from '../../engine/trace/lock.js';
-import type { Execution, Trace } from '../../engine/trace/trace.js';
+import {
+  type Execution,
+  type IndexAddress,
+  type Lock,
+  type RecordLock,
+  SUPREMUM,
+  type Trace,
+} from '../../engine/index.js';
 import { isKeyless } from '../wording/keys.js';
 import { count, groupBy, list, unique } from '../wording/words.js';
 import { isRoutine, lockPlace } from './lock.js';

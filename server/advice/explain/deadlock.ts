@@ -1,6 +1,4 @@
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Deadlock, DeadlockMember, Trace } from '../../engine/trace/trace.js';
+import { type Deadlock, type DeadlockMember, type Lock, SUPREMUM, type Trace } from '../../engine/index.js';
 import { CAUSES, type Cause, type LockFacts, nameCause } from '../causes.js';
 import { type Related, related } from '../finding.js';
 import { count, list, number, withArticle } from '../wording/words.js';

@@ -1,6 +1,12 @@
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { Lock, MetadataLock, MetadataMode, RecordLock, TableMode } from '../../engine/trace/lock.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import {
+  type Lock,
+  type MetadataLock,
+  type MetadataMode,
+  type RecordLock,
+  SUPREMUM,
+  type TableMode,
+  type Trace,
+} from '../../engine/index.js';
 import { columnsText, isDescending, isKeyless, keyText } from '../wording/keys.js';
 import { sentences } from '../wording/words.js';
 import { isWholeIndex, type Stretch, total } from './stretches.js';

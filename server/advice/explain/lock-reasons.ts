@@ -1,4 +1,4 @@
-import type { Lock, LockReason } from '../../engine/trace/lock.js';
+import type { Lock, LockReason } from '../../engine/index.js';
 import { recordText } from '../wording/keys.js';
 import { sentences } from '../wording/words.js';
 import { isRecordLock } from './neighbours.js';

@@ -1,8 +1,14 @@
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { Lock, MetadataMode, RecordLock, TableMode } from '../../engine/trace/lock.js';
-import { lockData, modeText } from '../../engine/trace/lock-rows.js';
-import type { Playback } from '../../engine/trace/playback.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import {
+  type Lock,
+  lockData,
+  type MetadataMode,
+  modeText,
+  type Playback,
+  type RecordLock,
+  SUPREMUM,
+  type TableMode,
+  type Trace,
+} from '../../engine/index.js';
 import { placeText, recordText } from '../wording/keys.js';
 import { count, groupBy, list, number } from '../wording/words.js';
 import { releasedText, stopsText } from './lock-effects.js';

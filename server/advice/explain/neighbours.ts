@@ -1,7 +1,4 @@
-import { type IndexRecord, SUPREMUM } from '../../engine/storage/record.js';
-import type { Lock, RecordLock } from '../../engine/trace/lock.js';
-import { Playback } from '../../engine/trace/playback.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import { type IndexRecord, type Lock, Playback, type RecordLock, SUPREMUM, type Trace } from '../../engine/index.js';
 
 /** A lock names only the record above its gap. This gives the one below, or undefined at the start of the index. */
 export type RecordBelow = (lock: RecordLock) => IndexRecord | undefined;

@@ -1,4 +1,4 @@
-import type { Execution, PlanNote, Trace } from '../../engine/trace/trace.js';
+import type { Execution, PlanNote, Trace } from '../../engine/index.js';
 import { CAUSES } from '../causes.js';
 import { locksRows } from '../subject.js';
 import { KNOWN_ERRORS } from '../wording/errors.js';

@@ -1,5 +1,4 @@
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Deadlock, Execution, Step, Trace } from '../../engine/trace/trace.js';
+import type { Deadlock, Execution, Lock, Step, Trace } from '../../engine/index.js';
 
 /** What happened around one statement, which its own record does not say. */
 export interface Aftermath {

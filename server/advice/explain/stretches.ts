@@ -1,7 +1,4 @@
-import type { IndexAddress } from '../../engine/catalog/schema.js';
-import { Index } from '../../engine/storage/index-tree.js';
-import { type IndexRecord, SUPREMUM } from '../../engine/storage/record.js';
-import type { RecordLock } from '../../engine/trace/lock.js';
+import { Index, type IndexAddress, type IndexRecord, type RecordLock, SUPREMUM } from '../../engine/index.js';
 import { endsText, keyText } from '../wording/keys.js';
 import type { RecordBelow } from './neighbours.js';
 

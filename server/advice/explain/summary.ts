@@ -1,6 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Execution, Trace, Wait } from '../../engine/trace/trace.js';
+import type { Execution, Lock, Trace, Wait } from '../../engine/index.js';
 import { isLockingRead } from '../subject.js';
 import { KNOWN_ERRORS } from '../wording/errors.js';
 import { list, shorten, unique } from '../wording/words.js';

@@ -1,5 +1,4 @@
-import type { Lock, LockReason } from '../../engine/trace/lock.js';
-import type { Trace, Wait } from '../../engine/trace/trace.js';
+import type { Lock, LockReason, Trace, Wait } from '../../engine/index.js';
 import { isKeyless, keyText, recordText } from '../wording/keys.js';
 import { list, sentences, unique, withArticle } from '../wording/words.js';
 import { lockName, lockPlace } from './lock.js';

@@ -1,4 +1,4 @@
-import type { Execution } from '../../engine/trace/trace.js';
+import type { Execution } from '../../engine/index.js';
 import { executionsOf, isLockingRead, type Subject } from '../subject.js';
 
 /** A `script` has tables and statements, but nothing says that its author is asking about locks. */

@@ -1,8 +1,6 @@
 /** A hazard that several statements share is told once, on the first. */
 
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { RecordLock } from '../../engine/trace/lock.js';
-import type { Execution, PlanNote, Trace } from '../../engine/trace/trace.js';
+import { type Execution, type PlanNote, type RecordLock, SUPREMUM, type Trace } from '../../engine/index.js';
 import { closesTableEnd, keptLocks } from '../explain/coverage.js';
 import { explainLock } from '../explain/lock.js';
 import { belowWhenTaken, isRecordLock } from '../explain/neighbours.js';

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import type { Trace } from '../../engine/index.js';
 import { evidenceFindings, type Retry } from '../evidence/index.js';
 import { UNCERTAIN } from '../explain/statement.js';
 import type { Finding } from '../finding.js';

@@ -1,6 +1,11 @@
-import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
-import type { Database } from '../../engine/storage/database.js';
-import { type DataType, sqlLiteral } from '../../engine/values/index.js';
+import {
+  type Column,
+  type Database,
+  type DataType,
+  findColumn,
+  sqlLiteral,
+  type TableDefinition,
+} from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
 
 const ORDINALS = [1, 2, 3];

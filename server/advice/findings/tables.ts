@@ -1,6 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
-import type { Execution } from '../../engine/trace/trace.js';
+import type { Execution, IndexDefinition, TableDefinition } from '../../engine/index.js';
 import { parseStatement, quoteName } from '../../sql/index.js';
 import type { Located, SetupStatement } from '../../transcript/model.js';
 import { type Finding, finding } from '../finding.js';

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { Execution, Trace, Wait } from '../../engine/trace/trace.js';
+import type { Execution, Trace, Wait } from '../../engine/index.js';
 import { deadlockDetails, explainDeadlock } from '../explain/deadlock.js';
 import { aftermathOf, stepAt } from '../explain/steps.js';
 import { explainWait, heldText, wasWaiting } from '../explain/wait.js';

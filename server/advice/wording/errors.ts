@@ -1,12 +1,14 @@
 import { ER } from '../../base/server-errors.js';
-import type { Execution } from '../../engine/trace/trace.js';
-
+import type { Execution } from '../../engine/index.js';
 
 const LOCKS_STAY = 'The statement is undone, but its locks stay until the transaction ends.';
 
 /** The errors that transcripts are about: a few words for a headline, and what they do to the transaction's locks. */
 export const KNOWN_ERRORS: Partial<Record<number, { brief: string; effect?: string }>> = {
-  [ER.LOCK_DEADLOCK]: { brief: 'deadlock victim', effect: 'The whole transaction is rolled back, and its locks are released.' },
+  [ER.LOCK_DEADLOCK]: {
+    brief: 'deadlock victim',
+    effect: 'The whole transaction is rolled back, and its locks are released.',
+  },
   [ER.LOCK_WAIT_TIMEOUT]: {
     brief: 'times out',
     effect: 'Only this statement is undone: the transaction stays open and keeps its locks.',

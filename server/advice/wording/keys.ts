@@ -1,6 +1,12 @@
-import type { IndexAddress, KeyPart } from '../../engine/catalog/schema.js';
-import { type IndexRecord, type Key, SUPREMUM } from '../../engine/storage/record.js';
-import { sqlLiteral, type Value } from '../../engine/values/index.js';
+import {
+  type IndexAddress,
+  type IndexRecord,
+  type Key,
+  type KeyPart,
+  SUPREMUM,
+  sqlLiteral,
+  type Value,
+} from '../../engine/index.js';
 import { shorten } from './words.js';
 
 const LONGEST_VALUE = 40;

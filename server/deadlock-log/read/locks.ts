@@ -1,5 +1,5 @@
 /** The lines of a report that describe locks and records. */
-import type { Extent, TableMode } from '../../engine/trace/lock.js';
+import type { Extent, TableMode } from '../../engine/index.js';
 import type { LoggedField, LoggedLock, LoggedRecord } from '../model.js';
 import { type Landmark, tableNameOf, unquote } from './landmarks.js';
 

@@ -1,6 +1,5 @@
 /** Conditions on columns, each with some values that meet it. */
-import type { Column, TableDefinition } from '../../engine/catalog/schema.js';
-import { comparatorOf, type Value, valueBetween } from '../../engine/values/index.js';
+import { type Column, comparatorOf, type TableDefinition, type Value, valueBetween } from '../../engine/index.js';
 import type { ComparisonOperator } from '../../sql/index.js';
 import { sameValue } from './rows.js';
 

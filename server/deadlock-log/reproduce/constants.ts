@@ -1,6 +1,5 @@
 import type { ServerVersion } from '../../dialect/versions.js';
-import type { Column } from '../../engine/catalog/schema.js';
-import { type Environment, evaluateConstant, storeValue, type Value } from '../../engine/values/index.js';
+import { type Column, type Environment, evaluateConstant, storeValue, type Value } from '../../engine/index.js';
 import { childrenOf, type Expression } from '../../sql/index.js';
 
 const NEEDS_A_SESSION = new Set<Expression['kind']>([

@@ -1,8 +1,7 @@
 /** What a statement's text says about the rows that it looks for and the rows that it writes. */
 
 import type { ServerVersion } from '../../dialect/versions.js';
-import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
-import type { Value } from '../../engine/values/index.js';
+import { type Column, findColumn, type TableDefinition, type Value } from '../../engine/index.js';
 import {
   type ColumnReference,
   type ComparisonOperator,

@@ -1,9 +1,14 @@
 /** How well a simulated deadlock agrees with a logged one. */
 import { wasWaiting } from '../../advice/explain/wait.js';
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { Lock, RecordLock } from '../../engine/trace/lock.js';
-import { modeText } from '../../engine/trace/lock-rows.js';
-import type { Deadlock, DeadlockMember, Trace } from '../../engine/trace/trace.js';
+import {
+  type Deadlock,
+  type DeadlockMember,
+  type Lock,
+  modeText,
+  type RecordLock,
+  SUPREMUM,
+  type Trace,
+} from '../../engine/index.js';
 import { decodeRecord, type Tables } from '../decode.js';
 import type { LoggedDeadlock, LoggedLock } from '../model.js';
 import { type LoggedWait, modeTextOf, waitsOf } from '../relations.js';

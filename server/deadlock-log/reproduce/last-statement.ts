@@ -1,5 +1,5 @@
 /** A transaction's logged statement in a form that can run. */
-import { findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
+import { findColumn, type TableDefinition } from '../../engine/index.js';
 import { type DataStatement, placeholdersOf, type Statement, type Token } from '../../sql/index.js';
 import type { Tables } from '../decode.js';
 import type { LoggedLock } from '../model.js';

@@ -1,8 +1,13 @@
 /** Statements that could have taken the lock that a member waits behind. */
 import { unique } from '../../advice/wording/words.js';
-import { type Column, findColumn, type IndexDefinition, type TableDefinition } from '../../engine/catalog/schema.js';
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { RecordLock } from '../../engine/trace/lock.js';
+import {
+  type Column,
+  findColumn,
+  type IndexDefinition,
+  type RecordLock,
+  SUPREMUM,
+  type TableDefinition,
+} from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
 import { isIndexed } from './palette.js';
 import type { Move } from './plan.js';

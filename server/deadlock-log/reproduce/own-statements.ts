@@ -1,9 +1,7 @@
 /** When the user has the real transactions, nothing need be inferred but their order. */
 
 import type { ServerVersion } from '../../dialect/versions.js';
-import { prepare } from '../../engine/simulation/setup.js';
-import { simulate } from '../../engine/simulation/written-order.js';
-import type { DeadlockMember, Trace } from '../../engine/trace/trace.js';
+import { type DeadlockMember, prepare, simulate, type Trace } from '../../engine/index.js';
 import { search } from '../../explore/index.js';
 import { witnessText } from '../../explore/witness.js';
 import { readTranscript, type Transcript, writeTranscript } from '../../transcript/index.js';

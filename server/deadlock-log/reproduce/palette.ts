@@ -1,12 +1,13 @@
-import type { Column, TableDefinition } from '../../engine/catalog/schema.js';
 import {
   BIGINT,
+  type Column,
   comparatorOf,
   implicitDefault,
   storeValue,
+  type TableDefinition,
   type Value,
   valueBetween,
-} from '../../engine/values/index.js';
+} from '../../engine/index.js';
 import { isWritable, type MadeRow } from './rows.js';
 
 const PLAIN_NUMBER = 1000;

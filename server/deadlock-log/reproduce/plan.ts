@@ -1,6 +1,6 @@
 /** One candidate reproduction, and its text. */
 import { groupBy, unique } from '../../advice/wording/words.js';
-import { comparatorOf } from '../../engine/values/index.js';
+import { comparatorOf } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { modesFor, NO_FOREIGN_KEY_CHECKS } from '../schema.js';
 import { insertSql, type MadeRow } from './rows.js';

@@ -1,10 +1,8 @@
 /** Runs a logged statement alone, to see which records it reaches on the index where it waited. */
-import { ER } from '../../base/server-errors.js';
+
 import { isRecordLock } from '../../advice/explain/neighbours.js';
-import type { Index } from '../../engine/storage/index-tree.js';
-import { SUPREMUM } from '../../engine/storage/record.js';
-import type { RecordLock } from '../../engine/trace/lock.js';
-import type { Execution, Trace } from '../../engine/trace/trace.js';
+import { ER } from '../../base/server-errors.js';
+import { type Execution, type Index, type RecordLock, SUPREMUM, type Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { isOnLoggedRecord, isOnSameIndex } from './fit.js';
 import type { Plan } from './plan.js';
@@ -55,7 +53,6 @@ export function probe(world: World, position: number, trials: Trials): Probe[] {
   });
   return probes.sort((a, b) => Number(b.exact) - Number(a.exact));
 }
-
 
 function troubleWith({ outcome, session }: Execution): string | undefined {
   if (outcome.status === 'unsupported') return `${session}'s statement cannot be simulated: ${outcome.message}`;

@@ -1,7 +1,5 @@
 import { list } from '../../advice/wording/words.js';
-import { prepare } from '../../engine/simulation/setup.js';
-import { simulate } from '../../engine/simulation/written-order.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import { prepare, simulate, type Trace } from '../../engine/index.js';
 import { readTranscript } from '../../transcript/index.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Fit } from './fit.js';

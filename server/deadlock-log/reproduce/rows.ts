@@ -1,6 +1,12 @@
 /** Rows that are being made up, and their SQL. */
-import type { Column, KeyPart, TableDefinition } from '../../engine/catalog/schema.js';
-import { comparatorOf, sqlLiteral, type Value } from '../../engine/values/index.js';
+import {
+  type Column,
+  comparatorOf,
+  type KeyPart,
+  sqlLiteral,
+  type TableDefinition,
+  type Value,
+} from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
 
 export interface MadeRow {

@@ -1,6 +1,5 @@
 /** Fills in rows so that a statement finds them. */
-import { type Column, findColumn } from '../../engine/catalog/schema.js';
-import type { Value } from '../../engine/values/index.js';
+import { type Column, findColumn, type Value } from '../../engine/index.js';
 import type { Tables } from '../decode.js';
 import { both, type Conjunction, compared, oneOf, type Place, type Source, type Test, valueFor } from './conditions.js';
 import type { Palette } from './palette.js';

@@ -1,7 +1,7 @@
 /** What the search starts from: the log's transactions, tied to the tables of one server version. */
 import { list, unique } from '../../advice/wording/words.js';
 import type { ServerVersion } from '../../dialect/versions.js';
-import type { ForeignKey, TableDefinition } from '../../engine/catalog/schema.js';
+import type { ForeignKey, TableDefinition } from '../../engine/index.js';
 import { type DataStatement, quoteName, tablesOf } from '../../sql/index.js';
 import { indexOf, type Tables } from '../decode.js';
 import type { LoggedDeadlock, LoggedLock, LoggedTransaction } from '../model.js';

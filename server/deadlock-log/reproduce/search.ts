@@ -1,5 +1,5 @@
 /** Looks for earlier statements, and an order, that give the log's waits on one set of rows. */
-import type { Execution, Step, Trace } from '../../engine/trace/trace.js';
+import type { Execution, Step, Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { type Fit, fitOf, isSameLock } from './fit.js';
 import { movesFor, ownChecksOf } from './moves.js';

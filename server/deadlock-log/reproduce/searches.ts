@@ -1,9 +1,6 @@
 /** WHERE clauses that lead a statement to the place where a member waits. */
 
-import type { IndexDefinition } from '../../engine/catalog/schema.js';
-import type { Index } from '../../engine/storage/index-tree.js';
-import type { IndexRecord } from '../../engine/storage/record.js';
-import { comparatorOf, type Value } from '../../engine/values/index.js';
+import { comparatorOf, type Index, type IndexDefinition, type IndexRecord, type Value } from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
 import { agreeOn, keyCondition, literalOf, type MadeRow } from './rows.js';
 import type { Member } from './scene.js';

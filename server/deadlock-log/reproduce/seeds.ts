@@ -1,6 +1,5 @@
 /** The rows that a log's record dumps show. */
-import type { Column } from '../../engine/catalog/schema.js';
-import type { Value } from '../../engine/values/index.js';
+import type { Column, Value } from '../../engine/index.js';
 import { type DecodedField, type DecodedRecord, decodeRecord, indexOf, type Tables } from '../decode.js';
 import type { LoggedDeadlock, LoggedLock, LoggedRecord } from '../model.js';
 import { tokensOf } from '../sql-text.js';

@@ -1,5 +1,4 @@
-import type { Column, IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
-import { valueBetween } from '../../engine/values/index.js';
+import { type Column, type IndexDefinition, type TableDefinition, valueBetween } from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
 import type { LoggedLock } from '../model.js';
 import type { Palette } from './palette.js';

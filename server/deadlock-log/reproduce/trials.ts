@@ -1,6 +1,4 @@
-import { prepare, type Setup } from '../../engine/simulation/setup.js';
-import { simulate } from '../../engine/simulation/written-order.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import { prepare, type Setup, simulate, type Trace } from '../../engine/index.js';
 import { readTranscript } from '../../transcript/index.js';
 import { type Plan, scriptText, setupKey, setupText } from './plan.js';
 import type { World } from './world.js';

@@ -1,5 +1,5 @@
 /** The rows that a reproduction starts from. */
-import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
+import { type Column, findColumn, type TableDefinition } from '../../engine/index.js';
 import type { LoggedRecord } from '../model.js';
 import { isOnSupremum } from '../relations.js';
 import { type Test, valueFor } from './conditions.js';

@@ -131,7 +131,8 @@ export function variableExists(name: string, version: ServerVersion): boolean {
 
 /** The name that a variable is kept under; an error if this version lacks it. */
 export function storedName(name: string, version: ServerVersion): string {
-  if (!variableExists(name, version)) throw new SqlError(ER.UNKNOWN_SYSTEM_VARIABLE, `Unknown system variable '${name}'`);
+  if (!variableExists(name, version))
+    throw new SqlError(ER.UNKNOWN_SYSTEM_VARIABLE, `Unknown system variable '${name}'`);
   return OLD_NAMES.get(name) ?? name;
 }
 
@@ -143,7 +144,8 @@ export function storedValue(name: string, text: string): string {
   if (!choices) return name === 'sql_mode' ? upper : text;
   const spelled = choices === SWITCH ? upper.replace(/^TRUE$/, 'ON').replace(/^FALSE$/, 'OFF') : upper;
   const choice = choices.find((candidate, number) => candidate === spelled || `${number}` === spelled);
-  if (choice === undefined) throw new SqlError(ER.WRONG_VALUE_FOR_VAR, `Variable '${name}' can't be set to the value of '${text}'`);
+  if (choice === undefined)
+    throw new SqlError(ER.WRONG_VALUE_FOR_VAR, `Variable '${name}' can't be set to the value of '${text}'`);
   return choice;
 }
 

@@ -88,5 +88,10 @@ export function readStatement(sql: string, version: ServerVersion): Statement {
   if (version.optimizerIndexHints || statement.kind === 'invalid') return statement;
   const lacking = syntaxFeatures(sql, version.number).find(({ flag }) => version[flag as VersionFlag] === false);
   if (!lacking) return statement;
-  return { kind: 'invalid', code: ER.PARSE_ERROR, message: syntaxErrorMessage(sql, lacking.offset), offset: lacking.offset };
+  return {
+    kind: 'invalid',
+    code: ER.PARSE_ERROR,
+    message: syntaxErrorMessage(sql, lacking.offset),
+    offset: lacking.offset,
+  };
 }

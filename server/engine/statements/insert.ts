@@ -1,5 +1,5 @@
-import { ER } from '../../base/server-errors.js';
 import { LIMITS } from '../../base/limits.js';
+import { ER } from '../../base/server-errors.js';
 import type { InsertStatement } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
 import { SqlError, TooManyRows } from '../errors.js';

@@ -48,6 +48,7 @@ export function deallocate({ name }: ControlStatement & { kind: 'deallocate' }, 
 
 function preparedText(session: Session, name: string, command: string): string {
   const sql = session.prepared.get(name.toLowerCase());
-  if (sql === undefined) throw new SqlError(ER.UNKNOWN_STMT_HANDLER, `Unknown prepared statement handler (${name}) given to ${command}`);
+  if (sql === undefined)
+    throw new SqlError(ER.UNKNOWN_STMT_HANDLER, `Unknown prepared statement handler (${name}) given to ${command}`);
   return sql;
 }

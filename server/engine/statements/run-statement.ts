@@ -33,7 +33,10 @@ function undo(session: Session, error: SqlError | Unmodelled, mark: number): voi
   if (code === ER.LOCK_DEADLOCK) {
     session.end('victim');
     session.stillBegun = !instance.version.victimLeavesTransaction && !transaction.summary.autocommit;
-  } else if (transaction.summary.autocommit || (code === ER.LOCK_WAIT_TIMEOUT && instance.isOn('innodb_rollback_on_timeout')))
+  } else if (
+    transaction.summary.autocommit ||
+    (code === ER.LOCK_WAIT_TIMEOUT && instance.isOn('innodb_rollback_on_timeout'))
+  )
     session.end('rollback');
   else instance.transactions.undoTo(transaction, mark);
 }

@@ -23,7 +23,10 @@ export function* select({ query, into }: SelectStatement, context: StatementCont
   const bound = queries.get(query, tables, context);
   const { columns, limit, offset } = bound;
   if (into && into.length !== columns.length)
-    throw new SqlError(ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT, 'The used SELECT statements have a different number of columns');
+    throw new SqlError(
+      ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT,
+      'The used SELECT statements have a different number of columns',
+    );
   const run = new Run(context, tables, 'select', selectLock(context));
   // SQL_CALC_FOUND_ROWS reads, and so locks, past the LIMIT.
   const countsAll = query.kind === 'block' && query.countsFoundRows === true;

@@ -57,7 +57,8 @@ function* setSystemVariable(
 ): Running<void> {
   const { session, version, instance } = run;
   const name = storedName(written, version);
-  if (isReadOnlyVariable(name)) throw new SqlError(ER.INCORRECT_GLOBAL_LOCAL_VAR, `Variable '${name}' is a read only variable`);
+  if (isReadOnlyVariable(name))
+    throw new SqlError(ER.INCORRECT_GLOBAL_LOCAL_VAR, `Variable '${name}' is a read only variable`);
   let text = (scope === 'global' ? initialVariables(version) : instance.globals).get(name) ?? '';
   if (value.kind !== 'default') {
     const result = yield* evaluate(value, run);
@@ -73,7 +74,10 @@ function assign(session: Session, name: string, value: string, scope: VariableSc
   if (scope === 'global') instance.globals = new Map(instance.globals).set(name, value);
   else if (scope === 'next' && characteristic) {
     if (session.transaction)
-      throw new SqlError(ER.CANT_CHANGE_TX_CHARACTERISTICS, "Transaction characteristics can't be changed while a transaction is in progress");
+      throw new SqlError(
+        ER.CANT_CHANGE_TX_CHARACTERISTICS,
+        "Transaction characteristics can't be changed while a transaction is in progress",
+      );
     session.next = {
       ...session.next,
       ...(name === ISOLATION ? { isolation: isolationOf(value) } : { readOnly: value === 'ON' }),

@@ -19,7 +19,10 @@ export function* openTable(
   const { session, transaction } = run;
   const definition = findDefinition(run, name);
   if (use === 'write' && transaction.readOnly && !definition.source.temporary) {
-    throw new SqlError(ER.CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, 'Cannot execute statement in a READ ONLY transaction.');
+    throw new SqlError(
+      ER.CANT_EXECUTE_IN_READ_ONLY_TRANSACTION,
+      'Cannot execute statement in a READ ONLY transaction.',
+    );
   }
   if (definition.source.temporary) return findTable(run, name);
   if (session.lockedTables) checkLocked(run, definition, use, alias ?? name.name);
@@ -51,7 +54,10 @@ export function findDefinition(run: StatementRun, name: TableName): TableDefinit
   if (definition) return definition;
   if (database.objects.some((object) => object.type === 'view' && object.name === name.name))
     throw new Unmodelled(`views, such as ${name.name}`);
-  throw new SqlError(ER.NO_SUCH_TABLE, `Table '${name.database ?? run.environment.database}.${name.name}' doesn't exist`);
+  throw new SqlError(
+    ER.NO_SUCH_TABLE,
+    `Table '${name.database ?? run.environment.database}.${name.name}' doesn't exist`,
+  );
 }
 
 export function findTable(run: StatementRun, name: TableName): Table {
@@ -72,7 +78,10 @@ export function lockDefinition(
 export function* announceWrite(run: StatementRun, scope: 'global' | 'commit'): Running<void> {
   if (!run.instance.metadata.globalReadLockInUse) return;
   if (run.session.holdsGlobalReadLock)
-    throw new SqlError(ER.CANT_UPDATE_WITH_READLOCK, "Can't execute the query because you have a conflicting read lock");
+    throw new SqlError(
+      ER.CANT_UPDATE_WITH_READLOCK,
+      "Can't execute the query because you have a conflicting read lock",
+    );
   yield* run.lockMetadata({
     scope,
     name: '',
@@ -93,7 +102,10 @@ function checkLocked(run: StatementRun, definition: TableDefinition, use: 'read'
   const unlocked = use === 'write' && locked.mode === 'read' && unlockedRelative(run, definition);
   if (unlocked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${unlocked}' was not locked with LOCK TABLES`);
   if (use === 'write' && locked.mode === 'read')
-    throw new SqlError(ER.TABLE_NOT_LOCKED_FOR_WRITE, `Table '${alias}' was locked with a READ lock and can't be updated`);
+    throw new SqlError(
+      ER.TABLE_NOT_LOCKED_FOR_WRITE,
+      `Table '${alias}' was locked with a READ lock and can't be updated`,
+    );
 }
 
 function unlockedRelative(run: StatementRun, table: TableDefinition): string | undefined {

@@ -19,8 +19,13 @@ export interface UpdateOptions {
 
 const NO_CHECKS: ForeignKeyChecks = {};
 /** The errors that IGNORE turns into a skipped row. */
-const IGNORABLE = new Set<number>([ER.DUP_ENTRY, ER.NO_PARTITION_FOR_GIVEN_VALUE, ER.ROW_DOES_NOT_MATCH_GIVEN_PARTITION_SET, ER.CHECK_CONSTRAINT_VIOLATED]);
-const FOREIGN_KEY_ERRORS = new Set<number>([ER.ROW_IS_REFERENCED_2, ER.NO_REFERENCED_ROW_2]);
+const IGNORABLE = new Set([
+  ER.DUP_ENTRY,
+  ER.NO_PARTITION_FOR_GIVEN_VALUE,
+  ER.ROW_DOES_NOT_MATCH_GIVEN_PARTITION_SET,
+  ER.CHECK_CONSTRAINT_VIOLATED,
+]);
+const FOREIGN_KEY_ERRORS = new Set([ER.ROW_IS_REFERENCED_2, ER.NO_REFERENCED_ROW_2]);
 
 export function isIgnorable(error: unknown, { version }: StatementRun): boolean {
   if (!(error instanceof SqlError)) return false;
@@ -90,7 +95,8 @@ export function* changeRow(write: RowWrite, ready?: () => Running<void>): Runnin
     yield* writeRow(write);
   } catch (error) {
     // A victim's whole transaction is about to be rolled back, which leaves no locks behind.
-    if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK)) instance.transactions.undoTo(transaction, mark);
+    if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK))
+      instance.transactions.undoTo(transaction, mark);
     throw error;
   }
 }

@@ -122,7 +122,8 @@ function unfiltered(aggregate: Aggregate, types: DataType[]): Aggregator {
 }
 
 export function memberName(value: Value, type: DataType): string {
-  if (value === null) throw new SqlError(ER.JSON_DOCUMENT_NULL_KEY, 'JSON documents may not contain NULL member names.');
+  if (value === null)
+    throw new SqlError(ER.JSON_DOCUMENT_NULL_KEY, 'JSON documents may not contain NULL member names.');
   return toText(value, type);
 }
 

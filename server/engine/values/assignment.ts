@@ -83,7 +83,10 @@ export class Assignment {
         return this.json();
       case 'geometry':
         if (isBytes(this.from) && String(this.value).length >= 13) return this.value;
-        throw new SqlError(ER.CANT_CREATE_GEOMETRY_OBJECT, 'Cannot get geometry object from data you send to the GEOMETRY field');
+        throw new SqlError(
+          ER.CANT_CREATE_GEOMETRY_OBJECT,
+          'Cannot get geometry object from data you send to the GEOMETRY field',
+        );
       case 'null':
         return null;
       default:
@@ -136,7 +139,8 @@ export class Assignment {
       const { digits, whole } = numberPrefix(scalarText(this.value, this.from));
       if (!Number.isFinite(Number(digits))) this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
       if (digits === '' || !whole) {
-        if (this.options.version?.preciseConversionErrors) this.incorrect(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, type.name.toUpperCase());
+        if (this.options.version?.preciseConversionErrors)
+          this.incorrect(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, type.name.toUpperCase());
         this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
       }
     }

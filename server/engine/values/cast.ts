@@ -48,13 +48,15 @@ export function compileCast(source: Compiled, spec: TypeSpecification, version: 
       return lift(type, [operand(source, toExact), strictness], (exact, strict) => {
         const units = rescale(exact, type.scale);
         const fitted = clamp(units, ...exactRange(type));
-        if (fitted !== units && strict) throw new SqlError(ER.WARN_DATA_OUT_OF_RANGE, "Out of range value for column '' at row 1");
+        if (fitted !== units && strict)
+          throw new SqlError(ER.WARN_DATA_OUT_OF_RANGE, "Out of range value for column '' at row 1");
         return narrow(fitted);
       });
     case 'float':
       return lift(type, [double(source)], (value) => {
         const result = type.name === 'float' ? Math.fround(value) : value;
-        if (!Number.isFinite(result)) throw new SqlError(ER.DATA_OUT_OF_RANGE, "DOUBLE value is out of range in 'cast(... as float)'");
+        if (!Number.isFinite(result))
+          throw new SqlError(ER.DATA_OUT_OF_RANGE, "DOUBLE value is out of range in 'cast(... as float)'");
         return result;
       });
     case 'date':
@@ -120,7 +122,10 @@ export function compileCollate(source: Compiled, name: string, version: ServerVe
   const collation = name.toLowerCase() === 'binary' ? undefined : collationNamed(name, version);
   const charset = source.type.collation?.charset ?? 'binary';
   if (isTextual(source.type) && charset !== (collation?.charset ?? 'binary')) {
-    throw new SqlError(ER.COLLATION_CHARSET_MISMATCH, `COLLATION '${collation?.name ?? name}' is not valid for CHARACTER SET '${charset}'`);
+    throw new SqlError(
+      ER.COLLATION_CHARSET_MISMATCH,
+      `COLLATION '${collation?.name ?? name}' is not valid for CHARACTER SET '${charset}'`,
+    );
   }
   const type = textType(collation, COERCIBILITY.explicit);
   return { type, evaluate: (frame) => convert(source.evaluate(frame), source.type, type) };

@@ -237,7 +237,10 @@ function fixed({ value, type }: TypedValue): Compiled {
 function misplaced(node: Expression): SqlError | Unmodelled {
   switch (node.kind) {
     case 'column':
-      return new SqlError(ER.BAD_FIELD_ERROR, `Unknown column '${node.table ? `${node.table}.` : ''}${node.name}' in 'field list'`);
+      return new SqlError(
+        ER.BAD_FIELD_ERROR,
+        `Unknown column '${node.table ? `${node.table}.` : ''}${node.name}' in 'field list'`,
+      );
     case 'aggregate':
       return new SqlError(ER.INVALID_GROUP_FUNC_USE, 'Invalid use of group function');
     case 'row':

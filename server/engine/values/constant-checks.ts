@@ -37,7 +37,10 @@ function checkCharacters(
   if (fitCharset(String(value), charset) === value) return;
   if (!version.preciseConversionErrors) throw illegalMix([type, from], operator);
   const shown = escapedBytes(toBytes(value, from), 6);
-  throw new SqlError(ER.CANNOT_CONVERT_STRING, `Cannot convert string '${shown}' from ${charsetOf(from).name} to ${charset.name}`);
+  throw new SqlError(
+    ER.CANNOT_CONVERT_STRING,
+    `Cannot convert string '${shown}' from ${charsetOf(from).name} to ${charset.name}`,
+  );
 }
 
 function checkDate(value: Present, from: DataType, { type, column }: Counterpart, environment: Environment): void {

@@ -44,7 +44,8 @@ import { COERCIBILITY, charsetOf, hasDate, isNumeric, isTemporal, temporalType }
 
 /** What is only a warning in a query stops a write in strict mode. */
 export function truncated(strict: boolean, target: string, text: string): void {
-  if (strict) throw new SqlError(ER.TRUNCATED_WRONG_VALUE, `Truncated incorrect ${target} value: '${text.slice(0, 128)}'`);
+  if (strict)
+    throw new SqlError(ER.TRUNCATED_WRONG_VALUE, `Truncated incorrect ${target} value: '${text.slice(0, 128)}'`);
 }
 
 /** Bytes as error messages show them. */
@@ -240,12 +241,18 @@ export function toDocument(value: Present, type: DataType, name: string, argumen
   if (type.kind === 'binary') throw binaryJsonError();
   if (type.kind !== 'json' && !type.collation) {
     const place = `in argument ${argument} to function ${name}`;
-    throw new SqlError(ER.INVALID_TYPE_FOR_JSON, `Invalid data type for JSON data ${place}; a JSON string or JSON type is required.`);
+    throw new SqlError(
+      ER.INVALID_TYPE_FOR_JSON,
+      `Invalid data type for JSON data ${place}; a JSON string or JSON type is required.`,
+    );
   }
   const json = type.kind === 'json' ? storedJson(String(value)) : readJson(toText(value, type));
   if (!(json instanceof JsonSyntaxError)) return json;
   const problem = `"${json.reason}" at position ${json.position}.`;
-  throw new SqlError(ER.INVALID_JSON_TEXT_IN_PARAM, `Invalid JSON text in argument ${argument} to function ${name}: ${problem}`);
+  throw new SqlError(
+    ER.INVALID_JSON_TEXT_IN_PARAM,
+    `Invalid JSON text in argument ${argument} to function ${name}: ${problem}`,
+  );
 }
 
 export function binaryJsonError(): SqlError {

@@ -91,7 +91,8 @@ function add(moment: Moment, { months, microseconds }: Interval, sign: 1 | -1, s
     months === 0
       ? shift(moment, sign * days, sign * Number(microseconds % BigInt(DAY)))
       : addMonths(moment, sign * months);
-  if (!result && strict) throw new SqlError(ER.DATETIME_FUNCTION_OVERFLOW, 'Datetime function: datetime field overflow');
+  if (!result && strict)
+    throw new SqlError(ER.DATETIME_FUNCTION_OVERFLOW, 'Datetime function: datetime field overflow');
   return result;
 }
 

@@ -45,7 +45,8 @@ class JsonReader {
   }
 
   private value(depth: number): Json {
-    if (depth > MAX_DEPTH) throw new SqlError(ER.JSON_DOCUMENT_TOO_DEEP, 'The JSON document exceeds the maximum depth.');
+    if (depth > MAX_DEPTH)
+      throw new SqlError(ER.JSON_DOCUMENT_TOO_DEEP, 'The JSON document exceeds the maximum depth.');
     if (this.take('[')) return this.array(depth);
     if (this.take('{')) return this.object(depth);
     if (this.peek() === '"') return this.string();

@@ -65,7 +65,8 @@ export function compileLike(
     [textIn(subject, common), textIn(pattern, common), readEscape],
     (value, written, escapeCharacter) => {
       if (last?.pattern !== written || last.escapeCharacter !== escapeCharacter) {
-        if (charactersOf(escapeCharacter).length > 1) throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to ESCAPE');
+        if (charactersOf(escapeCharacter).length > 1)
+          throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to ESCAPE');
         last = { pattern: written, escapeCharacter, pieces: readPattern(written, escapeCharacter) };
       }
       return matches(value, last.pieces, common.collation) ? 1 : 0;

@@ -76,7 +76,10 @@ export function resolveType(
 
 function withinLimit(precision: number, limit: number, column: string): number {
   if (precision <= limit) return precision;
-  throw new SqlError(ER.TOO_BIG_PRECISION, `Too-big precision ${precision} specified for '${column}'. Maximum is ${limit}.`);
+  throw new SqlError(
+    ER.TOO_BIG_PRECISION,
+    `Too-big precision ${precision} specified for '${column}'. Maximum is ${limit}.`,
+  );
 }
 
 function signed(spec: TypeSpecification, sql: string, width: number): Partial<DataType> {
@@ -101,11 +104,17 @@ function integerType(spec: TypeSpecification, sizes: [number, number, number], v
 function fixedPointType(spec: TypeSpecification, column: string): DataType {
   const scale = spec.scale ?? 0;
   if (scale > MAX_SCALE) {
-    throw new SqlError(ER.TOO_BIG_SCALE, `Too big scale ${scale} specified for column '${column}'. Maximum is ${MAX_SCALE}.`);
+    throw new SqlError(
+      ER.TOO_BIG_SCALE,
+      `Too big scale ${scale} specified for column '${column}'. Maximum is ${MAX_SCALE}.`,
+    );
   }
   const length = withinLimit(spec.length || 10, MAX_DIGITS, column);
   if (scale > length) {
-    throw new SqlError(ER.M_BIGGER_THAN_D, `For float(M,D), double(M,D) or decimal(M,D), M must be >= D (column '${column}').`);
+    throw new SqlError(
+      ER.M_BIGGER_THAN_D,
+      `For float(M,D), double(M,D) or decimal(M,D), M must be >= D (column '${column}').`,
+    );
   }
   const width = length + (scale > 0 ? 1 : 0);
   return makeType('decimal', 'decimal', { ...signed(spec, `decimal(${length},${scale})`, width), length, scale });
@@ -131,7 +140,10 @@ function collationOf(spec: TypeSpecification, table: TextDefaults, version: Serv
     ? collationNamed(source.collation, version)
     : defaultCollation(source.charset ?? 'utf8mb4', version);
   if (source.charset && charsetNamed(source.charset).name !== collation.charset) {
-    throw new SqlError(ER.COLLATION_CHARSET_MISMATCH, `COLLATION '${collation.name}' is not valid for CHARACTER SET '${source.charset}'`);
+    throw new SqlError(
+      ER.COLLATION_CHARSET_MISMATCH,
+      `COLLATION '${collation.name}' is not valid for CHARACTER SET '${source.charset}'`,
+    );
   }
   return spec.binary && !spec.collation ? binaryCollation(collation.charset) : collation;
 }
@@ -142,7 +154,10 @@ function shortStringType(spec: TypeSpecification, collation: Collation | undefin
   const length = spec.length ?? 1;
   const limit = varying ? Math.floor(0xffff / (collation ? charsetNamed(collation.charset).maxBytes : 1)) : 255;
   if (length > limit) {
-    throw new SqlError(ER.TOO_BIG_FIELDLENGTH, `Column length too big for column '${column}' (max = ${limit}); use BLOB or TEXT instead`);
+    throw new SqlError(
+      ER.TOO_BIG_FIELDLENGTH,
+      `Column length too big for column '${column}' (max = ${limit}); use BLOB or TEXT instead`,
+    );
   }
   return makeType(collation ? 'string' : 'binary', name, { sql: `${name}(${length})`, length, collation });
 }

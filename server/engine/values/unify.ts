@@ -54,8 +54,13 @@ function dominant(a: DataType, b: DataType): DataType | undefined {
 export function illegalMix(types: DataType[], operation: string): SqlError {
   const described = types.map((type) => `(${type.collation?.name ?? 'binary'},${DERIVATIONS[type.coercibility]})`);
   const ending = `for operation '${operation}'`;
-  if (types.length === 2) return new SqlError(ER.CANT_AGGREGATE_2COLLATIONS, `Illegal mix of collations ${described.join(' and ')} ${ending}`);
-  if (types.length === 3) return new SqlError(ER.CANT_AGGREGATE_3COLLATIONS, `Illegal mix of collations ${described.join(', ')} ${ending}`);
+  if (types.length === 2)
+    return new SqlError(
+      ER.CANT_AGGREGATE_2COLLATIONS,
+      `Illegal mix of collations ${described.join(' and ')} ${ending}`,
+    );
+  if (types.length === 3)
+    return new SqlError(ER.CANT_AGGREGATE_3COLLATIONS, `Illegal mix of collations ${described.join(', ')} ${ending}`);
   return new SqlError(ER.CANT_AGGREGATE_NCOLLATIONS, `Illegal mix of collations ${ending}`);
 }
 

@@ -1,6 +1,6 @@
 /** What is not locked cannot be waited for. */
 import { groupBy, list, unique } from '../../advice/wording/words.js';
-import { findIndex, type TableDefinition } from '../../engine/catalog/schema.js';
+import { findIndex, type TableDefinition } from '../../engine/index.js';
 import { quoteName, type Token } from '../../sql/index.js';
 import { inStyleOf, type Proposal, type Rewrite, replacement } from './proposal.js';
 import type { Scene } from './scene.js';

@@ -1,6 +1,6 @@
 import type { Fix } from '../../advice/finding.js';
 import { sentences, unique } from '../../advice/wording/words.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import type { Trace } from '../../engine/index.js';
 import { placeholdersOf } from '../../sql/index.js';
 import type { IncludeResolver } from '../../transcript/index.js';
 import { Budget } from '../budget.js';

@@ -1,6 +1,6 @@
 /** A search for a missing row locks its gap. Inserting without searching does not. */
 import { list, sentences, unique } from '../../advice/wording/words.js';
-import type { TableDefinition } from '../../engine/catalog/schema.js';
+import type { TableDefinition } from '../../engine/index.js';
 import type { Token } from '../../sql/index.js';
 import { insertedRows, isSameRow, searchedRow } from './keyed.js';
 import { inStyleOf, insertion, type Proposal, type Rewrite } from './proposal.js';

@@ -1,6 +1,6 @@
 /** Statements that name one row by its values. */
 import { blockOf } from '../../advice/subject.js';
-import { type Column, findColumn, type IndexDefinition, type TableDefinition } from '../../engine/catalog/schema.js';
+import { type Column, findColumn, type IndexDefinition, type TableDefinition } from '../../engine/index.js';
 import type { Expression, Statement } from '../../sql/ast/index.js';
 import { childrenOf, printExpression } from '../../sql/index.js';
 import { insertedColumns } from '../placeholders/uses.js';

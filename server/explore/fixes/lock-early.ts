@@ -1,8 +1,7 @@
 /** Taking the strongest lock first makes the second transaction wait before it holds anything. */
 
 import { groupBy, list, unique } from '../../advice/wording/words.js';
-import type { TableDefinition } from '../../engine/catalog/schema.js';
-import type { Lock, RecordLock } from '../../engine/trace/lock.js';
+import type { Lock, RecordLock, TableDefinition } from '../../engine/index.js';
 import type { Expression } from '../../sql/ast/index.js';
 import { printExpression, quoteName, type Token } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';

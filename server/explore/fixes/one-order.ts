@@ -1,8 +1,7 @@
 /** Transactions that take their locks in one order cannot wait in a circle. */
 
 import { list, unique, uniqueBy } from '../../advice/wording/words.js';
-import type { Column } from '../../engine/catalog/schema.js';
-import type { Deadlock } from '../../engine/trace/trace.js';
+import type { Column, Deadlock } from '../../engine/index.js';
 import type { Expression, Literal } from '../../sql/ast/index.js';
 import { type Token, tablesOf } from '../../sql/index.js';
 import { insertedRows, isSameRow, type KeyedRow, searchedRow } from './keyed.js';

@@ -1,7 +1,6 @@
 import { deadlocksOf, executionsOf } from '../../advice/subject.js';
 import { unique } from '../../advice/wording/words.js';
-import type { TableDefinition } from '../../engine/catalog/schema.js';
-import type { Deadlock, Execution, Trace } from '../../engine/trace/trace.js';
+import type { Deadlock, Execution, TableDefinition, Trace } from '../../engine/index.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { parseStatement, type Token, tokenize } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';

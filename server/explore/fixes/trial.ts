@@ -1,8 +1,7 @@
 import { applyEdits, type Edit } from '../../advice/finding.js';
 import { deadlocksOf } from '../../advice/subject.js';
 import { groupBy } from '../../advice/wording/words.js';
-import { ISOLATION, isolationOf } from '../../engine/sessions/variables.js';
-import { prepare } from '../../engine/simulation/setup.js';
+import { ISOLATION, isolationOf, prepare } from '../../engine/index.js';
 import { tokenize } from '../../sql/index.js';
 import { type IncludeResolver, readTranscript } from '../../transcript/index.js';
 import type { Transcript } from '../../transcript/model.js';

@@ -1,7 +1,5 @@
 import { groupBy, sentences } from '../../advice/wording/words.js';
-import type { Setup } from '../../engine/simulation/setup.js';
-import { simulate } from '../../engine/simulation/written-order.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import { type Setup, simulate, type Trace } from '../../engine/index.js';
 import { placeholdersOf } from '../../sql/index.js';
 import type { Problem, ScriptEntry, SessionStatement, Transcript } from '../../transcript/model.js';
 import { type Binding, bind, bindingOf, valuesText, variablesOf } from './variables.js';

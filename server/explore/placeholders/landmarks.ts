@@ -1,6 +1,14 @@
-import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
-import type { Database } from '../../engine/storage/database.js';
-import { comparatorOf, implicitDefault, sqlLiteral, type Value, valueBetween } from '../../engine/values/index.js';
+import {
+  type Column,
+  comparatorOf,
+  type Database,
+  findColumn,
+  implicitDefault,
+  sqlLiteral,
+  type TableDefinition,
+  type Value,
+  valueBetween,
+} from '../../engine/index.js';
 
 /** Values of a column that lock in different ways, as SQL literals. */
 export interface Landmarks {

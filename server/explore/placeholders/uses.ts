@@ -1,5 +1,4 @@
-import { type Column, findColumn, type TableDefinition } from '../../engine/catalog/schema.js';
-import type { Database } from '../../engine/storage/database.js';
+import { type Column, type Database, findColumn, type TableDefinition } from '../../engine/index.js';
 import type { ColumnReference, Expression, InsertStatement, Statement } from '../../sql/ast/index.js';
 
 /** What a placeholder is compared with or stored in. */

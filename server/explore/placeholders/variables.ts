@@ -1,6 +1,5 @@
 import { groupBy, unique, uniqueBy } from '../../advice/wording/words.js';
-import type { Column } from '../../engine/catalog/schema.js';
-import type { Setup } from '../../engine/simulation/setup.js';
+import type { Column, Setup } from '../../engine/index.js';
 import { type Placeholder, parseStatement, placeholdersOf } from '../../sql/index.js';
 import type { SessionStatement, Transcript } from '../../transcript/model.js';
 import { type Landmarks, landmarksOf } from './landmarks.js';

@@ -1,6 +1,4 @@
-import type { IndexAddress } from '../../engine/catalog/schema.js';
-import type { Index } from '../../engine/storage/index-tree.js';
-import type { Position } from '../../engine/storage/record.js';
+import type { Index, IndexAddress, Position } from '../../engine/index.js';
 
 /** How a turn uses a stretch of an index, or something else that sessions share. */
 export const USE = {

@@ -1,12 +1,22 @@
 import { ER } from '../../base/server-errors.js';
-import type { Execution } from '../../engine/trace/trace.js';
+import type { Execution } from '../../engine/index.js';
 import type { Budget } from '../budget.js';
 import { PlanProbe } from './plan-probe.js';
 import type { Run } from './run.js';
 import type { Workload } from './workload.js';
 
 /** Errors that say that the text does not fit its tables. A search past one says nothing of the real application. */
-const MISFITS = new Set<number>([ER.NO_DB_ERROR, ER.NON_UNIQ_ERROR, ER.BAD_FIELD_ERROR, ER.PARSE_ERROR, ER.UNKNOWN_TABLE, ER.WRONG_VALUE_COUNT_ON_ROW, ER.NO_SUCH_TABLE, ER.KEY_DOES_NOT_EXITS, ER.SP_DOES_NOT_EXIST]);
+const MISFITS = new Set([
+  ER.NO_DB_ERROR,
+  ER.NON_UNIQ_ERROR,
+  ER.BAD_FIELD_ERROR,
+  ER.PARSE_ERROR,
+  ER.UNKNOWN_TABLE,
+  ER.WRONG_VALUE_COUNT_ON_ROW,
+  ER.NO_SUCH_TABLE,
+  ER.KEY_DOES_NOT_EXITS,
+  ER.SP_DOES_NOT_EXIST,
+]);
 
 /**
  * What the runs of a workload have shown. The reduction starts out hopeful: nothing is delete-marked, and no plan

@@ -1,15 +1,21 @@
 /** What the lock table's and the indexes' events add to a turn's footprint. */
 
-import type { IndexAddress } from '../../engine/catalog/schema.js';
-import type { QueuedLock } from '../../engine/innodb/locks/owner.js';
-import { waitsFor } from '../../engine/innodb/locks/queue.js';
-import type { HeldMetadataLock } from '../../engine/metadata/metadata-locks.js';
-import type { Instance } from '../../engine/sessions/instance.js';
-import { INDEX_START, type Index } from '../../engine/storage/index-tree.js';
-import { type IndexRecord, type Position, SUPREMUM } from '../../engine/storage/record.js';
-import { covers } from '../../engine/trace/conflicts.js';
-import type { Lock, RecordLock } from '../../engine/trace/lock.js';
-import type { TraceEvent } from '../../engine/trace/trace.js';
+import {
+  covers,
+  type HeldMetadataLock,
+  INDEX_START,
+  type Index,
+  type IndexAddress,
+  type IndexRecord,
+  type Instance,
+  type Lock,
+  type Position,
+  type QueuedLock,
+  type RecordLock,
+  SUPREMUM,
+  type TraceEvent,
+  waitsFor,
+} from '../../engine/index.js';
 import { type Footprint, USE } from './footprint.js';
 
 type Request = Pick<RecordLock, 'address' | 'record' | 'mode' | 'extent' | 'inserting'>;

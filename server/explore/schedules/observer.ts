@@ -1,7 +1,4 @@
-import type { Instance } from '../../engine/sessions/instance.js';
-import type { Session } from '../../engine/sessions/session.js';
-import type { Table } from '../../engine/storage/table.js';
-import type { Execution, TraceEvent } from '../../engine/trace/trace.js';
+import type { Execution, Instance, Session, Table, TraceEvent } from '../../engine/index.js';
 import { Footprint, USE } from './footprint.js';
 import type { Knowledge } from './knowledge.js';
 import { counterOf, noteEvent, noteRequest, sizeOf } from './lock-footprint.js';

@@ -1,10 +1,16 @@
-import type { IndexAddress, IndexDefinition, TableDefinition } from '../../engine/catalog/schema.js';
-import { Simulation } from '../../engine/simulation/simulation.js';
-import type { Database } from '../../engine/storage/database.js';
-import type { Index } from '../../engine/storage/index-tree.js';
-import type { IndexRecord } from '../../engine/storage/record.js';
-import type { Table } from '../../engine/storage/table.js';
-import type { Execution, PlanNote, TraceEvent } from '../../engine/trace/trace.js';
+import {
+  type Database,
+  type Execution,
+  type Index,
+  type IndexAddress,
+  type IndexDefinition,
+  type IndexRecord,
+  type PlanNote,
+  Simulation,
+  type Table,
+  type TableDefinition,
+  type TraceEvent,
+} from '../../engine/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
 import type { Budget } from '../budget.js';
 import type { Workload } from './workload.js';

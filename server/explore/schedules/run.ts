@@ -1,6 +1,4 @@
-import type { Session } from '../../engine/sessions/session.js';
-import { Simulation } from '../../engine/simulation/simulation.js';
-import type { Deadlock, Execution, TraceEvent } from '../../engine/trace/trace.js';
+import { type Deadlock, type Execution, type Session, Simulation, type TraceEvent } from '../../engine/index.js';
 import type { PurgeMode, SessionStatement } from '../../transcript/model.js';
 import type { Workload } from './workload.js';
 

@@ -1,6 +1,4 @@
-import type { IndexAddress } from '../../engine/catalog/schema.js';
-import type { Session } from '../../engine/sessions/session.js';
-import type { IndexRecord } from '../../engine/storage/record.js';
+import type { IndexAddress, IndexRecord, Session } from '../../engine/index.js';
 import type { Footprint } from './footprint.js';
 import type { Run } from './run.js';
 

@@ -1,7 +1,5 @@
 import { unique } from '../../advice/wording/words.js';
-import type { Setup } from '../../engine/simulation/setup.js';
-import { readStatement } from '../../engine/statements/dispatch.js';
-import type { Table } from '../../engine/storage/table.js';
+import { readStatement, type Setup, type Table } from '../../engine/index.js';
 import type { InsertStatement, Statement } from '../../sql/ast/index.js';
 import { tablesOf } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';

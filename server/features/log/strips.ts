@@ -4,7 +4,7 @@ import { type DecodedRecord, decodeRecord, indexOf, type Tables } from '../../de
 import { keyText } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock } from '../../deadlock-log/model.js';
 import { isOnSupremum } from '../../deadlock-log/relations.js';
-import { comparatorOf } from '../../engine/values/index.js';
+import { comparatorOf } from '../../engine/index.js';
 import type { Strip, StripCell, StripMark } from '../../protocol/index.js';
 
 /** Of each held lock, besides the records that someone waits for. */

@@ -5,8 +5,7 @@ import { explainStatement, RACED, UNCERTAIN } from '../../advice/explain/stateme
 import { explainWait } from '../../advice/explain/wait.js';
 import { placeText, recordText } from '../../advice/wording/keys.js';
 import { count, list, sentences, withArticle } from '../../advice/wording/words.js';
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Deadlock, TraceEvent, Wait } from '../../engine/trace/trace.js';
+import type { Deadlock, Lock, TraceEvent, Wait } from '../../engine/index.js';
 import type { Frame, Tone } from '../../protocol/index.js';
 import { type Chapter, waitOf } from './chapters.js';
 import type { Instant } from './instant.js';

@@ -1,5 +1,4 @@
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Deadlock, Execution, Step, Trace, TraceEvent, Wait } from '../../engine/trace/trace.js';
+import type { Deadlock, Execution, Lock, Step, Trace, TraceEvent, Wait } from '../../engine/index.js';
 
 /** Two long scans that race take thousands of turns. Past this many in a step, turns get no rows of their own. */
 const MOST_TURNS = 16;

@@ -1,6 +1,6 @@
 import { placeText } from '../../advice/wording/keys.js';
 import { list } from '../../advice/wording/words.js';
-import type { Deadlock } from '../../engine/trace/trace.js';
+import type { Deadlock } from '../../engine/index.js';
 import type { Frame, TimelinePosition } from '../../protocol/index.js';
 import { type Caption, chapterCaption, momentCaption } from './captions.js';
 import { type Instant, instantOf } from './instant.js';

@@ -1,5 +1,5 @@
 import type { Analysis } from '../../analysis/index.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import type { Trace } from '../../engine/index.js';
 import { replayWitness, type Witness } from '../../explore/index.js';
 import type {
   Frame,

@@ -1,5 +1,4 @@
-import type { Lock } from '../../engine/trace/lock.js';
-import type { TraceEvent } from '../../engine/trace/trace.js';
+import type { Lock, TraceEvent } from '../../engine/index.js';
 import { LockViews } from './lock-views.js';
 import type { Story } from './story.js';
 

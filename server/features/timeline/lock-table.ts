@@ -1,7 +1,6 @@
 import { isRecordLock } from '../../advice/explain/neighbours.js';
 import { count, groupBy } from '../../advice/wording/words.js';
-import type { Lock } from '../../engine/trace/lock.js';
-import { lockRow } from '../../engine/trace/lock-rows.js';
+import { type Lock, lockRow } from '../../engine/index.js';
 import type { LockTableRow } from '../../protocol/index.js';
 import type { Instant } from './instant.js';
 import { isBackground } from './moments.js';

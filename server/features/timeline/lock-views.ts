@@ -4,8 +4,7 @@ import { placeOfEvent } from '../../advice/explain/steps.js';
 import { coversRecord } from '../../advice/explain/stretches.js';
 import { isKeyless, keyText } from '../../advice/wording/keys.js';
 import { capitalize, count, number, shorten } from '../../advice/wording/words.js';
-import type { Lock, RecordLock } from '../../engine/trace/lock.js';
-import type { Playback } from '../../engine/trace/playback.js';
+import type { Lock, Playback, RecordLock } from '../../engine/index.js';
 import type { LockView } from '../../protocol/index.js';
 import type { Story } from './story.js';
 

@@ -1,6 +1,5 @@
 import { isRoutine, lockPlace } from '../../advice/explain/lock.js';
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Trace, TraceEvent } from '../../engine/trace/trace.js';
+import type { Lock, Trace, TraceEvent } from '../../engine/index.js';
 import type { Chapter } from './chapters.js';
 
 /** Up to this many, every moment is a stop. Past it, each kind of event keeps only its first and last few. */

@@ -4,7 +4,7 @@ import { headline } from '../../advice/explain/summary.js';
 import { blockingSessions } from '../../advice/explain/wait.js';
 import { KNOWN_ERRORS } from '../../advice/wording/errors.js';
 import { list, shorten } from '../../advice/wording/words.js';
-import type { Execution, Trace } from '../../engine/trace/trace.js';
+import type { Execution, Trace } from '../../engine/index.js';
 import type { TimelineRow, Tone, Verdict } from '../../protocol/index.js';
 import { lastLineOf } from '../../transcript/positions.js';
 import type { Chapter } from './chapters.js';

@@ -2,7 +2,7 @@ import { isRoutine } from '../../advice/explain/lock.js';
 import { aftermathOf, placeOfEvent } from '../../advice/explain/steps.js';
 import { executionsOf } from '../../advice/subject.js';
 import { count, unique } from '../../advice/wording/words.js';
-import type { Execution, TransactionSummary } from '../../engine/trace/trace.js';
+import type { Execution, TransactionSummary } from '../../engine/index.js';
 import type { LaneSpan } from '../../protocol/index.js';
 import type { Story } from './story.js';
 

@@ -1,6 +1,5 @@
 import { unique } from '../../advice/wording/words.js';
-import { Playback } from '../../engine/trace/playback.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import { Playback, type Trace } from '../../engine/index.js';
 import { type Chapter, chaptersOf } from './chapters.js';
 import { type Moment, momentsOf } from './moments.js';
 

@@ -1,8 +1,8 @@
-import { ER } from '../../base/server-errors.js';
 import { deadlocksOf, executionsOf } from '../../advice/subject.js';
 import { count, list, unique } from '../../advice/wording/words.js';
 import type { Checked } from '../../analysis/check.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import { ER } from '../../base/server-errors.js';
+import type { Trace } from '../../engine/index.js';
 import type { Verdict } from '../../protocol/index.js';
 
 export type SearchVerdict = Pick<Checked, 'witnesses' | 'verdict'>;

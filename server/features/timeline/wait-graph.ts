@@ -1,8 +1,7 @@
 import { explainDeadlock } from '../../advice/explain/deadlock.js';
 import { waitText } from '../../advice/explain/wait.js';
 import { uniqueBy } from '../../advice/wording/words.js';
-import type { Lock } from '../../engine/trace/lock.js';
-import type { Deadlock } from '../../engine/trace/trace.js';
+import type { Deadlock, Lock } from '../../engine/index.js';
 import type { WaitEdge, WaitGraph } from '../../protocol/index.js';
 import type { Instant } from './instant.js';
 

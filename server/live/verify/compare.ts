@@ -1,6 +1,6 @@
 import { stepsJson } from '../../advice/json.js';
 import { count, list, shorten } from '../../advice/wording/words.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import type { Trace } from '../../engine/index.js';
 import type { Lock, Outcome, Step } from '../../protocol/api-types.js';
 import type { ServerStep } from './replay.js';
 import { type Mask, reportsOnServer } from './volatile.js';

@@ -1,8 +1,14 @@
 import { type ServerVersion, serverVersion, VERSION_NAMES } from '../../dialect/versions.js';
-import { isolationValue, storedValue, variableExists } from '../../engine/sessions/variables.js';
-import { prepare, type ServerOptions, type Setup } from '../../engine/simulation/setup.js';
-import { simulate } from '../../engine/simulation/written-order.js';
-import type { Trace } from '../../engine/trace/trace.js';
+import {
+  isolationValue,
+  prepare,
+  type ServerOptions,
+  type Setup,
+  simulate,
+  storedValue,
+  type Trace,
+  variableExists,
+} from '../../engine/index.js';
 import { simulateAsWritten } from '../../explore/placeholders/as-written.js';
 import type { ScriptEntry, Setting, Transcript } from '../../transcript/model.js';
 import type { ServerFacts } from '../server.js';

@@ -1,4 +1,4 @@
-import type { Database } from '../../engine/storage/database.js';
+import type { Database } from '../../engine/index.js';
 import { parseStatement, quoteName, tablesOf, tokenize } from '../../sql/index.js';
 
 /** Where an index hint may follow a table's name: at once, after an alias, or after AS and an alias. */

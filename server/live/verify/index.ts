@@ -1,4 +1,4 @@
-import type { ServerOptions } from '../../engine/simulation/setup.js';
+import type { ServerOptions } from '../../engine/index.js';
 import type { Transcript } from '../../transcript/model.js';
 import type { Address } from '../address.js';
 import { type Server, withServer } from '../server.js';

@@ -2,7 +2,7 @@ import { MAX_STATEMENT_LENGTH, MAX_TREE_DEPTH } from '../../base/limits.js';
 import type { Statement } from '../ast/index.js';
 import { Refusal, unmodelled } from './refusal.js';
 import { readStatement } from './statements.js';
-import { Cursor, type SyntaxFeature } from './token-reader.js';
+import { type SyntaxFeature, TokenReader } from './token-reader.js';
 
 interface Reading {
   statement: Statement;
@@ -58,21 +58,21 @@ function cachedReading(sql: string, version: number): Reading {
 }
 
 function read(sql: string, version: number): Reading {
-  const cursor = new Cursor(sql, version);
+  const reader = new TokenReader(sql, version);
   try {
-    return { statement: readWithinLimits(cursor), features: cursor.features };
+    return { statement: readWithinLimits(reader), features: reader.features };
   } catch (error) {
     const refusal = error instanceof Refusal ? error : unmodelled(`this statement, which it failed to read (${error})`);
-    return { statement: refusal.statement, features: cursor.features };
+    return { statement: refusal.statement, features: reader.features };
   }
 }
 
-function readWithinLimits(cursor: Cursor): Statement {
-  const { length } = cursor.sql;
+function readWithinLimits(reader: TokenReader): Statement {
+  const { length } = reader.sql;
   if (length > MAX_STATEMENT_LENGTH) {
     throw unmodelled(`statements of more than ${MAX_STATEMENT_LENGTH.toLocaleString('en')} characters`);
   }
-  const statement = readStatement(cursor);
+  const statement = readStatement(reader);
   if (length > MAX_TREE_DEPTH && isDeeperThan(statement, MAX_TREE_DEPTH)) {
     throw unmodelled(`chains of about ${MAX_TREE_DEPTH} or more operators, joins or UNIONs`);
   }

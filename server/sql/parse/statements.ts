@@ -5,7 +5,7 @@ import { CONTROL_READERS } from './control/control.js';
 import { DEFINITION_READERS } from './definition/definitions.js';
 import { atQuery, readCommonTables, readQuery } from './query/queries.js';
 import { Refusal, unmodelled } from './refusal.js';
-import { Cursor } from './token-reader.js';
+import { TokenReader } from './token-reader.js';
 
 /** Statements that have no tree, by their first word: what they are, and whether they only report. */
 const UNMODELLED: Record<string, [what: string, harmless?: true]> = {
@@ -41,56 +41,56 @@ const UNMODELLED: Record<string, [what: string, harmless?: true]> = {
 };
 
 /** Reads the whole text as one statement, or throws a Refusal. */
-export function readStatement(cursor: Cursor): Statement {
+export function readStatement(reader: TokenReader): Statement {
   try {
-    const statement = readByFirstWord(cursor);
-    while (cursor.accept(';'));
-    if (cursor.token.kind !== 'end') throw cursor.error();
+    const statement = readByFirstWord(reader);
+    while (reader.accept(';'));
+    if (reader.token.kind !== 'end') throw reader.error();
     return statement;
   } catch (error) {
-    if (error instanceof Refusal && error.statement.kind === 'unmodelled') checkClosed(cursor);
+    if (error instanceof Refusal && error.statement.kind === 'unmodelled') checkClosed(reader);
     throw error;
   }
 }
 
 /** What has no tree is not read to its end, but an open quote or bracket still shows that it is half typed. */
-function checkClosed({ sql, version }: Cursor): void {
-  const cursor = new Cursor(sql, version);
+function checkClosed({ sql, version }: TokenReader): void {
+  const reader = new TokenReader(sql, version);
   let depth = 0;
-  for (; cursor.token.kind !== 'end'; cursor.take()) {
-    if (cursor.at('(')) depth++;
-    if (cursor.token.kind === 'malformed' || (cursor.at(')') && --depth < 0)) throw cursor.error();
+  for (; reader.token.kind !== 'end'; reader.take()) {
+    if (reader.at('(')) depth++;
+    if (reader.token.kind === 'malformed' || (reader.at(')') && --depth < 0)) throw reader.error();
   }
-  if (depth > 0) throw cursor.error();
+  if (depth > 0) throw reader.error();
 }
 
-function readByFirstWord(cursor: Cursor): Statement {
-  if (cursor.atEnd()) return { kind: 'empty' };
-  if (cursor.atAny('INSERT', 'REPLACE')) return readInsert(cursor);
-  if (atQuery(cursor) || cursor.atAny('(', 'UPDATE', 'DELETE')) return readQueryOrChange(cursor);
-  const { keyword } = cursor.token;
+function readByFirstWord(reader: TokenReader): Statement {
+  if (reader.atEnd()) return { kind: 'empty' };
+  if (reader.atAny('INSERT', 'REPLACE')) return readInsert(reader);
+  if (atQuery(reader) || reader.atAny('(', 'UPDATE', 'DELETE')) return readQueryOrChange(reader);
+  const { keyword } = reader.token;
   const read = CONTROL_READERS[keyword] ?? DEFINITION_READERS[keyword];
-  if (!read) throw refuse(cursor);
-  return read(cursor);
+  if (!read) throw refuse(reader);
+  return read(reader);
 }
 
-function readQueryOrChange(cursor: Cursor): Statement {
-  const commonTables = readCommonTables(cursor);
-  if (cursor.at('UPDATE')) return readUpdate(cursor, commonTables);
-  if (cursor.at('DELETE')) return readDelete(cursor, commonTables);
+function readQueryOrChange(reader: TokenReader): Statement {
+  const commonTables = readCommonTables(reader);
+  if (reader.at('UPDATE')) return readUpdate(reader, commonTables);
+  if (reader.at('DELETE')) return readDelete(reader, commonTables);
   const into: string[] = [];
-  const query = readQuery(cursor, into, commonTables);
+  const query = readQuery(reader, into, commonTables);
   return into.length > 0 ? { kind: 'select', query, into } : { kind: 'select', query };
 }
 
-function refuse(cursor: Cursor): Refusal {
-  const known = UNMODELLED[cursor.token.keyword];
-  if (!known) return cursor.error();
+function refuse(reader: TokenReader): Refusal {
+  const known = UNMODELLED[reader.token.keyword];
+  if (!known) return reader.error();
   const [what, harmless] = known;
-  const standsAlone = cursor.atAny('RESIGNAL', 'RESTART', 'SHUTDOWN');
-  cursor.take();
-  if (cursor.atEnd() && !standsAlone) return cursor.error();
+  const standsAlone = reader.atAny('RESIGNAL', 'RESTART', 'SHUTDOWN');
+  reader.take();
+  if (reader.atEnd() && !standsAlone) return reader.error();
   // This one runs its statement, locks and all.
-  if (harmless && cursor.at('ANALYZE')) return unmodelled('EXPLAIN ANALYZE');
+  if (harmless && reader.at('ANALYZE')) return unmodelled('EXPLAIN ANALYZE');
   return unmodelled(what, harmless);
 }

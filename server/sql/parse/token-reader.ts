@@ -1,5 +1,5 @@
-import { ER } from '../../base/server-errors.js';
 import { MAX_NESTING_DEPTH } from '../../base/limits.js';
+import { ER } from '../../base/server-errors.js';
 import { GRAMMAR_SINCE } from '../../dialect/grammar.js';
 import type { TableName } from '../ast/index.js';
 import { isReserved } from '../lex/keywords.js';
@@ -24,7 +24,7 @@ export interface SyntaxFeature {
 }
 
 /** A place in a statement's tokens. It only moves forward, so reading never backtracks. */
-export class Cursor {
+export class TokenReader {
   token: Token;
   /** Where the last token taken ends. */
   previousEnd = 0;

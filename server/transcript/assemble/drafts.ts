@@ -160,7 +160,8 @@ export class Drafter {
   private attach(draft: Draft | undefined, span: Span, result: PastedResult['result'], endedAt = span): void {
     if (!draft || draft.pasted) return;
     draft.pasted = { ...this.lines.locate(span), result };
-    if (result.status === 'error' && result.code === ER.LOCK_WAIT_TIMEOUT) this.timeOut(endedAt, draft.session, 'pasted');
+    if (result.status === 'error' && result.code === ER.LOCK_WAIT_TIMEOUT)
+      this.timeOut(endedAt, draft.session, 'pasted');
   }
 
   /** A paste may tell of one timeout twice: by Ctrl-C and by its error, or by its error and by `-- @timeout`. */

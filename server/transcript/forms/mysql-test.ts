@@ -6,7 +6,6 @@ import { exactLabel } from './labels.js';
 import { readStatements } from './statements.js';
 import { CONNECTION_NAME, type TestCommand, testCommandOf } from './test-commands.js';
 
-
 const LONGEST_VARIABLE = 2000;
 const NOT_READ = 'This file is not read. To take set-up from it, write "-- @include FILE".';
 

@@ -81,7 +81,10 @@ export function cascadeTo(write: RowWrite, { foreignKey, child, parentColumns }:
   let depth = 1;
   for (let link = write.cause; link; link = link.write.cause) depth++;
   if (depth >= MAX_CASCADE_DEPTH)
-    throw new SqlError(ER.FK_DEPTH_EXCEEDED, `Foreign key cascade delete/update exceeds max depth of ${MAX_CASCADE_DEPTH}.`);
+    throw new SqlError(
+      ER.FK_DEPTH_EXCEEDED,
+      `Foreign key cascade delete/update exceeds max depth of ${MAX_CASCADE_DEPTH}.`,
+    );
   const cascade = { run: write.run, checks: write.checks, table: child, before, cause: { write, foreignKey } };
   const action = write.after ? foreignKey.onUpdate : foreignKey.onDelete;
   if (action === 'cascade' && !write.after) return { ...cascade, after: undefined };
@@ -97,7 +100,10 @@ export function missingParent(run: StatementRun, child: TableDefinition, foreign
 }
 
 export function parentInUse(run: StatementRun, { child, foreignKey }: Relation): SqlError {
-  return new SqlError(ER.ROW_IS_REFERENCED_2, `Cannot delete or update a parent row: ${failure(run, child.definition, foreignKey)}`);
+  return new SqlError(
+    ER.ROW_IS_REFERENCED_2,
+    `Cannot delete or update a parent row: ${failure(run, child.definition, foreignKey)}`,
+  );
 }
 
 export function foreignKeyClause({

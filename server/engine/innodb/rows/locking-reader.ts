@@ -208,7 +208,10 @@ export class LockingReader extends RangeReader {
 
   private skipOrFail(): Visit {
     if (this.scan.policy === 'skip-locked') return 'next';
-    throw new SqlError(ER.LOCK_NOWAIT, 'Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.');
+    throw new SqlError(
+      ER.LOCK_NOWAIT,
+      'Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.',
+    );
   }
 
   /** After a wait the search goes on from this record, or from its neighbour if it has gone. */

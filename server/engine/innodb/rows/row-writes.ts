@@ -61,7 +61,8 @@ export function* writeRow(write: RowWrite): Running<void> {
 
 export function partOf({ definition }: Table, row: Row): number {
   const part = definition.partitioning ? definition.partitioning.locate(row) : 0;
-  if (part === undefined) throw new SqlError(ER.NO_PARTITION_FOR_GIVEN_VALUE, 'Table has no partition for value from column_list');
+  if (part === undefined)
+    throw new SqlError(ER.NO_PARTITION_FOR_GIVEN_VALUE, 'Table has no partition for value from column_list');
   return part;
 }
 

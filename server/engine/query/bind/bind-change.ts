@@ -47,7 +47,10 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binding
     statement.from.kind === 'join' || (statement.kind === 'delete' && statement.targets !== undefined);
   const hasTail = statement.orderBy.length > 0 || statement.limit !== undefined;
   if (namesSeveral && hasTail)
-    throw new SqlError(ER.WRONG_USAGE, `Incorrect usage of UPDATE and ${statement.orderBy.length > 0 ? 'ORDER BY' : 'LIMIT'}`);
+    throw new SqlError(
+      ER.WRONG_USAGE,
+      `Incorrect usage of UPDATE and ${statement.orderBy.length > 0 ? 'ORDER BY' : 'LIMIT'}`,
+    );
   const assignments = statement.kind === 'update' ? bindAssignments(statement, names) : [];
   const changed =
     statement.kind === 'update'
@@ -75,7 +78,10 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binding
 }
 
 function notUpdatable(alias: string, kind: string): SqlError {
-  return new SqlError(ER.NON_UPDATABLE_TABLE, `The target table ${alias} of the ${kind.toUpperCase()} is not updatable`);
+  return new SqlError(
+    ER.NON_UPDATABLE_TABLE,
+    `The target table ${alias} of the ${kind.toUpperCase()} is not updatable`,
+  );
 }
 
 function bindAssignments({ assignments }: UpdateStatement, names: Names): BoundAssignment[] {
@@ -125,7 +131,10 @@ function targetOf(source: Source, all: BoundAssignment[], { binding, relations }
         ),
     )
   ) {
-    throw new SqlError(ER.UPDATE_TABLE_USED, `You can't specify target table '${source.alias}' for update in FROM clause`);
+    throw new SqlError(
+      ER.UPDATE_TABLE_USED,
+      `You can't specify target table '${source.alias}' for update in FROM clause`,
+    );
   }
   const assignments = all.filter(({ field }) => field.source === source);
   for (const { field } of assignments) source.used.add(field.column);

@@ -61,7 +61,10 @@ export function bindRecursive(query: Union, common: CommonTableScope, { binding,
 
 function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Names): BoundUnion {
   if (left.columns.length !== right.columns.length)
-    throw new SqlError(ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT, 'The used SELECT statements have a different number of columns');
+    throw new SqlError(
+      ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT,
+      'The used SELECT statements have a different number of columns',
+    );
   const columns = left.columns.map(({ name, type }, i) => ({
     name,
     type: unifyTypes([type, right.columns[i]?.type ?? type]),
@@ -137,7 +140,8 @@ export function enterFrom(
     const unknown = query.locking
       .flatMap((clause) => clause.tables ?? [])
       .find((name) => !relations.some(({ alias }) => alias === name));
-    if (unknown) throw new SqlError(ER.UNRESOLVED_TABLE_LOCK, `Unresolved table name \`${unknown}\` in locking clause.`);
+    if (unknown)
+      throw new SqlError(ER.UNRESOLVED_TABLE_LOCK, `Unresolved table name \`${unknown}\` in locking clause.`);
     for (const { alias, source } of relations) if (source) source.locking = lockingClauseFor(query, alias);
   }
   return { names: { ...base, relations, columns }, tree };
@@ -224,7 +228,8 @@ function bindHaving(having: Expression, items: NamedTerm[], group: Term[], base:
 function bindItems(items: SelectItem[], names: Names): NamedTerm[] {
   return items.flatMap((item): NamedTerm[] => {
     if (item.kind === 'expression') return [{ name: item.label, term: bindTerm(item.expression, names) }];
-    if (item.table === undefined && names.relations.length === 0) throw new SqlError(ER.NO_TABLES_USED, 'No tables used');
+    if (item.table === undefined && names.relations.length === 0)
+      throw new SqlError(ER.NO_TABLES_USED, 'No tables used');
     const columns =
       item.table === undefined ? names.columns : names.relations.find(({ alias }) => alias === item.table)?.columns;
     if (!columns) throw new SqlError(ER.BAD_TABLE_ERROR, `Unknown table '${item.table}'`);

@@ -41,7 +41,10 @@ function withoutColumns(query: Query): Query {
 export function bindSubquery(node: Subquery, names: Names): Term {
   const { binding } = names;
   if (node.kind === 'quantified' && node.query.limit) {
-    throw new SqlError(ER.NOT_SUPPORTED_YET, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'");
+    throw new SqlError(
+      ER.NOT_SUPPORTED_YET,
+      "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'",
+    );
   }
   const operands = node.kind === 'quantified' ? bindOperands(node.operand, names) : [];
   const surroundings = { outer: names, common: names.common, merges: mergesInSubquery(binding), isSubquery: true };

@@ -16,7 +16,8 @@ export function prunePartitions(planning: Planning, source: Source, filter: Conj
   const { definition, node } = source.origin;
   const { partitioning } = definition;
   if (!partitioning) {
-    if (node.partitions) throw new SqlError(ER.PARTITION_CLAUSE_ON_NONPARTITIONED, 'PARTITION () clause on non partitioned table');
+    if (node.partitions)
+      throw new SqlError(ER.PARTITION_CLAUSE_ON_NONPARTITIONED, 'PARTITION () clause on non partitioned table');
     return undefined;
   }
   const named = node.partitions?.map((name) => {

@@ -71,7 +71,10 @@ class CollectedUnion implements RowStream {
     for (let count = latest.length; latest.length > 0 && count < limit + offset; count += latest.length) {
       if (rounds.length > MOST_RECURSIONS) {
         const advice = 'Try increasing @@cte_max_recursion_depth to a larger value.';
-        throw new SqlError(ER.CTE_MAX_RECURSION_DEPTH, `Recursive query aborted after ${rounds.length} iterations. ${advice}`);
+        throw new SqlError(
+          ER.CTE_MAX_RECURSION_DEPTH,
+          `Recursive query aborted after ${rounds.length} iterations. ${advice}`,
+        );
       }
       for (const source of recursion) this.run.materialized.set(source, latest);
       latest = yield* this.newRows(right);

@@ -110,7 +110,10 @@ function dropColumn(draft: Draft, name: string): void {
   if (!draft.origins.delete(name.toLowerCase())) throw cannotDrop(name);
   draft.columns = draft.columns.filter((column) => !same(column.name, name));
   if (draft.columns.length === 0)
-    throw new SqlError(ER.CANT_REMOVE_ALL_FIELDS, "You can't delete all columns with ALTER TABLE; use DROP TABLE instead");
+    throw new SqlError(
+      ER.CANT_REMOVE_ALL_FIELDS,
+      "You can't delete all columns with ALTER TABLE; use DROP TABLE instead",
+    );
   draft.constraints = draft.constraints.flatMap((constraint): ConstraintSpecification[] => {
     if (constraint.kind !== 'index') return [constraint];
     const parts = constraint.parts.filter((part) => !same(part.source, name));
@@ -159,7 +162,11 @@ function checkStillIndexed(draft: Draft, source: CreateTableStatement, name: str
   );
   if (foreignKey?.kind !== 'foreign-key') return;
   const lost = foreignKey.columns.find((column) => !draft.columns.some((kept) => same(kept.name, column)));
-  if (lost) throw new SqlError(ER.FK_COLUMN_CANNOT_DROP, `Cannot drop column '${lost}': needed in a foreign key constraint '${name}'`);
+  if (lost)
+    throw new SqlError(
+      ER.FK_COLUMN_CANNOT_DROP,
+      `Cannot drop column '${lost}': needed in a foreign key constraint '${name}'`,
+    );
   const serves = (constraint: ConstraintSpecification): boolean =>
     constraint.kind === 'index' && startsWithColumns(constraint, foreignKey.columns);
   if (!draft.constraints.some(serves))

@@ -74,7 +74,8 @@ export function checkParents(table: TableDefinition, { session, instance, versio
   for (const { name, parentTable, parentColumns } of table.foreignKeys) {
     const parent = parentTable === table.name ? table : instance.database.definition(parentTable);
     if (parent ? indexStartingWith(parent, parentColumns) : !session.isOn('foreign_key_checks')) continue;
-    if (!version.metadataLocksFollowForeignKeys) throw new SqlError(ER.CANNOT_ADD_FOREIGN, 'Cannot add foreign key constraint');
+    if (!version.metadataLocksFollowForeignKeys)
+      throw new SqlError(ER.CANNOT_ADD_FOREIGN, 'Cannot add foreign key constraint');
     if (!parent) throw new SqlError(ER.FK_CANNOT_OPEN_PARENT, `Failed to open the referenced table '${parentTable}'`);
     throw new SqlError(
       ER.FK_NO_INDEX_PARENT,

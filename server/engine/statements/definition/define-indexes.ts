@@ -110,7 +110,10 @@ function definePart(
   if (!column) throw new SqlError(ER.KEY_COLUMN_DOES_NOT_EXITS, `Key column '${source}' doesn't exist in table`);
   const { large, length } = column.type;
   if (large && prefixLength === undefined)
-    throw new SqlError(ER.BLOB_KEY_WITHOUT_LENGTH, `BLOB/TEXT column '${column.name}' used in key specification without a key length`);
+    throw new SqlError(
+      ER.BLOB_KEY_WITHOUT_LENGTH,
+      `BLOB/TEXT column '${column.name}' used in key specification without a key length`,
+    );
   const isPrefix = prefixLength !== undefined && (large || prefixLength < length);
   return {
     column,

@@ -64,7 +64,10 @@ function columnsIn(expression: Expression, table: TableDefinition): Column[] {
 
 function checkKeys({ indexes, foreignKeys }: TableDefinition, columns: Column[]): void {
   if (foreignKeys.length > 0)
-    throw new SqlError(ER.FOREIGN_KEY_ON_PARTITIONED, 'Foreign keys are not yet supported in conjunction with partitioning');
+    throw new SqlError(
+      ER.FOREIGN_KEY_ON_PARTITIONED,
+      'Foreign keys are not yet supported in conjunction with partitioning',
+    );
   for (const { name, unique, parts } of indexes) {
     if (
       !unique ||
@@ -111,7 +114,8 @@ function boundLocator(
     if (item === 'MAXVALUE') return undefined;
     const { value, type } = evaluateConstant(item, environment);
     const target = formulas[at]?.type;
-    if (!target) throw new SqlError(ER.PARTITION_COLUMN_LIST_ERROR, 'Inconsistency in usage of column lists for partitioning');
+    if (!target)
+      throw new SqlError(ER.PARTITION_COLUMN_LIST_ERROR, 'Inconsistency in usage of column lists for partitioning');
     return type.kind === 'integer' && target.kind === 'integer'
       ? value
       : storeValue(value, type, { name: 'partition', type: target }, { strict: false, row: 1 });

@@ -11,7 +11,10 @@ import { commit } from '../transaction-control.js';
 /** All DDL first commits the open transaction. */
 export function* beginDefinitionChange(run: StatementRun): Running<void> {
   if (run.session.transaction?.readOnly)
-    throw new SqlError(ER.CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, 'Cannot execute statement in a READ ONLY transaction.');
+    throw new SqlError(
+      ER.CANT_EXECUTE_IN_READ_ONLY_TRANSACTION,
+      'Cannot execute statement in a READ ONLY transaction.',
+    );
   yield* commit(run);
   yield* announceWrite(run, 'global');
 }
@@ -27,7 +30,10 @@ export function checkWriteLocked({ session }: StatementRun, name: string): void 
   const locks = session.lockedTables.filter((lock) => lock.table.name.toLowerCase() === name.toLowerCase());
   if (locks.length === 0) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${name}' was not locked with LOCK TABLES`);
   if (locks.every((lock) => lock.mode === 'read'))
-    throw new SqlError(ER.TABLE_NOT_LOCKED_FOR_WRITE, `Table '${name}' was locked with a READ lock and can't be updated`);
+    throw new SqlError(
+      ER.TABLE_NOT_LOCKED_FOR_WRITE,
+      `Table '${name}' was locked with a READ lock and can't be updated`,
+    );
 }
 
 /** The parents whose definitions note this table's foreign keys, and so change with it. */

@@ -1,6 +1,6 @@
-import { ER } from '../../../base/server-errors.js';
 import { md5, sha1 } from '@noble/hashes/legacy.js';
 import { sha224, sha256, sha384, sha512 } from '@noble/hashes/sha2.js';
+import { ER } from '../../../base/server-errors.js';
 import { SqlError } from '../../errors.js';
 import { fromByteArray, fromHex, toByteArray, toHex } from '../charsets.js';
 import { bytesToInteger, integerToBytes, toExact } from '../convert.js';

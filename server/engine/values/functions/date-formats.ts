@@ -145,7 +145,8 @@ const stringToDate: Build = ({ environment }, source, format) => {
     const parsed = parseMoment(written, pattern);
     if (parsed && type.kind === 'time') return parsed.time;
     if (parsed && isRealDate(parsed)) return momentValue(parsed, type);
-    if (strict) throw new SqlError(ER.WRONG_VALUE_FOR_TYPE, `Incorrect datetime value: '${written}' for function str_to_date`);
+    if (strict)
+      throw new SqlError(ER.WRONG_VALUE_FOR_TYPE, `Incorrect datetime value: '${written}' for function str_to_date`);
     return null;
   });
 };

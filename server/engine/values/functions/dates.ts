@@ -24,7 +24,8 @@ import { dayOfYear, weekday, weekOf } from './weeks.js';
 function clock(kind: 'datetime' | 'time'): Definition {
   const build: Build = ({ name, environment }, digits) => {
     const scale = Number(peek(digits, environment));
-    if (scale > 6) throw new SqlError(ER.TOO_BIG_PRECISION, `Too-big precision ${scale} specified for '${name}'. Maximum is 6.`);
+    if (scale > 6)
+      throw new SqlError(ER.TOO_BIG_PRECISION, `Too-big precision ${scale} specified for '${name}'. Maximum is 6.`);
     const type = temporalType(kind, Math.max(scale, 0));
     return constant(kind === 'time' ? NOW.time : formatDateTime(NOW, type.scale), type);
   };

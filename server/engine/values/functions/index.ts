@@ -55,7 +55,10 @@ export function compileCall(call: Call): Compiled {
     throw new SqlError(ER.SP_DOES_NOT_EXIST, `FUNCTION ${environment.database}.${name} does not exist`);
   const [min, max, build] = definition;
   if (args.length < min || args.length > max) {
-    throw new SqlError(ER.WRONG_PARAMCOUNT_TO_NATIVE_FCT, `Incorrect parameter count in the call to native function '${name}'`);
+    throw new SqlError(
+      ER.WRONG_PARAMCOUNT_TO_NATIVE_FCT,
+      `Incorrect parameter count in the call to native function '${name}'`,
+    );
   }
   return build(call, args[0] ?? ABSENT, args[1] ?? ABSENT, args[2] ?? ABSENT);
 }

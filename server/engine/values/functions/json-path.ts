@@ -30,7 +30,10 @@ function readLeg([, member, from, to, descendants]: RegExpExecArray): Leg {
 export function readPath(written: string): Leg[] {
   const text = written.trim();
   const invalid = (position: number): SqlError =>
-    new SqlError(ER.INVALID_JSON_PATH, `Invalid JSON path expression. The error is around character position ${position}.`);
+    new SqlError(
+      ER.INVALID_JSON_PATH,
+      `Invalid JSON path expression. The error is around character position ${position}.`,
+    );
   if (!text.startsWith('$')) throw invalid(Math.min(text.length, 1));
   const legs: Leg[] = [];
   for (let at = 1; at < text.length; at = LEG.lastIndex) {

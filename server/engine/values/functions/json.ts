@@ -54,7 +54,11 @@ function pairs({ name }: Call, args: Compiled[]): [Compiled, Compiled][] {
   return args.flatMap((first, at): [Compiled, Compiled][] => {
     const second = args[at + 1];
     if (at % 2 === 1) return [];
-    if (!second) throw new SqlError(ER.WRONG_PARAMCOUNT_TO_NATIVE_FCT, `Incorrect parameter count in the call to native function '${name}'`);
+    if (!second)
+      throw new SqlError(
+        ER.WRONG_PARAMCOUNT_TO_NATIVE_FCT,
+        `Incorrect parameter count in the call to native function '${name}'`,
+      );
     return [[first, second]];
   });
 }
@@ -154,7 +158,8 @@ const extract: Build = (call, source) =>
 
 const remove: Build = (call, source) => {
   const without = (json: Json, legs: Leg[]): Json => {
-    if (legs.length === 0) throw new SqlError(ER.JSON_VACUOUS_PATH, "The path expression '$' is not allowed in this context.");
+    if (legs.length === 0)
+      throw new SqlError(ER.JSON_VACUOUS_PATH, "The path expression '$' is not allowed in this context.");
     return edit(json, legs, () => undefined) ?? null;
   };
   return withPaths(call, source, (json, paths) => printJson(paths.reduce(without, json)), readExactPath);
@@ -166,7 +171,10 @@ const containsPath: Build = (call, source, mode) =>
     [document(call, source), text(mode), ...call.args.slice(2).map((arg) => path(arg))],
     ([json], wanted, ...paths) => {
       if (!/^(one|all)$/i.test(wanted)) {
-        throw new SqlError(ER.JSON_BAD_ONE_OR_ALL_ARG, "The oneOrAll argument to json_contains_path may take these values: 'one' or 'all'.");
+        throw new SqlError(
+          ER.JSON_BAD_ONE_OR_ALL_ARG,
+          "The oneOrAll argument to json_contains_path may take these values: 'one' or 'all'.",
+        );
       }
       const found = paths.filter((legs) => findAll(json, legs).length > 0).length;
       return Number(/all/i.test(wanted) ? found === paths.length : found > 0);

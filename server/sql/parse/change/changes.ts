@@ -14,20 +14,20 @@ import { tablesFrom } from '../query/joins.js';
 import { Shape } from '../query/shape.js';
 import { addTables, liftAlias, liftPartitions } from '../query/tables.js';
 import { invalid } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
-export function readUpdate(cursor: Cursor, commonTables?: CommonTable[]): UpdateStatement {
-  cursor.expect('UPDATE');
-  const hints = liftHints(cursor);
-  cursor.accept('LOW_PRIORITY');
-  const ignore = cursor.accept('IGNORE');
-  const shape = new Shape(cursor, 'UPDATE');
+export function readUpdate(reader: TokenReader, commonTables?: CommonTable[]): UpdateStatement {
+  reader.expect('UPDATE');
+  const hints = liftHints(reader);
+  reader.accept('LOW_PRIORITY');
+  const ignore = reader.accept('IGNORE');
+  const shape = new Shape(reader, 'UPDATE');
   addTables(shape);
   shape.add('SET');
-  cursor.expect('SET');
+  reader.expect('SET');
   addAssignments(shape);
   addWhere(shape);
-  const { start, keyword } = cursor.token;
+  const { start, keyword } = reader.token;
   addOrderBy(shape);
   addLimit(shape, { offset: false });
   const tree = shape.parse();
@@ -48,12 +48,12 @@ export function readUpdate(cursor: Cursor, commonTables?: CommonTable[]): Update
   };
 }
 
-export function readDelete(cursor: Cursor, commonTables?: CommonTable[]): DeleteStatement {
-  cursor.expect('DELETE');
-  const hints = liftHints(cursor);
+export function readDelete(reader: TokenReader, commonTables?: CommonTable[]): DeleteStatement {
+  reader.expect('DELETE');
+  const hints = liftHints(reader);
   let ignore = false;
-  while (cursor.atAny('LOW_PRIORITY', 'QUICK', 'IGNORE')) ignore = cursor.take().keyword === 'IGNORE' || ignore;
-  const shape = new Shape(cursor, 'DELETE FROM');
+  while (reader.atAny('LOW_PRIORITY', 'QUICK', 'IGNORE')) ignore = reader.take().keyword === 'IGNORE' || ignore;
+  const shape = new Shape(reader, 'DELETE FROM');
   const targets = addDeletedTables(shape);
   addWhere(shape);
   if (!targets) {
@@ -76,32 +76,32 @@ export function readDelete(cursor: Cursor, commonTables?: CommonTable[]): Delete
 
 /** Returns the targets of `DELETE a FROM ...` or `DELETE FROM a USING ...`, which are lifted out. */
 function addDeletedTables(shape: Shape): TableName[] | undefined {
-  const { cursor } = shape;
-  const fromFirst = cursor.accept('FROM');
-  const targets = cursor.list(() => readTarget(cursor));
+  const { reader } = shape;
+  const fromFirst = reader.accept('FROM');
+  const targets = reader.list(() => readTarget(reader));
   const [table] = targets;
-  if (fromFirst && table && targets.length === 1 && !cursor.at('USING')) {
+  if (fromFirst && table && targets.length === 1 && !reader.at('USING')) {
     addOnlyTable(shape, table);
     return undefined;
   }
-  cursor.expect(fromFirst ? 'USING' : 'FROM');
+  reader.expect(fromFirst ? 'USING' : 'FROM');
   addTables(shape);
   return targets;
 }
 
 /** `t`, `db.t`, and either with `.*`. */
-function readTarget(cursor: Cursor): TableName {
-  const name = cursor.name();
-  if (cursor.accept('.', '*') || !cursor.accept('.')) return { name };
-  const table = { database: name, name: cursor.name() };
-  cursor.accept('.', '*');
+function readTarget(reader: TokenReader): TableName {
+  const name = reader.name();
+  if (reader.accept('.', '*') || !reader.accept('.')) return { name };
+  const table = { database: name, name: reader.name() };
+  reader.accept('.', '*');
   return table;
 }
 
 /** The single-table form takes no index hint, and its alias comes before PARTITION. */
 function addOnlyTable(shape: Shape, table: TableName): void {
-  const { cursor } = shape;
-  const alias = cursor.has('deleteAlias') ? liftAlias(cursor) : undefined;
-  const partitions = liftPartitions(cursor);
+  const { reader } = shape;
+  const alias = reader.has('deleteAlias') ? liftAlias(reader) : undefined;
+  const partitions = liftPartitions(reader);
   shape.add(shape.tables.add({ source: { kind: 'table', table, alias, partitions, indexHints: [] }, natural: false }));
 }

@@ -5,73 +5,73 @@ import { addAssignments, assignmentsOf, liftHints } from '../query/clauses.js';
 import { atSubquery, readQuery } from '../query/queries.js';
 import { Shape } from '../query/shape.js';
 import { liftPartitions } from '../query/tables.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 /** INSERT and REPLACE. Rows are read one value at a time: the library takes 30 ms for a thousand of them. */
-export function readInsert(cursor: Cursor): InsertStatement {
-  const replace = cursor.take().keyword === 'REPLACE';
-  liftHints(cursor);
-  cursor.acceptAny('LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED');
-  const ignore = !replace && cursor.accept('IGNORE');
-  cursor.accept('INTO');
-  const table = cursor.tableName();
-  const partitions = liftPartitions(cursor);
-  const statement: InsertStatement = { kind: 'insert', replace, ignore, table, partitions, ...readSource(cursor) };
+export function readInsert(reader: TokenReader): InsertStatement {
+  const replace = reader.take().keyword === 'REPLACE';
+  liftHints(reader);
+  reader.acceptAny('LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED');
+  const ignore = !replace && reader.accept('IGNORE');
+  reader.accept('INTO');
+  const table = reader.tableName();
+  const partitions = liftPartitions(reader);
+  const statement: InsertStatement = { kind: 'insert', replace, ignore, table, partitions, ...readSource(reader) };
   if (replace) return statement;
-  if (statement.source.kind === 'values' && cursor.at('AS')) statement.rowAlias = readRowAlias(cursor);
-  if (cursor.accept('ON')) {
-    cursor.expect('DUPLICATE', 'KEY', 'UPDATE');
-    liftHints(cursor);
-    statement.onDuplicate = readAssignments(cursor);
+  if (statement.source.kind === 'values' && reader.at('AS')) statement.rowAlias = readRowAlias(reader);
+  if (reader.accept('ON')) {
+    reader.expect('DUPLICATE', 'KEY', 'UPDATE');
+    liftHints(reader);
+    statement.onDuplicate = readAssignments(reader);
   }
   return statement;
 }
 
-function readSource(cursor: Cursor): Pick<InsertStatement, 'columns' | 'source'> {
-  if (cursor.accept('SET')) {
-    const assignments = readAssignments(cursor);
+function readSource(reader: TokenReader): Pick<InsertStatement, 'columns' | 'source'> {
+  if (reader.accept('SET')) {
+    const assignments = readAssignments(reader);
     return {
       columns: assignments.map(({ column }) => column.name),
       source: { kind: 'values', rows: [assignments.map(({ value }) => value)] },
     };
   }
-  const columns = readColumns(cursor);
-  if (!cursor.acceptAny('VALUES', 'VALUE')) return { columns, source: { kind: 'query', query: readQuery(cursor) } };
-  return { columns, source: { kind: 'values', rows: readRows(cursor) } };
+  const columns = readColumns(reader);
+  if (!reader.acceptAny('VALUES', 'VALUE')) return { columns, source: { kind: 'query', query: readQuery(reader) } };
+  return { columns, source: { kind: 'values', rows: readRows(reader) } };
 }
 
 /** An empty list means all columns, as no list does. */
-function readColumns(cursor: Cursor): string[] | undefined {
-  if (!cursor.at('(') || atSubquery(cursor) || cursor.accept('(', ')')) return undefined;
-  return cursor.parenthesized(() => cursor.list(() => readColumn(cursor).name));
+function readColumns(reader: TokenReader): string[] | undefined {
+  if (!reader.at('(') || atSubquery(reader) || reader.accept('(', ')')) return undefined;
+  return reader.parenthesized(() => reader.list(() => readColumn(reader).name));
 }
 
-function readRows(cursor: Cursor): Expression[][] {
-  const rowKeyword = cursor.at('ROW');
-  if (rowKeyword) cursor.note('rowAliases');
+function readRows(reader: TokenReader): Expression[][] {
+  const rowKeyword = reader.at('ROW');
+  if (rowKeyword) reader.note('rowAliases');
   // Each row is copied out of one buffer: the spare room of a grown array would outweigh a dump's values.
   const buffer: Expression[] = [];
-  return cursor.list(() => {
-    if (rowKeyword) cursor.expect('ROW');
-    cursor.expect('(');
+  return reader.list(() => {
+    if (rowKeyword) reader.expect('ROW');
+    reader.expect('(');
     let count = 0;
-    if (!cursor.at(')')) {
-      do buffer[count++] = readValue(cursor);
-      while (cursor.accept(','));
+    if (!reader.at(')')) {
+      do buffer[count++] = readValue(reader);
+      while (reader.accept(','));
     }
-    cursor.expect(')');
+    reader.expect(')');
     return buffer.slice(0, count);
   });
 }
 
-function readRowAlias(cursor: Cursor): InsertStatement['rowAlias'] {
-  cursor.note('rowAliases');
-  cursor.take();
-  return { name: cursor.name(), columns: cursor.at('(') ? cursor.names() : undefined };
+function readRowAlias(reader: TokenReader): InsertStatement['rowAlias'] {
+  reader.note('rowAliases');
+  reader.take();
+  return { name: reader.name(), columns: reader.at('(') ? reader.names() : undefined };
 }
 
-function readAssignments(cursor: Cursor): Assignment[] {
-  const shape = new Shape(cursor, 'UPDATE t SET');
+function readAssignments(reader: TokenReader): Assignment[] {
+  const shape = new Shape(reader, 'UPDATE t SET');
   addAssignments(shape);
   return assignmentsOf(shape, shape.parse());
 }

@@ -3,145 +3,145 @@ import { readExpression } from '../expression/expressions.js';
 import { stringLiteral } from '../expression/literals.js';
 import { liftAlias } from '../query/tables.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readAccessMode, readSet } from './set.js';
 
 /** Statements with next to no grammar, by their first word. The library refuses most of them. */
-export const CONTROL_READERS: Record<string, (cursor: Cursor) => ControlStatement> = {
+export const CONTROL_READERS: Record<string, (reader: TokenReader) => ControlStatement> = {
   BEGIN: readBegin,
   START: readStart,
   COMMIT: readEnd,
   ROLLBACK: readEnd,
-  SAVEPOINT: (cursor) => ({ kind: 'savepoint', name: nameAfter(cursor, 'SAVEPOINT') }),
-  RELEASE: (cursor) => ({ kind: 'release-savepoint', name: nameAfter(cursor, 'RELEASE', 'SAVEPOINT') }),
+  SAVEPOINT: (reader) => ({ kind: 'savepoint', name: nameAfter(reader, 'SAVEPOINT') }),
+  RELEASE: (reader) => ({ kind: 'release-savepoint', name: nameAfter(reader, 'RELEASE', 'SAVEPOINT') }),
   SET: readSet,
   LOCK: readLock,
   UNLOCK: readUnlock,
   FLUSH: readFlush,
   SHOW: readShow,
-  USE: (cursor) => ({ kind: 'use', database: nameAfter(cursor, 'USE') }),
+  USE: (reader) => ({ kind: 'use', database: nameAfter(reader, 'USE') }),
   DO: readDo,
   PREPARE: readPrepare,
   EXECUTE: readExecute,
-  DEALLOCATE: (cursor) => ({ kind: 'deallocate', name: nameAfter(cursor, 'DEALLOCATE', 'PREPARE') }),
+  DEALLOCATE: (reader) => ({ kind: 'deallocate', name: nameAfter(reader, 'DEALLOCATE', 'PREPARE') }),
 };
 
-function nameAfter(cursor: Cursor, ...keywords: string[]): string {
-  cursor.expect(...keywords);
-  return cursor.name();
+function nameAfter(reader: TokenReader, ...keywords: string[]): string {
+  reader.expect(...keywords);
+  return reader.name();
 }
 
-function readBegin(cursor: Cursor): ControlStatement {
-  cursor.take();
-  cursor.accept('WORK');
+function readBegin(reader: TokenReader): ControlStatement {
+  reader.take();
+  reader.accept('WORK');
   return { kind: 'begin', consistentSnapshot: false };
 }
 
-function readStart(cursor: Cursor): ControlStatement {
-  cursor.take();
-  if (cursor.atAny('SLAVE', 'REPLICA', 'GROUP_REPLICATION')) throw unmodelled('replication');
-  cursor.expect('TRANSACTION');
+function readStart(reader: TokenReader): ControlStatement {
+  reader.take();
+  if (reader.atAny('SLAVE', 'REPLICA', 'GROUP_REPLICATION')) throw unmodelled('replication');
+  reader.expect('TRANSACTION');
   let consistentSnapshot = false;
   let readOnly: boolean | undefined;
-  if (!cursor.atEnd()) {
-    cursor.list(() => {
-      if (cursor.accept('WITH')) {
-        cursor.expect('CONSISTENT', 'SNAPSHOT');
+  if (!reader.atEnd()) {
+    reader.list(() => {
+      if (reader.accept('WITH')) {
+        reader.expect('CONSISTENT', 'SNAPSHOT');
         consistentSnapshot = true;
-      } else readOnly = readAccessMode(cursor);
+      } else readOnly = readAccessMode(reader);
     });
   }
   return { kind: 'begin', consistentSnapshot, readOnly };
 }
 
-function readEnd(cursor: Cursor): ControlStatement {
-  const kind = cursor.take().keyword === 'COMMIT' ? 'commit' : 'rollback';
-  cursor.accept('WORK');
-  if (kind === 'rollback' && cursor.accept('TO')) {
-    cursor.accept('SAVEPOINT');
-    return { kind: 'rollback-to-savepoint', name: cursor.name() };
+function readEnd(reader: TokenReader): ControlStatement {
+  const kind = reader.take().keyword === 'COMMIT' ? 'commit' : 'rollback';
+  reader.accept('WORK');
+  if (kind === 'rollback' && reader.accept('TO')) {
+    reader.accept('SAVEPOINT');
+    return { kind: 'rollback-to-savepoint', name: reader.name() };
   }
   let chain = false;
-  if (cursor.accept('AND')) {
-    chain = !cursor.accept('NO');
-    cursor.expect('CHAIN');
+  if (reader.accept('AND')) {
+    chain = !reader.accept('NO');
+    reader.expect('CHAIN');
   }
-  if (cursor.at('RELEASE')) throw unmodelled(`${kind.toUpperCase()} RELEASE`);
-  cursor.accept('NO', 'RELEASE');
+  if (reader.at('RELEASE')) throw unmodelled(`${kind.toUpperCase()} RELEASE`);
+  reader.accept('NO', 'RELEASE');
   return { kind, chain };
 }
 
-function readLock(cursor: Cursor): ControlStatement {
-  cursor.take();
-  if (cursor.at('INSTANCE')) throw unmodelled('backup locks');
-  cursor.expectAny('TABLES', 'TABLE');
-  return { kind: 'lock-tables', tables: cursor.list(() => readTableLock(cursor)) };
+function readLock(reader: TokenReader): ControlStatement {
+  reader.take();
+  if (reader.at('INSTANCE')) throw unmodelled('backup locks');
+  reader.expectAny('TABLES', 'TABLE');
+  return { kind: 'lock-tables', tables: reader.list(() => readTableLock(reader)) };
 }
 
-function readTableLock(cursor: Cursor): TableLockRequest {
-  const table = cursor.tableName();
-  const alias = liftAlias(cursor);
-  if (cursor.accept('READ')) {
-    cursor.accept('LOCAL');
+function readTableLock(reader: TokenReader): TableLockRequest {
+  const table = reader.tableName();
+  const alias = liftAlias(reader);
+  if (reader.accept('READ')) {
+    reader.accept('LOCAL');
     return { table, alias, mode: 'read' };
   }
-  cursor.accept('LOW_PRIORITY');
-  cursor.expect('WRITE');
+  reader.accept('LOW_PRIORITY');
+  reader.expect('WRITE');
   return { table, alias, mode: 'write' };
 }
 
-function readUnlock(cursor: Cursor): ControlStatement {
-  cursor.take();
-  if (cursor.at('INSTANCE')) throw unmodelled('backup locks');
-  cursor.expectAny('TABLES', 'TABLE');
+function readUnlock(reader: TokenReader): ControlStatement {
+  reader.take();
+  if (reader.at('INSTANCE')) throw unmodelled('backup locks');
+  reader.expectAny('TABLES', 'TABLE');
   return { kind: 'unlock-tables' };
 }
 
-function readFlush(cursor: Cursor): ControlStatement {
-  cursor.take();
-  cursor.acceptAny('LOCAL', 'NO_WRITE_TO_BINLOG');
-  if (cursor.token.kind !== 'word') throw cursor.error();
-  if (!cursor.acceptAny('TABLES', 'TABLE')) throw unmodelled(`FLUSH ${cursor.token.keyword}`);
-  const tables = cursor.atName() ? cursor.list(() => cursor.tableName()) : [];
-  if (cursor.at('FOR', 'EXPORT')) throw unmodelled('FLUSH TABLES FOR EXPORT');
-  const readLock = cursor.accept('WITH');
-  if (readLock) cursor.expect('READ', 'LOCK');
+function readFlush(reader: TokenReader): ControlStatement {
+  reader.take();
+  reader.acceptAny('LOCAL', 'NO_WRITE_TO_BINLOG');
+  if (reader.token.kind !== 'word') throw reader.error();
+  if (!reader.acceptAny('TABLES', 'TABLE')) throw unmodelled(`FLUSH ${reader.token.keyword}`);
+  const tables = reader.atName() ? reader.list(() => reader.tableName()) : [];
+  if (reader.at('FOR', 'EXPORT')) throw unmodelled('FLUSH TABLES FOR EXPORT');
+  const readLock = reader.accept('WITH');
+  if (readLock) reader.expect('READ', 'LOCK');
   return { kind: 'flush-tables', tables, readLock };
 }
 
-function readShow(cursor: Cursor): ControlStatement {
-  cursor.take();
-  if (cursor.accept('ENGINE', 'INNODB', 'STATUS')) return { kind: 'show-engine-status' };
-  if (cursor.accept('CREATE', 'TABLE')) return { kind: 'show-create-table', table: cursor.tableName() };
-  if (cursor.accept('TABLES')) {
-    if (cursor.atEnd()) return { kind: 'show-tables' };
+function readShow(reader: TokenReader): ControlStatement {
+  reader.take();
+  if (reader.accept('ENGINE', 'INNODB', 'STATUS')) return { kind: 'show-engine-status' };
+  if (reader.accept('CREATE', 'TABLE')) return { kind: 'show-create-table', table: reader.tableName() };
+  if (reader.accept('TABLES')) {
+    if (reader.atEnd()) return { kind: 'show-tables' };
     throw unmodelled('SHOW TABLES with a filter', true);
   }
-  const global = cursor.acceptAny('GLOBAL', 'SESSION', 'LOCAL') === 'GLOBAL';
-  if (cursor.token.kind !== 'word') throw cursor.error();
-  if (!cursor.accept('VARIABLES')) throw unmodelled(`SHOW ${showSubject(cursor)}`, true);
-  if (cursor.accept('LIKE')) return { kind: 'show-variables', global, like: cursor.string() };
-  return { kind: 'show-variables', global, where: cursor.accept('WHERE') ? readExpression(cursor) : undefined };
+  const global = reader.acceptAny('GLOBAL', 'SESSION', 'LOCAL') === 'GLOBAL';
+  if (reader.token.kind !== 'word') throw reader.error();
+  if (!reader.accept('VARIABLES')) throw unmodelled(`SHOW ${showSubject(reader)}`, true);
+  if (reader.accept('LIKE')) return { kind: 'show-variables', global, like: reader.string() };
+  return { kind: 'show-variables', global, where: reader.accept('WHERE') ? readExpression(reader) : undefined };
 }
 
-function showSubject(cursor: Cursor): string {
-  const twoWords = cursor.atAny('FULL', 'EXTENDED', 'CREATE', 'OPEN', 'TABLE', 'MASTER', 'SLAVE', 'REPLICA', 'BINARY');
-  return twoWords ? `${cursor.token.keyword} ${cursor.peek().keyword}`.trim() : cursor.token.keyword;
+function showSubject(reader: TokenReader): string {
+  const twoWords = reader.atAny('FULL', 'EXTENDED', 'CREATE', 'OPEN', 'TABLE', 'MASTER', 'SLAVE', 'REPLICA', 'BINARY');
+  return twoWords ? `${reader.token.keyword} ${reader.peek().keyword}`.trim() : reader.token.keyword;
 }
 
-function readDo(cursor: Cursor): ControlStatement {
-  cursor.take();
-  return { kind: 'do', expressions: cursor.list(() => readExpression(cursor)) };
+function readDo(reader: TokenReader): ControlStatement {
+  reader.take();
+  return { kind: 'do', expressions: reader.list(() => readExpression(reader)) };
 }
 
-function readPrepare(cursor: Cursor): ControlStatement {
-  const name = nameAfter(cursor, 'PREPARE');
-  cursor.expect('FROM');
-  if (cursor.token.kind === 'string') return { kind: 'prepare', name, text: stringLiteral(cursor.string()) };
-  return { kind: 'prepare', name, text: { kind: 'user-variable', name: cursor.userVariable() } };
+function readPrepare(reader: TokenReader): ControlStatement {
+  const name = nameAfter(reader, 'PREPARE');
+  reader.expect('FROM');
+  if (reader.token.kind === 'string') return { kind: 'prepare', name, text: stringLiteral(reader.string()) };
+  return { kind: 'prepare', name, text: { kind: 'user-variable', name: reader.userVariable() } };
 }
 
-function readExecute(cursor: Cursor): ControlStatement {
-  const name = nameAfter(cursor, 'EXECUTE');
-  return { kind: 'execute', name, using: cursor.accept('USING') ? cursor.list(() => cursor.userVariable()) : [] };
+function readExecute(reader: TokenReader): ControlStatement {
+  const name = nameAfter(reader, 'EXECUTE');
+  return { kind: 'execute', name, using: reader.accept('USING') ? reader.list(() => reader.userVariable()) : [] };
 }

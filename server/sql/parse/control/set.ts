@@ -3,24 +3,24 @@ import { readExpression, readValue } from '../expression/expressions.js';
 import { stringLiteral } from '../expression/literals.js';
 import { readSystemVariable } from '../expression/operands.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
-export function readSet(cursor: Cursor): ControlStatement {
-  cursor.take();
-  if (cursor.atAny('PASSWORD', 'ROLE') || cursor.at('DEFAULT', 'ROLE')) throw unmodelled('accounts and privileges');
-  if (cursor.at('RESOURCE', 'GROUP')) throw unmodelled('resource groups');
-  let scope = readScope(cursor);
-  if (cursor.accept('TRANSACTION')) return readTransaction(cursor, scope ?? 'next');
-  const items = cursor.list(() => {
+export function readSet(reader: TokenReader): ControlStatement {
+  reader.take();
+  if (reader.atAny('PASSWORD', 'ROLE') || reader.at('DEFAULT', 'ROLE')) throw unmodelled('accounts and privileges');
+  if (reader.at('RESOURCE', 'GROUP')) throw unmodelled('resource groups');
+  let scope = readScope(reader);
+  if (reader.accept('TRANSACTION')) return readTransaction(reader, scope ?? 'next');
+  const items = reader.list(() => {
     // A scope keyword holds for the names after it too.
-    scope = readScope(cursor) ?? scope;
-    return readItem(cursor, scope ?? 'session');
+    scope = readScope(reader) ?? scope;
+    return readItem(reader, scope ?? 'session');
   });
   return { kind: 'set', items };
 }
 
-function readScope(cursor: Cursor): VariableScope | undefined {
-  const word = cursor.acceptAny('GLOBAL', 'SESSION', 'LOCAL', 'PERSIST', 'PERSIST_ONLY');
+function readScope(reader: TokenReader): VariableScope | undefined {
+  const word = reader.acceptAny('GLOBAL', 'SESSION', 'LOCAL', 'PERSIST', 'PERSIST_ONLY');
   return word && scopeNamed(word.toLowerCase());
 }
 
@@ -29,53 +29,53 @@ function scopeNamed(name: string): VariableScope {
   return name === 'global' || name === 'persist' ? 'global' : 'session';
 }
 
-function readTransaction(cursor: Cursor, scope: VariableScope): ControlStatement {
+function readTransaction(reader: TokenReader, scope: VariableScope): ControlStatement {
   let isolation: IsolationLevel | undefined;
   let readOnly: boolean | undefined;
-  cursor.list(() => {
-    if (!isolation && cursor.accept('ISOLATION')) isolation = readIsolationLevel(cursor);
-    else if (readOnly === undefined) readOnly = readAccessMode(cursor);
-    else throw cursor.error();
+  reader.list(() => {
+    if (!isolation && reader.accept('ISOLATION')) isolation = readIsolationLevel(reader);
+    else if (readOnly === undefined) readOnly = readAccessMode(reader);
+    else throw reader.error();
   });
   return { kind: 'set-transaction', scope, isolation, readOnly };
 }
 
 /** True for READ ONLY. */
-export function readAccessMode(cursor: Cursor): boolean {
-  cursor.expect('READ');
-  return cursor.expectAny('ONLY', 'WRITE') === 'ONLY';
+export function readAccessMode(reader: TokenReader): boolean {
+  reader.expect('READ');
+  return reader.expectAny('ONLY', 'WRITE') === 'ONLY';
 }
 
-function readIsolationLevel(cursor: Cursor): IsolationLevel {
-  cursor.expect('LEVEL');
-  const word = cursor.expectAny('SERIALIZABLE', 'REPEATABLE', 'READ');
+function readIsolationLevel(reader: TokenReader): IsolationLevel {
+  reader.expect('LEVEL');
+  const word = reader.expectAny('SERIALIZABLE', 'REPEATABLE', 'READ');
   if (word === 'SERIALIZABLE') return word;
-  if (word === 'READ') return `READ ${cursor.expectAny('COMMITTED', 'UNCOMMITTED')}`;
-  cursor.expect('READ');
+  if (word === 'READ') return `READ ${reader.expectAny('COMMITTED', 'UNCOMMITTED')}`;
+  reader.expect('READ');
   return 'REPEATABLE READ';
 }
 
-function readItem(cursor: Cursor, scope: VariableScope): SetItem {
-  if (cursor.token.kind === 'user-variable') {
-    const name = cursor.userVariable();
-    cursor.expectAny('=', ':=');
-    return { kind: 'user', name, value: readExpression(cursor) };
+function readItem(reader: TokenReader, scope: VariableScope): SetItem {
+  if (reader.token.kind === 'user-variable') {
+    const name = reader.userVariable();
+    reader.expectAny('=', ':=');
+    return { kind: 'user', name, value: readExpression(reader) };
   }
-  if (cursor.token.kind === 'system-variable') {
-    const variable = readSystemVariable(cursor);
+  if (reader.token.kind === 'system-variable') {
+    const variable = readSystemVariable(reader);
     const written = variable.scope ? scopeNamed(variable.scope) : 'next';
-    return { kind: 'system', name: variable.name, scope: written, value: readSystemValue(cursor) };
+    return { kind: 'system', name: variable.name, scope: written, value: readSystemValue(reader) };
   }
-  if (cursor.acceptAny('NAMES', 'CHARSET') || cursor.accept('CHARACTER', 'SET')) {
-    const charset = cursor.text().toLowerCase();
-    return { kind: 'names', charset, collation: cursor.accept('COLLATE') ? cursor.text().toLowerCase() : undefined };
+  if (reader.acceptAny('NAMES', 'CHARSET') || reader.accept('CHARACTER', 'SET')) {
+    const charset = reader.text().toLowerCase();
+    return { kind: 'names', charset, collation: reader.accept('COLLATE') ? reader.text().toLowerCase() : undefined };
   }
-  return { kind: 'system', name: cursor.name().toLowerCase(), scope, value: readSystemValue(cursor) };
+  return { kind: 'system', name: reader.name().toLowerCase(), scope, value: readSystemValue(reader) };
 }
 
-function readSystemValue(cursor: Cursor): Expression {
-  cursor.expectAny('=', ':=');
-  if (cursor.atAny('ON', 'ALL', 'BINARY', 'ROW', 'SYSTEM')) return stringLiteral(cursor.take().value);
-  const value = readValue(cursor);
+function readSystemValue(reader: TokenReader): Expression {
+  reader.expectAny('=', ':=');
+  if (reader.atAny('ON', 'ALL', 'BINARY', 'ROW', 'SYSTEM')) return stringLiteral(reader.take().value);
+  const value = readValue(reader);
   return value.kind === 'column' && !value.table ? stringLiteral(value.name) : value;
 }

@@ -7,7 +7,7 @@ import type {
 } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readColumnDefinition, readDefault } from './columns.js';
 import { atConstraint, readInvisible, readTableConstraint } from './constraints.js';
 import { readPartitioning } from './partitioning.js';
@@ -17,132 +17,132 @@ const ALGORITHMS = { DEFAULT: undefined, INSTANT: 'instant', INPLACE: 'inplace',
 const LOCKS = { DEFAULT: undefined, NONE: 'none', SHARED: 'shared', EXCLUSIVE: 'exclusive' } as const;
 const MAINTAINED_PARTS = wordSet('PARTITION PARTITIONING');
 
-const READERS: Record<string, (cursor: Cursor) => Alteration[]> = {
+const READERS: Record<string, (reader: TokenReader) => Alteration[]> = {
   ADD: readAdd,
-  DROP: (cursor) => [readDrop(cursor)],
-  MODIFY: (cursor) => readChange(cursor, false),
-  CHANGE: (cursor) => readChange(cursor, true),
-  ALTER: (cursor) => [readAlter(cursor)],
-  RENAME: (cursor) => [readRename(cursor)],
-  CONVERT: (cursor) => [readConvert(cursor)],
+  DROP: (reader) => [readDrop(reader)],
+  MODIFY: (reader) => readChange(reader, false),
+  CHANGE: (reader) => readChange(reader, true),
+  ALTER: (reader) => [readAlter(reader)],
+  RENAME: (reader) => [readRename(reader)],
+  CONVERT: (reader) => [readConvert(reader)],
   // A rebuild, just as naming the table's own engine is.
   FORCE: () => [{ kind: 'options', options: { engine: 'InnoDB' }, convert: false }],
 };
 
-export function readAlterTable(cursor: Cursor): AlterTableStatement {
-  const statement: AlterTableStatement = { kind: 'alter-table', table: cursor.tableName(), alterations: [] };
-  if (!cursor.atEnd() && !cursor.at('PARTITION')) {
-    cursor.list(() => {
-      if (readMethod(cursor, statement)) return;
-      for (const alteration of readAlterations(cursor)) statement.alterations.push(alteration);
+export function readAlterTable(reader: TokenReader): AlterTableStatement {
+  const statement: AlterTableStatement = { kind: 'alter-table', table: reader.tableName(), alterations: [] };
+  if (!reader.atEnd() && !reader.at('PARTITION')) {
+    reader.list(() => {
+      if (readMethod(reader, statement)) return;
+      for (const alteration of readAlterations(reader)) statement.alterations.push(alteration);
     });
   }
-  if (cursor.at('REMOVE', 'PARTITIONING')) throw unmodelled('changes to partitions');
-  if (cursor.at('PARTITION'))
-    statement.alterations.push({ kind: 'partition-by', partitioning: readPartitioning(cursor) });
+  if (reader.at('REMOVE', 'PARTITIONING')) throw unmodelled('changes to partitions');
+  if (reader.at('PARTITION'))
+    statement.alterations.push({ kind: 'partition-by', partitioning: readPartitioning(reader) });
   return statement;
 }
 
 /** ALGORITHM or LOCK. False where neither comes next. */
-export function readMethod(cursor: Cursor, statement: AlterTableStatement): boolean {
-  const option = cursor.acceptAny('ALGORITHM', 'LOCK');
+export function readMethod(reader: TokenReader, statement: AlterTableStatement): boolean {
+  const option = reader.acceptAny('ALGORITHM', 'LOCK');
   if (!option) return false;
-  cursor.accept('=');
-  if (option === 'LOCK') statement.lock = LOCKS[cursor.expectAny('DEFAULT', 'NONE', 'SHARED', 'EXCLUSIVE')];
-  else statement.algorithm = ALGORITHMS[cursor.expectAny('DEFAULT', 'INSTANT', 'INPLACE', 'COPY')];
+  reader.accept('=');
+  if (option === 'LOCK') statement.lock = LOCKS[reader.expectAny('DEFAULT', 'NONE', 'SHARED', 'EXCLUSIVE')];
+  else statement.algorithm = ALGORITHMS[reader.expectAny('DEFAULT', 'INSTANT', 'INPLACE', 'COPY')];
   return true;
 }
 
-function readAlterations(cursor: Cursor): Alteration[] {
+function readAlterations(reader: TokenReader): Alteration[] {
   const options: TableOptions = {};
-  if (readOption(cursor, options)) {
-    while (readOption(cursor, options));
+  if (readOption(reader, options)) {
+    while (readOption(reader, options));
     return [{ kind: 'options', options, convert: false }];
   }
-  const object = cursor.peek().keyword;
+  const object = reader.peek().keyword;
   if (MAINTAINED_PARTS.has(object)) throw unmodelled('changes to partitions');
-  if (cursor.atAny('DISCARD', 'IMPORT')) throw unmodelled('transportable tablespaces');
-  if (cursor.at('ORDER', 'BY')) throw unmodelled('ALTER TABLE with ORDER BY');
-  if (cursor.acceptAny('DISABLE', 'ENABLE', 'WITH', 'WITHOUT')) {
-    cursor.expectAny('KEYS', 'VALIDATION');
+  if (reader.atAny('DISCARD', 'IMPORT')) throw unmodelled('transportable tablespaces');
+  if (reader.at('ORDER', 'BY')) throw unmodelled('ALTER TABLE with ORDER BY');
+  if (reader.acceptAny('DISABLE', 'ENABLE', 'WITH', 'WITHOUT')) {
+    reader.expectAny('KEYS', 'VALIDATION');
     return [];
   }
-  const read = READERS[cursor.token.keyword];
-  if (!read) throw cursor.error();
-  cursor.take();
-  return read(cursor);
+  const read = READERS[reader.token.keyword];
+  if (!read) throw reader.error();
+  reader.take();
+  return read(reader);
 }
 
-function readAdd(cursor: Cursor): Alteration[] {
-  cursor.accept('COLUMN');
-  if (cursor.at('(')) return cursor.parenthesized(() => cursor.list(() => readAddedElement(cursor))).flat();
-  return readAddedElement(cursor);
+function readAdd(reader: TokenReader): Alteration[] {
+  reader.accept('COLUMN');
+  if (reader.at('(')) return reader.parenthesized(() => reader.list(() => readAddedElement(reader))).flat();
+  return readAddedElement(reader);
 }
 
-function readAddedElement(cursor: Cursor): Alteration[] {
-  if (atConstraint(cursor)) return [addition(readTableConstraint(cursor))];
+function readAddedElement(reader: TokenReader): Alteration[] {
+  if (atConstraint(reader)) return [addition(readTableConstraint(reader))];
   const constraints: ConstraintSpecification[] = [];
-  const column = readColumnDefinition(cursor, constraints);
-  return [{ kind: 'add-column', column, position: readPosition(cursor) }, ...constraints.map(addition)];
+  const column = readColumnDefinition(reader, constraints);
+  return [{ kind: 'add-column', column, position: readPosition(reader) }, ...constraints.map(addition)];
 }
 
 function addition(constraint: ConstraintSpecification): Alteration {
   return { kind: 'add-constraint', constraint };
 }
 
-function readPosition(cursor: Cursor): ColumnPosition | undefined {
-  if (cursor.accept('FIRST')) return 'first';
-  return cursor.accept('AFTER') ? { after: cursor.name() } : undefined;
+function readPosition(reader: TokenReader): ColumnPosition | undefined {
+  if (reader.accept('FIRST')) return 'first';
+  return reader.accept('AFTER') ? { after: reader.name() } : undefined;
 }
 
-function readChange(cursor: Cursor, renames: boolean): Alteration[] {
-  cursor.accept('COLUMN');
-  const oldName = renames ? cursor.name() : undefined;
+function readChange(reader: TokenReader, renames: boolean): Alteration[] {
+  reader.accept('COLUMN');
+  const oldName = renames ? reader.name() : undefined;
   const constraints: ConstraintSpecification[] = [];
-  const column = readColumnDefinition(cursor, constraints);
+  const column = readColumnDefinition(reader, constraints);
   const name = oldName ?? column.name;
-  return [{ kind: 'change-column', name, column, position: readPosition(cursor) }, ...constraints.map(addition)];
+  return [{ kind: 'change-column', name, column, position: readPosition(reader) }, ...constraints.map(addition)];
 }
 
-function readDrop(cursor: Cursor): Alteration {
-  if (cursor.accept('PRIMARY', 'KEY')) return { kind: 'drop-index', name: 'PRIMARY' };
-  if (cursor.accept('FOREIGN', 'KEY')) return { kind: 'drop-foreign-key', name: cursor.name() };
-  if (cursor.acceptAny('INDEX', 'KEY')) return { kind: 'drop-index', name: cursor.name() };
-  if (cursor.acceptAny('CHECK', 'CONSTRAINT')) return { kind: 'drop-constraint', name: cursor.name() };
-  cursor.accept('COLUMN');
-  const name = cursor.name();
-  cursor.acceptAny('RESTRICT', 'CASCADE');
+function readDrop(reader: TokenReader): Alteration {
+  if (reader.accept('PRIMARY', 'KEY')) return { kind: 'drop-index', name: 'PRIMARY' };
+  if (reader.accept('FOREIGN', 'KEY')) return { kind: 'drop-foreign-key', name: reader.name() };
+  if (reader.acceptAny('INDEX', 'KEY')) return { kind: 'drop-index', name: reader.name() };
+  if (reader.acceptAny('CHECK', 'CONSTRAINT')) return { kind: 'drop-constraint', name: reader.name() };
+  reader.accept('COLUMN');
+  const name = reader.name();
+  reader.acceptAny('RESTRICT', 'CASCADE');
   return { kind: 'drop-column', name };
 }
 
-function readAlter(cursor: Cursor): Alteration {
-  if (cursor.accept('INDEX'))
-    return { kind: 'index-visibility', name: cursor.name(), invisible: readInvisible(cursor) };
-  if (cursor.atAny('CHECK', 'CONSTRAINT')) throw unmodelled('turning a CHECK on or off');
-  cursor.accept('COLUMN');
-  const name = cursor.name();
-  const sets = cursor.expectAny('SET', 'DROP') === 'SET';
-  if (sets && cursor.atAny('VISIBLE', 'INVISIBLE')) throw unmodelled("changing a column's visibility");
-  cursor.expect('DEFAULT');
-  return { kind: 'set-default', name, default: sets ? readDefault(cursor) : undefined };
+function readAlter(reader: TokenReader): Alteration {
+  if (reader.accept('INDEX'))
+    return { kind: 'index-visibility', name: reader.name(), invisible: readInvisible(reader) };
+  if (reader.atAny('CHECK', 'CONSTRAINT')) throw unmodelled('turning a CHECK on or off');
+  reader.accept('COLUMN');
+  const name = reader.name();
+  const sets = reader.expectAny('SET', 'DROP') === 'SET';
+  if (sets && reader.atAny('VISIBLE', 'INVISIBLE')) throw unmodelled("changing a column's visibility");
+  reader.expect('DEFAULT');
+  return { kind: 'set-default', name, default: sets ? readDefault(reader) : undefined };
 }
 
-function readRename(cursor: Cursor): Alteration {
-  if (cursor.at('COLUMN') && !cursor.has('renameColumn')) throw cursor.error();
-  const object = cursor.acceptAny('COLUMN', 'INDEX', 'KEY');
+function readRename(reader: TokenReader): Alteration {
+  if (reader.at('COLUMN') && !reader.has('renameColumn')) throw reader.error();
+  const object = reader.acceptAny('COLUMN', 'INDEX', 'KEY');
   if (!object) {
-    cursor.acceptAny('TO', 'AS', '=');
-    return { kind: 'rename-table', to: cursor.tableName() };
+    reader.acceptAny('TO', 'AS', '=');
+    return { kind: 'rename-table', to: reader.tableName() };
   }
-  const name = cursor.name();
-  cursor.expect('TO');
-  return { kind: object === 'COLUMN' ? 'rename-column' : 'rename-index', name, to: cursor.name() };
+  const name = reader.name();
+  reader.expect('TO');
+  return { kind: object === 'COLUMN' ? 'rename-column' : 'rename-index', name, to: reader.name() };
 }
 
-function readConvert(cursor: Cursor): Alteration {
-  cursor.expect('TO');
-  if (!cursor.atAny('CHARACTER', 'CHAR', 'CHARSET')) throw cursor.error();
+function readConvert(reader: TokenReader): Alteration {
+  reader.expect('TO');
+  if (!reader.atAny('CHARACTER', 'CHAR', 'CHARSET')) throw reader.error();
   const options: TableOptions = {};
-  while (readOption(cursor, options));
+  while (readOption(reader, options));
   return { kind: 'options', options, convert: true };
 }

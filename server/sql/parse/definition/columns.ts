@@ -2,19 +2,19 @@ import type { ColumnSpecification, ConstraintSpecification, Expression, IndexSpe
 import { readColumnType } from '../expression/data-types.js';
 import { readExpression } from '../expression/expressions.js';
 import { readLiteral } from '../expression/literals.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readCheck, readReferences } from './constraints.js';
 
 /** @param constraints Receives the keys and checks that are written on the column. */
-export function readColumnDefinition(cursor: Cursor, constraints: ConstraintSpecification[]): ColumnSpecification {
-  const name = cursor.name();
-  const serial = cursor.accept('SERIAL');
-  const type = serial ? { name: 'bigint', unsigned: true } : readColumnType(cursor);
+export function readColumnDefinition(reader: TokenReader, constraints: ConstraintSpecification[]): ColumnSpecification {
+  const name = reader.name();
+  const serial = reader.accept('SERIAL');
+  const type = serial ? { name: 'bigint', unsigned: true } : readColumnType(reader);
   const column: ColumnSpecification = { name, type, autoIncrement: false };
   const keys = new Set<IndexSpecification['type']>();
   const others: ConstraintSpecification[] = [];
   if (serial) makeSerial(column, keys);
-  while (readAttribute(cursor, column) || readKey(cursor, column, keys) || readConstraint(cursor, name, others));
+  while (readAttribute(reader, column) || readKey(reader, column, keys) || readConstraint(reader, name, others));
   for (const kind of keys) {
     constraints.push({ kind: 'index', type: kind, parts: [{ source: name, descending: false }], invisible: false });
   }
@@ -28,78 +28,78 @@ function makeSerial(column: ColumnSpecification, keys: Set<IndexSpecification['t
   keys.add('unique');
 }
 
-function readAttribute(cursor: Cursor, column: ColumnSpecification): boolean {
-  if (cursor.accept('NULL')) column.nullable = true;
-  else if (cursor.accept('NOT', 'NULL')) column.nullable = false;
-  else if (cursor.accept('DEFAULT')) column.default = readDefault(cursor);
-  else if (cursor.accept('ON', 'UPDATE')) column.onUpdate = readNow(cursor);
-  else if (cursor.accept('AUTO_INCREMENT')) column.autoIncrement = true;
-  else if (cursor.accept('COLLATE')) column.type.collation = cursor.text().toLowerCase();
-  else if (cursor.atAny('GENERATED', 'AS')) column.generated = readGenerated(cursor);
-  else if (cursor.atAny('VISIBLE', 'INVISIBLE') && cursor.has('invisibleColumns')) {
-    column.invisible = cursor.take().keyword === 'INVISIBLE';
-  } else return skipAttribute(cursor);
+function readAttribute(reader: TokenReader, column: ColumnSpecification): boolean {
+  if (reader.accept('NULL')) column.nullable = true;
+  else if (reader.accept('NOT', 'NULL')) column.nullable = false;
+  else if (reader.accept('DEFAULT')) column.default = readDefault(reader);
+  else if (reader.accept('ON', 'UPDATE')) column.onUpdate = readNow(reader);
+  else if (reader.accept('AUTO_INCREMENT')) column.autoIncrement = true;
+  else if (reader.accept('COLLATE')) column.type.collation = reader.text().toLowerCase();
+  else if (reader.atAny('GENERATED', 'AS')) column.generated = readGenerated(reader);
+  else if (reader.atAny('VISIBLE', 'INVISIBLE') && reader.has('invisibleColumns')) {
+    column.invisible = reader.take().keyword === 'INVISIBLE';
+  } else return skipAttribute(reader);
   return true;
 }
 
 /** Attributes that have no bearing on locks. */
-function skipAttribute(cursor: Cursor): boolean {
-  if (cursor.accept('COMMENT')) cursor.string();
-  else if (cursor.acceptAny('COLUMN_FORMAT', 'STORAGE')) cursor.text();
-  else if (cursor.accept('SRID')) cursor.digits();
-  else if (cursor.acceptAny('ENGINE_ATTRIBUTE', 'SECONDARY_ENGINE_ATTRIBUTE')) {
-    cursor.accept('=');
-    cursor.string();
-  } else return cursor.accept('NOT', 'SECONDARY');
+function skipAttribute(reader: TokenReader): boolean {
+  if (reader.accept('COMMENT')) reader.string();
+  else if (reader.acceptAny('COLUMN_FORMAT', 'STORAGE')) reader.text();
+  else if (reader.accept('SRID')) reader.digits();
+  else if (reader.acceptAny('ENGINE_ATTRIBUTE', 'SECONDARY_ENGINE_ATTRIBUTE')) {
+    reader.accept('=');
+    reader.string();
+  } else return reader.accept('NOT', 'SECONDARY');
   return true;
 }
 
-function readKey(cursor: Cursor, column: ColumnSpecification, keys: Set<IndexSpecification['type']>): boolean {
-  if (cursor.accept('SERIAL', 'DEFAULT', 'VALUE')) makeSerial(column, keys);
-  else if (cursor.accept('UNIQUE', 'KEY') || cursor.accept('UNIQUE')) keys.add('unique');
-  else if (cursor.accept('PRIMARY') || cursor.at('KEY')) {
-    cursor.expect('KEY');
+function readKey(reader: TokenReader, column: ColumnSpecification, keys: Set<IndexSpecification['type']>): boolean {
+  if (reader.accept('SERIAL', 'DEFAULT', 'VALUE')) makeSerial(column, keys);
+  else if (reader.accept('UNIQUE', 'KEY') || reader.accept('UNIQUE')) keys.add('unique');
+  else if (reader.accept('PRIMARY') || reader.at('KEY')) {
+    reader.expect('KEY');
     keys.add('primary');
   } else return false;
   return true;
 }
 
-function readConstraint(cursor: Cursor, column: string, constraints: ConstraintSpecification[]): boolean {
-  if (cursor.at('REFERENCES')) {
-    const references = readReferences(cursor);
-    if (cursor.has('inlineReferences')) constraints.push({ ...references, columns: [column] });
+function readConstraint(reader: TokenReader, column: string, constraints: ConstraintSpecification[]): boolean {
+  if (reader.at('REFERENCES')) {
+    const references = readReferences(reader);
+    if (reader.has('inlineReferences')) constraints.push({ ...references, columns: [column] });
     return true;
   }
-  if (!cursor.atAny('CONSTRAINT', 'CHECK')) return false;
-  const name = cursor.accept('CONSTRAINT') && cursor.atName() ? cursor.name() : undefined;
-  constraints.push(readCheck(cursor, name));
+  if (!reader.atAny('CONSTRAINT', 'CHECK')) return false;
+  const name = reader.accept('CONSTRAINT') && reader.atName() ? reader.name() : undefined;
+  constraints.push(readCheck(reader, name));
   return true;
 }
 
-export function readDefault(cursor: Cursor): Expression {
-  if (cursor.at('(')) {
-    cursor.note('expressionDefaults');
-    return cursor.parenthesized(() => readExpression(cursor));
+export function readDefault(reader: TokenReader): Expression {
+  if (reader.at('(')) {
+    reader.note('expressionDefaults');
+    return reader.parenthesized(() => readExpression(reader));
   }
-  return readLiteral(cursor) ?? readNow(cursor);
+  return readLiteral(reader) ?? readNow(reader);
 }
 
 /** Every spelling is read as CURRENT_TIMESTAMP. */
-function readNow(cursor: Cursor): Expression {
-  const needsBrackets = cursor.expectAny('CURRENT_TIMESTAMP', 'LOCALTIME', 'LOCALTIMESTAMP', 'NOW') === 'NOW';
+function readNow(reader: TokenReader): Expression {
+  const needsBrackets = reader.expectAny('CURRENT_TIMESTAMP', 'LOCALTIME', 'LOCALTIMESTAMP', 'NOW') === 'NOW';
   const args: Expression[] = [];
-  if (needsBrackets || cursor.at('(')) {
-    cursor.expect('(');
-    if (!cursor.at(')')) args.push({ kind: 'literal', type: 'integer', text: cursor.digits() });
-    cursor.expect(')');
+  if (needsBrackets || reader.at('(')) {
+    reader.expect('(');
+    if (!reader.at(')')) args.push({ kind: 'literal', type: 'integer', text: reader.digits() });
+    reader.expect(')');
   }
   return { kind: 'call', name: 'CURRENT_TIMESTAMP', args };
 }
 
-function readGenerated(cursor: Cursor): ColumnSpecification['generated'] {
-  cursor.note('generatedColumns');
-  if (cursor.accept('GENERATED')) cursor.expect('ALWAYS');
-  cursor.expect('AS');
-  const expression = cursor.parenthesized(() => readExpression(cursor));
-  return { expression, stored: cursor.acceptAny('STORED', 'VIRTUAL') === 'STORED' };
+function readGenerated(reader: TokenReader): ColumnSpecification['generated'] {
+  reader.note('generatedColumns');
+  if (reader.accept('GENERATED')) reader.expect('ALWAYS');
+  reader.expect('AS');
+  const expression = reader.parenthesized(() => readExpression(reader));
+  return { expression, stored: reader.acceptAny('STORED', 'VIRTUAL') === 'STORED' };
 }

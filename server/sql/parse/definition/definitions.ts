@@ -8,14 +8,14 @@ import type {
 } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { type Refusal, unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readAlterTable, readMethod } from './alter-table.js';
 import { readIndexBody, readIndexType, skipIndexAlgorithm } from './constraints.js';
 import { acceptIfNotExists, readCreateTable } from './create-table.js';
 import { readOption } from './table-options.js';
 
 /** Statements that define or maintain things, by their first word. */
-export const DEFINITION_READERS: Record<string, (cursor: Cursor) => Statement> = {
+export const DEFINITION_READERS: Record<string, (reader: TokenReader) => Statement> = {
   CREATE: readCreate,
   ALTER: readAlter,
   DROP: readDrop,
@@ -32,143 +32,143 @@ const OTHER_OBJECTS = wordSet(`
   UNDO VIEW
 `);
 
-function refuseObject(cursor: Cursor, verb: string): Refusal {
-  if (cursor.atAny('USER', 'ROLE')) return unmodelled('accounts and privileges');
-  return OTHER_OBJECTS.has(cursor.token.keyword) ? unmodelled(`${verb} ${cursor.token.keyword}`) : cursor.error();
+function refuseObject(reader: TokenReader, verb: string): Refusal {
+  if (reader.atAny('USER', 'ROLE')) return unmodelled('accounts and privileges');
+  return OTHER_OBJECTS.has(reader.token.keyword) ? unmodelled(`${verb} ${reader.token.keyword}`) : reader.error();
 }
 
-function readCreate(cursor: Cursor): DefinitionStatement {
-  cursor.take();
-  if (cursor.atAny('TABLE', 'TEMPORARY')) return readCreateTable(cursor);
-  if (cursor.atAny('INDEX', 'UNIQUE', 'FULLTEXT') || cursor.at('SPATIAL', 'INDEX')) return readCreateIndex(cursor);
-  if (cursor.acceptAny('DATABASE', 'SCHEMA')) return readCreateDatabase(cursor);
-  cursor.accept('OR', 'REPLACE');
-  skipObjectPreamble(cursor);
-  if (cursor.accept('TRIGGER')) return readCreateTrigger(cursor);
-  const object = cursor.acceptAny('VIEW', 'PROCEDURE', 'FUNCTION', 'EVENT');
-  if (!object) throw refuseObject(cursor, 'CREATE');
-  acceptIfNotExists(cursor);
-  const name = cursor.tableName();
-  skipBody(cursor);
+function readCreate(reader: TokenReader): DefinitionStatement {
+  reader.take();
+  if (reader.atAny('TABLE', 'TEMPORARY')) return readCreateTable(reader);
+  if (reader.atAny('INDEX', 'UNIQUE', 'FULLTEXT') || reader.at('SPATIAL', 'INDEX')) return readCreateIndex(reader);
+  if (reader.acceptAny('DATABASE', 'SCHEMA')) return readCreateDatabase(reader);
+  reader.accept('OR', 'REPLACE');
+  skipObjectPreamble(reader);
+  if (reader.accept('TRIGGER')) return readCreateTrigger(reader);
+  const object = reader.acceptAny('VIEW', 'PROCEDURE', 'FUNCTION', 'EVENT');
+  if (!object) throw refuseObject(reader, 'CREATE');
+  acceptIfNotExists(reader);
+  const name = reader.tableName();
+  skipBody(reader);
   return { kind: 'create-object', type: STORED_OBJECTS[object], name };
 }
 
-function skipBody(cursor: Cursor): void {
-  if (cursor.atEnd()) throw cursor.error();
-  cursor.skipRest();
+function skipBody(reader: TokenReader): void {
+  if (reader.atEnd()) throw reader.error();
+  reader.skipRest();
 }
 
 /** ALGORITHM, DEFINER and SQL SECURITY. */
-function skipObjectPreamble(cursor: Cursor): void {
-  if (cursor.accept('ALGORITHM', '=')) cursor.text();
-  if (cursor.accept('DEFINER', '=')) {
-    if (cursor.accept('CURRENT_USER')) cursor.accept('(', ')');
-    else cursor.text();
-    if (cursor.token.kind === 'user-variable') cursor.take();
+function skipObjectPreamble(reader: TokenReader): void {
+  if (reader.accept('ALGORITHM', '=')) reader.text();
+  if (reader.accept('DEFINER', '=')) {
+    if (reader.accept('CURRENT_USER')) reader.accept('(', ')');
+    else reader.text();
+    if (reader.token.kind === 'user-variable') reader.take();
   }
-  if (cursor.accept('SQL', 'SECURITY')) cursor.text();
+  if (reader.accept('SQL', 'SECURITY')) reader.text();
 }
 
-function readCreateTrigger(cursor: Cursor): DefinitionStatement {
-  acceptIfNotExists(cursor);
-  const { name } = cursor.tableName();
-  cursor.expectAny('BEFORE', 'AFTER');
-  const event = TRIGGER_EVENTS[cursor.expectAny('INSERT', 'UPDATE', 'DELETE')];
-  cursor.expect('ON');
-  const table = cursor.tableName();
-  cursor.expect('FOR', 'EACH', 'ROW');
-  skipBody(cursor);
+function readCreateTrigger(reader: TokenReader): DefinitionStatement {
+  acceptIfNotExists(reader);
+  const { name } = reader.tableName();
+  reader.expectAny('BEFORE', 'AFTER');
+  const event = TRIGGER_EVENTS[reader.expectAny('INSERT', 'UPDATE', 'DELETE')];
+  reader.expect('ON');
+  const table = reader.tableName();
+  reader.expect('FOR', 'EACH', 'ROW');
+  skipBody(reader);
   return { kind: 'create-trigger', name, table, event };
 }
 
-function readCreateDatabase(cursor: Cursor): DefinitionStatement {
-  acceptIfNotExists(cursor);
-  const name = cursor.name();
+function readCreateDatabase(reader: TokenReader): DefinitionStatement {
+  acceptIfNotExists(reader);
+  const name = reader.name();
   const options: TableOptions = {};
-  while (readOption(cursor, options));
+  while (readOption(reader, options));
   return { kind: 'create-database', name, options };
 }
 
-function readCreateIndex(cursor: Cursor): DefinitionStatement {
-  const type = readIndexType(cursor);
-  cursor.expect('INDEX');
-  const name = cursor.name();
-  skipIndexAlgorithm(cursor);
-  cursor.expect('ON');
-  const table = cursor.tableName();
-  return readIndexChange(cursor, table, { kind: 'add-constraint', constraint: readIndexBody(cursor, type, name) });
+function readCreateIndex(reader: TokenReader): DefinitionStatement {
+  const type = readIndexType(reader);
+  reader.expect('INDEX');
+  const name = reader.name();
+  skipIndexAlgorithm(reader);
+  reader.expect('ON');
+  const table = reader.tableName();
+  return readIndexChange(reader, table, { kind: 'add-constraint', constraint: readIndexBody(reader, type, name) });
 }
 
-function readIndexChange(cursor: Cursor, table: TableName, alteration: Alteration): AlterTableStatement {
+function readIndexChange(reader: TokenReader, table: TableName, alteration: Alteration): AlterTableStatement {
   const statement: AlterTableStatement = { kind: 'alter-table', table, alterations: [alteration] };
-  while (readMethod(cursor, statement));
+  while (readMethod(reader, statement));
   return statement;
 }
 
-function readAlter(cursor: Cursor): DefinitionStatement {
-  cursor.take();
-  if (cursor.accept('TABLE')) return readAlterTable(cursor);
-  if (cursor.at('IGNORE', 'TABLE')) throw unmodelled('ALTER IGNORE TABLE');
-  skipObjectPreamble(cursor);
-  throw refuseObject(cursor, 'ALTER');
+function readAlter(reader: TokenReader): DefinitionStatement {
+  reader.take();
+  if (reader.accept('TABLE')) return readAlterTable(reader);
+  if (reader.at('IGNORE', 'TABLE')) throw unmodelled('ALTER IGNORE TABLE');
+  skipObjectPreamble(reader);
+  throw refuseObject(reader, 'ALTER');
 }
 
-function acceptIfExists(cursor: Cursor): boolean {
-  if (!cursor.accept('IF')) return false;
-  cursor.expect('EXISTS');
+function acceptIfExists(reader: TokenReader): boolean {
+  if (!reader.accept('IF')) return false;
+  reader.expect('EXISTS');
   return true;
 }
 
-function readDroppedNames(cursor: Cursor): TableName[] {
-  const names = cursor.list(() => cursor.tableName());
-  cursor.acceptAny('RESTRICT', 'CASCADE');
+function readDroppedNames(reader: TokenReader): TableName[] {
+  const names = reader.list(() => reader.tableName());
+  reader.acceptAny('RESTRICT', 'CASCADE');
   return names;
 }
 
-function readDrop(cursor: Cursor): Statement {
-  cursor.take();
-  if (cursor.atAny('TEMPORARY', 'TABLE', 'TABLES')) {
-    const temporary = cursor.accept('TEMPORARY');
-    cursor.expectAny('TABLE', 'TABLES');
-    return { kind: 'drop-table', temporary, ifExists: acceptIfExists(cursor), tables: readDroppedNames(cursor) };
+function readDrop(reader: TokenReader): Statement {
+  reader.take();
+  if (reader.atAny('TEMPORARY', 'TABLE', 'TABLES')) {
+    const temporary = reader.accept('TEMPORARY');
+    reader.expectAny('TABLE', 'TABLES');
+    return { kind: 'drop-table', temporary, ifExists: acceptIfExists(reader), tables: readDroppedNames(reader) };
   }
-  if (cursor.accept('INDEX')) {
-    const name = cursor.name();
-    cursor.expect('ON');
-    return readIndexChange(cursor, cursor.tableName(), { kind: 'drop-index', name });
+  if (reader.accept('INDEX')) {
+    const name = reader.name();
+    reader.expect('ON');
+    return readIndexChange(reader, reader.tableName(), { kind: 'drop-index', name });
   }
-  if (cursor.accept('PREPARE')) return { kind: 'deallocate', name: cursor.name() };
-  const object = cursor.acceptAny('DATABASE', 'SCHEMA', 'TRIGGER', 'VIEW', 'PROCEDURE', 'FUNCTION', 'EVENT');
-  if (!object) throw refuseObject(cursor, 'DROP');
-  acceptIfExists(cursor);
-  if (object === 'DATABASE' || object === 'SCHEMA') return { kind: 'drop-database', name: cursor.name() };
+  if (reader.accept('PREPARE')) return { kind: 'deallocate', name: reader.name() };
+  const object = reader.acceptAny('DATABASE', 'SCHEMA', 'TRIGGER', 'VIEW', 'PROCEDURE', 'FUNCTION', 'EVENT');
+  if (!object) throw refuseObject(reader, 'DROP');
+  acceptIfExists(reader);
+  if (object === 'DATABASE' || object === 'SCHEMA') return { kind: 'drop-database', name: reader.name() };
   const type = object === 'TRIGGER' ? 'trigger' : STORED_OBJECTS[object];
-  return { kind: 'drop-object', type, names: readDroppedNames(cursor) };
+  return { kind: 'drop-object', type, names: readDroppedNames(reader) };
 }
 
-function readTruncate(cursor: Cursor): DefinitionStatement {
-  cursor.take();
-  cursor.accept('TABLE');
-  return { kind: 'truncate-table', table: cursor.tableName() };
+function readTruncate(reader: TokenReader): DefinitionStatement {
+  reader.take();
+  reader.accept('TABLE');
+  return { kind: 'truncate-table', table: reader.tableName() };
 }
 
-function readRename(cursor: Cursor): DefinitionStatement {
-  cursor.take();
-  if (cursor.at('USER')) throw unmodelled('accounts and privileges');
-  cursor.expectAny('TABLE', 'TABLES');
-  const renames = cursor.list(() => {
-    const from = cursor.tableName();
-    cursor.expect('TO');
-    return { from, to: cursor.tableName() };
+function readRename(reader: TokenReader): DefinitionStatement {
+  reader.take();
+  if (reader.at('USER')) throw unmodelled('accounts and privileges');
+  reader.expectAny('TABLE', 'TABLES');
+  const renames = reader.list(() => {
+    const from = reader.tableName();
+    reader.expect('TO');
+    return { from, to: reader.tableName() };
   });
   return { kind: 'rename-table', renames };
 }
 
-function readMaintenance(cursor: Cursor): DefinitionStatement {
-  const kind = cursor.take().keyword === 'ANALYZE' ? 'analyze-table' : 'optimize-table';
-  cursor.acceptAny('LOCAL', 'NO_WRITE_TO_BINLOG');
-  cursor.expectAny('TABLE', 'TABLES');
-  const tables = cursor.list(() => cursor.tableName());
-  if (cursor.atAny('UPDATE', 'DROP') && cursor.peek().keyword === 'HISTOGRAM') throw unmodelled('histograms');
+function readMaintenance(reader: TokenReader): DefinitionStatement {
+  const kind = reader.take().keyword === 'ANALYZE' ? 'analyze-table' : 'optimize-table';
+  reader.acceptAny('LOCAL', 'NO_WRITE_TO_BINLOG');
+  reader.expectAny('TABLE', 'TABLES');
+  const tables = reader.list(() => reader.tableName());
+  if (reader.atAny('UPDATE', 'DROP') && reader.peek().keyword === 'HISTOGRAM') throw unmodelled('histograms');
   return { kind, tables };
 }

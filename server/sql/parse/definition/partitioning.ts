@@ -1,42 +1,42 @@
 import type { Expression, PartitioningSpecification } from '../../ast/index.js';
 import { readExpression } from '../expression/expressions.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readOption } from './table-options.js';
 
 type Partition = PartitioningSpecification['partitions'][number];
 
 const METHODS = { HASH: 'hash', KEY: 'key', RANGE: 'range', LIST: 'list' } as const;
 
-export function readPartitioning(cursor: Cursor): PartitioningSpecification {
-  cursor.expect('PARTITION', 'BY');
-  const linear = cursor.accept('LINEAR');
-  const method = METHODS[cursor.expectAny('HASH', 'KEY', 'RANGE', 'LIST')];
-  if (method === 'key' && cursor.accept('ALGORITHM', '=')) cursor.digits();
-  cursor.acceptAny('COLUMNS', 'FIELDS');
-  const byPrimaryKey = method === 'key' && cursor.accept('(', ')');
-  const by = byPrimaryKey ? [] : cursor.parenthesized(() => cursor.list(() => readExpression(cursor)));
-  const count = cursor.accept('PARTITIONS') ? Number(cursor.digits()) : undefined;
-  if (cursor.at('SUBPARTITION')) throw unmodelled('subpartitions');
-  const listed = cursor.at('(', 'PARTITION');
-  const partitions = listed ? cursor.parenthesized(() => cursor.list(() => readPartition(cursor))) : [];
+export function readPartitioning(reader: TokenReader): PartitioningSpecification {
+  reader.expect('PARTITION', 'BY');
+  const linear = reader.accept('LINEAR');
+  const method = METHODS[reader.expectAny('HASH', 'KEY', 'RANGE', 'LIST')];
+  if (method === 'key' && reader.accept('ALGORITHM', '=')) reader.digits();
+  reader.acceptAny('COLUMNS', 'FIELDS');
+  const byPrimaryKey = method === 'key' && reader.accept('(', ')');
+  const by = byPrimaryKey ? [] : reader.parenthesized(() => reader.list(() => readExpression(reader)));
+  const count = reader.accept('PARTITIONS') ? Number(reader.digits()) : undefined;
+  if (reader.at('SUBPARTITION')) throw unmodelled('subpartitions');
+  const listed = reader.at('(', 'PARTITION');
+  const partitions = listed ? reader.parenthesized(() => reader.list(() => readPartition(reader))) : [];
   return { method, linear, by, count, partitions };
 }
 
-function readPartition(cursor: Cursor): Partition {
-  cursor.expect('PARTITION');
-  const name = cursor.name();
-  const tuples = cursor.accept('VALUES') ? readTuples(cursor) : [];
-  while (readOption(cursor, {}));
+function readPartition(reader: TokenReader): Partition {
+  reader.expect('PARTITION');
+  const name = reader.name();
+  const tuples = reader.accept('VALUES') ? readTuples(reader) : [];
+  while (readOption(reader, {}));
   return { name, tuples };
 }
 
-function readTuples(cursor: Cursor): Partition['tuples'] {
+function readTuples(reader: TokenReader): Partition['tuples'] {
   const readValues = (): (Expression | 'MAXVALUE')[] =>
-    cursor.parenthesized(() => cursor.list(() => cursor.acceptAny('MAXVALUE') ?? readExpression(cursor)));
-  if (cursor.accept('IN')) {
+    reader.parenthesized(() => reader.list(() => reader.acceptAny('MAXVALUE') ?? readExpression(reader)));
+  if (reader.accept('IN')) {
     return readValues().map((member) => (member !== 'MAXVALUE' && member.kind === 'row' ? member.items : [member]));
   }
-  cursor.expect('LESS', 'THAN');
-  return [cursor.accept('MAXVALUE') ? ['MAXVALUE'] : readValues()];
+  reader.expect('LESS', 'THAN');
+  return [reader.accept('MAXVALUE') ? ['MAXVALUE'] : readValues()];
 }

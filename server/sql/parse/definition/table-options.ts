@@ -1,7 +1,7 @@
 import type { TableOptions } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { acceptCharsetKeyword } from '../expression/data-types.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 /** Each takes one value, and has no bearing on locks. */
 const OTHER_OPTIONS = wordSet(`
@@ -11,36 +11,36 @@ const OTHER_OPTIONS = wordSet(`
 `);
 
 /** Reads one option of a table, a partition or a database into `options`. False where none comes next. */
-export function readOption(cursor: Cursor, options: TableOptions): boolean {
-  const afterDefault = cursor.accept('DEFAULT');
-  if (acceptCharsetKeyword(cursor)) options.charset = readCharsetValue(cursor);
-  else if (cursor.accept('COLLATE')) options.collation = readCharsetValue(cursor);
-  else if (afterDefault && !cursor.at('ENCRYPTION')) throw cursor.error();
-  else if (cursor.accept('ENGINE') || cursor.accept('STORAGE', 'ENGINE')) {
-    cursor.accept('=');
-    options.engine = cursor.text();
-  } else if (cursor.accept('AUTO_INCREMENT')) {
-    cursor.accept('=');
-    options.autoIncrement = cursor.digits();
-  } else return skipOption(cursor);
+export function readOption(reader: TokenReader, options: TableOptions): boolean {
+  const afterDefault = reader.accept('DEFAULT');
+  if (acceptCharsetKeyword(reader)) options.charset = readCharsetValue(reader);
+  else if (reader.accept('COLLATE')) options.collation = readCharsetValue(reader);
+  else if (afterDefault && !reader.at('ENCRYPTION')) throw reader.error();
+  else if (reader.accept('ENGINE') || reader.accept('STORAGE', 'ENGINE')) {
+    reader.accept('=');
+    options.engine = reader.text();
+  } else if (reader.accept('AUTO_INCREMENT')) {
+    reader.accept('=');
+    options.autoIncrement = reader.digits();
+  } else return skipOption(reader);
   return true;
 }
 
-function readCharsetValue(cursor: Cursor): string | undefined {
-  cursor.accept('=');
-  return cursor.accept('DEFAULT') ? undefined : cursor.text().toLowerCase();
+function readCharsetValue(reader: TokenReader): string | undefined {
+  reader.accept('=');
+  return reader.accept('DEFAULT') ? undefined : reader.text().toLowerCase();
 }
 
-function skipOption(cursor: Cursor): boolean {
-  if (cursor.accept('UNION')) {
-    cursor.accept('=');
-    cursor.parenthesized(() => cursor.list(() => cursor.tableName()));
+function skipOption(reader: TokenReader): boolean {
+  if (reader.accept('UNION')) {
+    reader.accept('=');
+    reader.parenthesized(() => reader.list(() => reader.tableName()));
     return true;
   }
-  if (OTHER_OPTIONS.has(cursor.token.keyword)) cursor.take();
-  else if (!cursor.accept('DATA', 'DIRECTORY') && !cursor.accept('INDEX', 'DIRECTORY')) return false;
-  cursor.accept('=');
-  if (cursor.token.kind === 'integer' || cursor.at('NULL')) cursor.take();
-  else cursor.text();
+  if (OTHER_OPTIONS.has(reader.token.keyword)) reader.take();
+  else if (!reader.accept('DATA', 'DIRECTORY') && !reader.accept('INDEX', 'DIRECTORY')) return false;
+  reader.accept('=');
+  if (reader.token.kind === 'integer' || reader.at('NULL')) reader.take();
+  else reader.text();
   return true;
 }

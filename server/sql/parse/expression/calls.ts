@@ -2,7 +2,7 @@ import type { AggregateName, Expression } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { readOrderBy } from '../query/clauses.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readCastType } from './data-types.js';
 import { readExpression } from './expressions.js';
 import { stringLiteral } from './literals.js';
@@ -36,7 +36,7 @@ const UNITS = wordSet(`
 `);
 
 /** Each reads what stands between the brackets of a function whose arguments are no plain list. */
-const SPECIAL_ARGUMENTS: Record<string, (cursor: Cursor, name: string) => Expression> = {
+const SPECIAL_ARGUMENTS: Record<string, (reader: TokenReader, name: string) => Expression> = {
   CAST: readCast,
   CONVERT: readConvert,
   CHAR: readChar,
@@ -48,8 +48,8 @@ const SPECIAL_ARGUMENTS: Record<string, (cursor: Cursor, name: string) => Expres
   EXTRACT: readExtract,
   TIMESTAMPADD: readUnitFirst,
   TIMESTAMPDIFF: readUnitFirst,
-  VALUES: (cursor) => ({ kind: 'inserted-value', column: readColumn(cursor) }),
-  DEFAULT: (cursor) => ({ kind: 'default', column: readColumn(cursor) }),
+  VALUES: (reader) => ({ kind: 'inserted-value', column: readColumn(reader) }),
+  DEFAULT: (reader) => ({ kind: 'default', column: readColumn(reader) }),
 };
 
 function call(name: string, ...args: Expression[]): Expression {
@@ -57,40 +57,40 @@ function call(name: string, ...args: Expression[]): Expression {
 }
 
 /** Takes the name of a call whose arguments the library can read, and says what to make of them. */
-export function liftCallName(cursor: Cursor): ((args: Expression[]) => Expression) | undefined {
-  const { keyword } = cursor.token;
-  if (cursor.peek().keyword !== '(') return undefined;
-  if (!cursor.atName() && !RESERVED_NAMES.has(keyword) && !WITHOUT_BRACKETS.has(keyword)) return undefined;
-  const name = cursor.take().value.toUpperCase();
+export function liftCallName(reader: TokenReader): ((args: Expression[]) => Expression) | undefined {
+  const { keyword } = reader.token;
+  if (reader.peek().keyword !== '(') return undefined;
+  if (!reader.atName() && !RESERVED_NAMES.has(keyword) && !WITHOUT_BRACKETS.has(keyword)) return undefined;
+  const name = reader.take().value.toUpperCase();
   return name === 'ROW' ? (items) => ({ kind: 'row', items }) : (args) => ({ kind: 'call', name, args });
 }
 
 /** A call that has syntax of its own. Takes nothing unless one comes next. */
-export function readSpecialCall(cursor: Cursor): Expression | undefined {
-  const { kind, keyword } = cursor.token;
+export function readSpecialCall(reader: TokenReader): Expression | undefined {
+  const { kind, keyword } = reader.token;
   if (kind !== 'word') return undefined;
   if (keyword === 'MATCH') throw unmodelled('full-text search');
-  if (keyword === 'INTERVAL' && !atIntervalFunction(cursor)) return readInterval(cursor);
-  if (cursor.peek().keyword !== '(') return WITHOUT_BRACKETS.has(keyword) ? call(cursor.take().keyword) : undefined;
-  if (WINDOW_FUNCTIONS.has(keyword) && cursor.has('windows')) throw unmodelled('window functions');
+  if (keyword === 'INTERVAL' && !atIntervalFunction(reader)) return readInterval(reader);
+  if (reader.peek().keyword !== '(') return WITHOUT_BRACKETS.has(keyword) ? call(reader.take().keyword) : undefined;
+  if (WINDOW_FUNCTIONS.has(keyword) && reader.has('windows')) throw unmodelled('window functions');
   if (OTHER_AGGREGATES.has(keyword) || UNREAD_SYNTAX.has(keyword)) throw unmodelled(`the function ${keyword}`);
-  const aggregate = cursor.acceptAny(...AGGREGATES);
-  if (aggregate) return cursor.parenthesized(() => readAggregate(cursor, aggregate));
+  const aggregate = reader.acceptAny(...AGGREGATES);
+  if (aggregate) return reader.parenthesized(() => readAggregate(reader, aggregate));
   const read = SPECIAL_ARGUMENTS[keyword];
   if (!read) return undefined;
-  cursor.take();
-  return cursor.parenthesized(() => read(cursor, keyword));
+  reader.take();
+  return reader.parenthesized(() => read(reader, keyword));
 }
 
-export function refuseWindow(cursor: Cursor): void {
-  if (cursor.at('OVER') && cursor.has('windows')) throw unmodelled('window functions');
+export function refuseWindow(reader: TokenReader): void {
+  if (reader.at('OVER') && reader.has('windows')) throw unmodelled('window functions');
 }
 
 /** `INTERVAL(n, 1, 10)` has a comma, which `INTERVAL (n + 1) DAY` has not. */
-function atIntervalFunction(cursor: Cursor): boolean {
+function atIntervalFunction(reader: TokenReader): boolean {
   let depth = 0;
   for (let distance = 1; ; distance++) {
-    const { kind, keyword } = cursor.peek(distance);
+    const { kind, keyword } = reader.peek(distance);
     if (keyword === '(') depth++;
     else if (keyword === ')') depth--;
     else if (keyword === ',' && depth === 1) return true;
@@ -98,87 +98,87 @@ function atIntervalFunction(cursor: Cursor): boolean {
   }
 }
 
-function readInterval(cursor: Cursor): Expression {
-  cursor.take();
-  return { kind: 'interval', amount: readExpression(cursor), unit: readUnit(cursor) };
+function readInterval(reader: TokenReader): Expression {
+  reader.take();
+  return { kind: 'interval', amount: readExpression(reader), unit: readUnit(reader) };
 }
 
-function readUnit(cursor: Cursor): string {
-  const unit = cursor.token.keyword.replace(/^SQL_TSI_/, '');
-  if (!UNITS.has(unit)) throw cursor.error();
-  cursor.take();
+function readUnit(reader: TokenReader): string {
+  const unit = reader.token.keyword.replace(/^SQL_TSI_/, '');
+  if (!UNITS.has(unit)) throw reader.error();
+  reader.take();
   return unit;
 }
 
-function readAggregate(cursor: Cursor, name: AggregateName): Expression {
-  const distinct = cursor.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
-  if (name === 'COUNT' && !distinct && cursor.accept('*')) return { kind: 'aggregate', name, args: [], distinct };
+function readAggregate(reader: TokenReader, name: AggregateName): Expression {
+  const distinct = reader.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
+  if (name === 'COUNT' && !distinct && reader.accept('*')) return { kind: 'aggregate', name, args: [], distinct };
   const several = name === 'GROUP_CONCAT' || name === 'JSON_OBJECTAGG' || (name === 'COUNT' && distinct);
-  const args = several ? cursor.list(() => readExpression(cursor)) : [readExpression(cursor)];
+  const args = several ? reader.list(() => readExpression(reader)) : [readExpression(reader)];
   if (name !== 'GROUP_CONCAT') return { kind: 'aggregate', name, args, distinct };
-  const orderBy = cursor.at('ORDER') ? readOrderBy(cursor) : undefined;
-  const separator = cursor.accept('SEPARATOR') ? cursor.string() : undefined;
+  const orderBy = reader.at('ORDER') ? readOrderBy(reader) : undefined;
+  const separator = reader.accept('SEPARATOR') ? reader.string() : undefined;
   return { kind: 'aggregate', name, args, distinct, orderBy, separator };
 }
 
-function readCast(cursor: Cursor): Expression {
-  const operand = readExpression(cursor);
-  if (cursor.at('AT', 'TIME')) throw unmodelled('CAST with AT TIME ZONE');
-  cursor.expect('AS');
-  const type = readCastType(cursor);
-  if (cursor.at('ARRAY')) throw unmodelled('multi-valued indexes');
+function readCast(reader: TokenReader): Expression {
+  const operand = readExpression(reader);
+  if (reader.at('AT', 'TIME')) throw unmodelled('CAST with AT TIME ZONE');
+  reader.expect('AS');
+  const type = readCastType(reader);
+  if (reader.at('ARRAY')) throw unmodelled('multi-valued indexes');
   return { kind: 'cast', operand, type };
 }
 
-function readConvert(cursor: Cursor): Expression {
-  const operand = readExpression(cursor);
-  if (cursor.at('USING')) return readUsing(cursor, operand);
-  cursor.expect(',');
-  return { kind: 'cast', operand, type: readCastType(cursor) };
+function readConvert(reader: TokenReader): Expression {
+  const operand = readExpression(reader);
+  if (reader.at('USING')) return readUsing(reader, operand);
+  reader.expect(',');
+  return { kind: 'cast', operand, type: readCastType(reader) };
 }
 
-function readChar(cursor: Cursor, name: string): Expression {
-  const bytes: Expression = { kind: 'call', name, args: cursor.list(() => readExpression(cursor)) };
-  return cursor.at('USING') ? readUsing(cursor, bytes) : bytes;
+function readChar(reader: TokenReader, name: string): Expression {
+  const bytes: Expression = { kind: 'call', name, args: reader.list(() => readExpression(reader)) };
+  return reader.at('USING') ? readUsing(reader, bytes) : bytes;
 }
 
-function readUsing(cursor: Cursor, operand: Expression): Expression {
-  cursor.take();
-  const charset = cursor.text().toLowerCase();
+function readUsing(reader: TokenReader, operand: Expression): Expression {
+  reader.take();
+  const charset = reader.text().toLowerCase();
   return { kind: 'cast', operand, type: charset === 'binary' ? { name: 'binary' } : { name: 'char', charset } };
 }
 
-function readTrim(cursor: Cursor, name: string): Expression {
-  const side = cursor.acceptAny('LEADING', 'TRAILING', 'BOTH');
-  const first = side && cursor.at('FROM') ? stringLiteral(' ') : readExpression(cursor);
-  if (!side && !cursor.at('FROM')) return call(name, first);
-  cursor.expect('FROM');
-  return call(name, readExpression(cursor), first, stringLiteral(side ?? 'BOTH'));
+function readTrim(reader: TokenReader, name: string): Expression {
+  const side = reader.acceptAny('LEADING', 'TRAILING', 'BOTH');
+  const first = side && reader.at('FROM') ? stringLiteral(' ') : readExpression(reader);
+  if (!side && !reader.at('FROM')) return call(name, first);
+  reader.expect('FROM');
+  return call(name, readExpression(reader), first, stringLiteral(side ?? 'BOTH'));
 }
 
-function readSubstring(cursor: Cursor, name: string): Expression {
-  const text = readExpression(cursor);
-  const beforeLength = cursor.expectAny('FROM', ',') === 'FROM' ? 'FOR' : ',';
-  const start = readExpression(cursor);
-  return cursor.accept(beforeLength) ? call(name, text, start, readExpression(cursor)) : call(name, text, start);
+function readSubstring(reader: TokenReader, name: string): Expression {
+  const text = readExpression(reader);
+  const beforeLength = reader.expectAny('FROM', ',') === 'FROM' ? 'FOR' : ',';
+  const start = readExpression(reader);
+  return reader.accept(beforeLength) ? call(name, text, start, readExpression(reader)) : call(name, text, start);
 }
 
-function readPosition(cursor: Cursor): Expression {
-  const needle = readExpression(cursor, 'IN');
-  cursor.expect('IN');
-  return call('LOCATE', needle, readExpression(cursor));
+function readPosition(reader: TokenReader): Expression {
+  const needle = readExpression(reader, 'IN');
+  reader.expect('IN');
+  return call('LOCATE', needle, readExpression(reader));
 }
 
-function readExtract(cursor: Cursor, name: string): Expression {
-  const unit = stringLiteral(readUnit(cursor));
-  cursor.expect('FROM');
-  return call(name, unit, readExpression(cursor));
+function readExtract(reader: TokenReader, name: string): Expression {
+  const unit = stringLiteral(readUnit(reader));
+  reader.expect('FROM');
+  return call(name, unit, readExpression(reader));
 }
 
-function readUnitFirst(cursor: Cursor, name: string): Expression {
-  const unit = stringLiteral(readUnit(cursor));
-  cursor.expect(',');
-  const first = readExpression(cursor);
-  cursor.expect(',');
-  return call(name, unit, first, readExpression(cursor));
+function readUnitFirst(reader: TokenReader, name: string): Expression {
+  const unit = stringLiteral(readUnit(reader));
+  reader.expect(',');
+  const first = readExpression(reader);
+  reader.expect(',');
+  return call(name, unit, first, readExpression(reader));
 }

@@ -1,6 +1,6 @@
 import type { TypeSpecification } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 const NUMBERS = wordSet('tinyint smallint mediumint int bigint decimal float double year');
 const TEXTS = wordSet('char varchar tinytext text mediumtext longtext enum set');
@@ -47,71 +47,71 @@ const SYNONYMS: [spelling: string, type: TypeSpecification][] = [
 /** `FLOAT(p)` asks for p bits of precision. */
 const FLOAT_PRECISION = 24;
 
-export function readColumnType(cursor: Cursor): TypeSpecification {
-  const type = readTypeName(cursor);
-  readSize(cursor, type);
-  if (NUMBERS.has(type.name)) readNumberAttributes(cursor, type);
-  if (TEXTS.has(type.name)) readTextAttributes(cursor, type);
+export function readColumnType(reader: TokenReader): TypeSpecification {
+  const type = readTypeName(reader);
+  readSize(reader, type);
+  if (NUMBERS.has(type.name)) readNumberAttributes(reader, type);
+  if (TEXTS.has(type.name)) readTextAttributes(reader, type);
   return type;
 }
 
-export function readCastType(cursor: Cursor): TypeSpecification {
-  const integer = cursor.acceptAny('SIGNED', 'UNSIGNED');
+export function readCastType(reader: TokenReader): TypeSpecification {
+  const integer = reader.acceptAny('SIGNED', 'UNSIGNED');
   if (integer) {
-    cursor.acceptAny('INTEGER', 'INT');
+    reader.acceptAny('INTEGER', 'INT');
     return { name: integer.toLowerCase() };
   }
-  if (!CAST_TARGETS.has(cursor.token.keyword.toLowerCase())) throw cursor.error();
-  return readColumnType(cursor);
+  if (!CAST_TARGETS.has(reader.token.keyword.toLowerCase())) throw reader.error();
+  return readColumnType(reader);
 }
 
-function readTypeName(cursor: Cursor): TypeSpecification {
-  const national = cursor.accept('NATIONAL') ? { charset: 'utf8mb3' } : {};
-  const first = cursor.token.keyword;
-  const synonym = SYNONYMS.find(([spelling]) => spelling.startsWith(first) && cursor.accept(...spelling.split(' ')));
+function readTypeName(reader: TokenReader): TypeSpecification {
+  const national = reader.accept('NATIONAL') ? { charset: 'utf8mb3' } : {};
+  const first = reader.token.keyword;
+  const synonym = SYNONYMS.find(([spelling]) => spelling.startsWith(first) && reader.accept(...spelling.split(' ')));
   if (synonym) return { ...synonym[1], ...national };
   const name = first.toLowerCase();
-  if (![NUMBERS, TEXTS, WITH_LENGTH, OTHERS].some((names) => names.has(name))) throw cursor.error();
-  if (name === 'json') cursor.note('jsonType');
-  cursor.take();
+  if (![NUMBERS, TEXTS, WITH_LENGTH, OTHERS].some((names) => names.has(name))) throw reader.error();
+  if (name === 'json') reader.note('jsonType');
+  reader.take();
   return { name, ...national };
 }
 
-function readSize(cursor: Cursor, type: TypeSpecification): void {
+function readSize(reader: TokenReader, type: TypeSpecification): void {
   const { name } = type;
   if (name === 'enum' || name === 'set') {
-    type.members = cursor.parenthesized(() => cursor.list(() => cursor.string()));
+    type.members = reader.parenthesized(() => reader.list(() => reader.string()));
     return;
   }
   const required = name === 'varchar' || name === 'varbinary';
-  if (!required && !(cursor.at('(') && (NUMBERS.has(name) || WITH_LENGTH.has(name)))) return;
-  cursor.expect('(');
-  const length = Number(cursor.digits());
-  if (WITH_SCALE.has(name) && cursor.accept(',')) type.scale = Number(cursor.digits());
-  cursor.expect(')');
+  if (!required && !(reader.at('(') && (NUMBERS.has(name) || WITH_LENGTH.has(name)))) return;
+  reader.expect('(');
+  const length = Number(reader.digits());
+  if (WITH_SCALE.has(name) && reader.accept(',')) type.scale = Number(reader.digits());
+  reader.expect(')');
   if (name === 'float' && type.scale === undefined) type.name = length > FLOAT_PRECISION ? 'double' : name;
   else type.length = length;
 }
 
-function readNumberAttributes(cursor: Cursor, type: TypeSpecification): void {
-  while (cursor.atAny('SIGNED', 'UNSIGNED', 'ZEROFILL')) {
-    const { keyword } = cursor.take();
+function readNumberAttributes(reader: TokenReader, type: TypeSpecification): void {
+  while (reader.atAny('SIGNED', 'UNSIGNED', 'ZEROFILL')) {
+    const { keyword } = reader.take();
     if (keyword !== 'SIGNED') type.unsigned = true;
     if (keyword === 'ZEROFILL') type.zerofill = true;
   }
 }
 
-function readTextAttributes(cursor: Cursor, type: TypeSpecification): void {
+function readTextAttributes(reader: TokenReader, type: TypeSpecification): void {
   for (;;) {
-    if (cursor.accept('BINARY')) type.binary = true;
-    else if (acceptCharsetKeyword(cursor)) type.charset = cursor.text().toLowerCase();
-    else if (cursor.accept('ASCII')) type.charset = 'latin1';
-    else if (cursor.accept('UNICODE')) type.charset = 'ucs2';
-    else if (cursor.accept('BYTE')) type.charset = 'binary';
+    if (reader.accept('BINARY')) type.binary = true;
+    else if (acceptCharsetKeyword(reader)) type.charset = reader.text().toLowerCase();
+    else if (reader.accept('ASCII')) type.charset = 'latin1';
+    else if (reader.accept('UNICODE')) type.charset = 'ucs2';
+    else if (reader.accept('BYTE')) type.charset = 'binary';
     else return;
   }
 }
 
-export function acceptCharsetKeyword(cursor: Cursor): boolean {
-  return cursor.accept('CHARSET') || cursor.accept('CHARACTER', 'SET') || cursor.accept('CHAR', 'SET');
+export function acceptCharsetKeyword(reader: TokenReader): boolean {
+  return reader.accept('CHARSET') || reader.accept('CHARACTER', 'SET') || reader.accept('CHAR', 'SET');
 }

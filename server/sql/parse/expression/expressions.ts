@@ -1,7 +1,7 @@
 import type { Expression } from '../../ast/index.js';
 import { atSubquery } from '../query/queries.js';
 import { Shape } from '../query/shape.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { liftCallName, readSpecialCall, refuseWindow } from './calls.js';
 import { readLiteral } from './literals.js';
 import { readOperand } from './operands.js';
@@ -11,10 +11,10 @@ import type { Operator } from './precedence.js';
 const ESCAPE: Operator = { kind: 'escape', level: 0 };
 
 /** @param until A keyword that ends the expression although it could go on, as IN does in `POSITION(a IN b)`. */
-export function readExpression(cursor: Cursor, until?: string): Expression {
-  const literal = readLiteral(cursor);
-  if (literal && (cursor.token.keyword === ',' || cursor.token.keyword === ')')) return literal;
-  const shape = new Shape(cursor, 'SELECT');
+export function readExpression(reader: TokenReader, until?: string): Expression {
+  const literal = readLiteral(reader);
+  if (literal && (reader.token.keyword === ',' || reader.token.keyword === ')')) return literal;
+  const shape = new Shape(reader, 'SELECT');
   if (literal) shape.addLink(literal);
   else addOperand(shape);
   addRestOfChain(shape, until);
@@ -22,12 +22,12 @@ export function readExpression(cursor: Cursor, until?: string): Expression {
 }
 
 /** As `readExpression`, where a bare DEFAULT may stand too. */
-export function readValue(cursor: Cursor): Expression {
-  return acceptDefault(cursor) ? { kind: 'default' } : readExpression(cursor);
+export function readValue(reader: TokenReader): Expression {
+  return acceptDefault(reader) ? { kind: 'default' } : readExpression(reader);
 }
 
-export function acceptDefault(cursor: Cursor): boolean {
-  return cursor.token.keyword === 'DEFAULT' && cursor.peek().keyword !== '(' && cursor.accept('DEFAULT');
+export function acceptDefault(reader: TokenReader): boolean {
+  return reader.token.keyword === 'DEFAULT' && reader.peek().keyword !== '(' && reader.accept('DEFAULT');
 }
 
 /** Moves one expression from the statement into its shape. */
@@ -37,12 +37,12 @@ export function addExpression(shape: Shape): void {
 }
 
 function addRestOfChain(shape: Shape, until?: string): void {
-  const { cursor } = shape;
+  const { reader } = shape;
   let afterLike = false;
-  while (!until || !cursor.at(until)) {
-    const offset = cursor.token.start;
+  while (!until || !reader.at(until)) {
+    const offset = reader.token.start;
     // ESCAPE is not reserved: anywhere else it is an alias.
-    const operator: Operator | undefined = afterLike && cursor.accept('ESCAPE') ? ESCAPE : liftOperator(cursor);
+    const operator: Operator | undefined = afterLike && reader.accept('ESCAPE') ? ESCAPE : liftOperator(reader);
     if (!operator) return;
     shape.addLink({ kind: 'operator', operator, offset });
     if (operator.kind === 'postfix') continue;
@@ -52,60 +52,60 @@ function addRestOfChain(shape: Shape, until?: string): void {
 }
 
 function addOperand(shape: Shape): void {
-  const { cursor } = shape;
+  const { reader } = shape;
   for (;;) {
-    const offset = cursor.token.start;
-    const operator = liftPrefix(cursor);
+    const offset = reader.token.start;
+    const operator = liftPrefix(reader);
     if (!operator) break;
     shape.addLink({ kind: 'operator', operator, offset });
   }
   // The library is slow on a long text. Read alone, the terms of `(a = 1) OR (a = 2) OR ...` share one small shape.
-  const target = shape.isLong() ? new Shape(cursor, 'SELECT') : shape;
-  cursor.nested(() => addBareOperand(target));
+  const target = shape.isLong() ? new Shape(reader, 'SELECT') : shape;
+  reader.nested(() => addBareOperand(target));
   if (target !== shape) shape.addLink(target.onlyExpression());
 }
 
 function addBareOperand(shape: Shape): void {
-  const { cursor } = shape;
-  if (cursor.at('CASE')) addCase(shape);
-  else if (cursor.at('(') && !atSubquery(cursor)) addBrackets(shape);
+  const { reader } = shape;
+  if (reader.at('CASE')) addCase(shape);
+  else if (reader.at('(') && !atSubquery(reader)) addBrackets(shape);
   else addCallOrPlainOperand(shape);
 }
 
 function addCallOrPlainOperand(shape: Shape): void {
-  const { cursor } = shape;
-  const special = readSpecialCall(cursor);
-  const build = special ? undefined : liftCallName(cursor);
+  const { reader } = shape;
+  const special = readSpecialCall(reader);
+  const build = special ? undefined : liftCallName(reader);
   if (build) addArguments(shape, build);
-  else shape.addLink(special ?? readOperand(cursor));
-  if (special ?? build) refuseWindow(cursor);
+  else shape.addLink(special ?? readOperand(reader));
+  if (special ?? build) refuseWindow(reader);
 }
 
 /** Written as a call, the one form in which the library reads both `(a)` and a row `(a, b)` reliably. */
 function addBrackets(shape: Shape): void {
-  const { cursor } = shape;
-  if (cursor.peek().keyword === ')') throw cursor.error(cursor.peek().start);
+  const { reader } = shape;
+  if (reader.peek().keyword === ')') throw reader.error(reader.peek().start);
   addArguments(shape, (items) => (items.length === 1 && items[0] ? items[0] : { kind: 'row', items }));
 }
 
 function addArguments(shape: Shape, build: (args: Expression[]) => Expression): void {
-  const { cursor } = shape;
+  const { reader } = shape;
   shape.openCall(build);
-  cursor.expect('(');
-  if (!cursor.at(')')) {
+  reader.expect('(');
+  if (!reader.at(')')) {
     do addExpression(shape);
     while (shape.pass(','));
   }
   shape.closeOperand(')');
-  cursor.expect(')');
+  reader.expect(')');
 }
 
 function addCase(shape: Shape): void {
-  const { cursor } = shape;
+  const { reader } = shape;
   shape.openOperand('CASE');
-  cursor.take();
-  if (!cursor.at('WHEN')) addExpression(shape);
+  reader.take();
+  if (!reader.at('WHEN')) addExpression(shape);
   while (shape.pass('WHEN', 'THEN', 'ELSE')) addExpression(shape);
   shape.closeOperand('END');
-  cursor.expect('END');
+  reader.expect('END');
 }

@@ -1,6 +1,6 @@
 import type { Literal } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 const WORDS: Record<string, Literal> = {
   NULL: { kind: 'literal', type: 'null', text: 'NULL' },
@@ -21,56 +21,56 @@ export function stringLiteral(text: string): Literal {
 }
 
 /** Takes nothing unless a literal comes next. */
-export function readLiteral(cursor: Cursor): Literal | undefined {
-  const { kind } = cursor.token;
+export function readLiteral(reader: TokenReader): Literal | undefined {
+  const { kind } = reader.token;
   switch (kind) {
     case 'integer':
     case 'decimal':
     case 'float':
     case 'hex':
     case 'bit':
-      return { kind: 'literal', type: kind, text: cursor.take().value };
+      return { kind: 'literal', type: kind, text: reader.take().value };
     case 'string':
-      return readAdjacentStrings(cursor);
+      return readAdjacentStrings(reader);
     case 'word':
-      return readWordLiteral(cursor);
+      return readWordLiteral(reader);
     default:
-      return readSignedNumber(cursor);
+      return readSignedNumber(reader);
   }
 }
 
-function readSignedNumber(cursor: Cursor): Literal | undefined {
-  if (!cursor.atAny('-', '+')) return undefined;
-  const type = cursor.peek().kind;
+function readSignedNumber(reader: TokenReader): Literal | undefined {
+  if (!reader.atAny('-', '+')) return undefined;
+  const type = reader.peek().kind;
   if (type !== 'integer' && type !== 'decimal' && type !== 'float') return undefined;
-  const sign = cursor.take().keyword === '-' ? '-' : '';
-  return { kind: 'literal', type, text: sign + cursor.take().value };
+  const sign = reader.take().keyword === '-' ? '-' : '';
+  return { kind: 'literal', type, text: sign + reader.take().value };
 }
 
-function readAdjacentStrings(cursor: Cursor): Literal {
+function readAdjacentStrings(reader: TokenReader): Literal {
   let text = '';
-  while (cursor.token.kind === 'string') text += cursor.take().value;
+  while (reader.token.kind === 'string') text += reader.take().value;
   return stringLiteral(text);
 }
 
-function readWordLiteral(cursor: Cursor): Literal | undefined {
-  const { keyword, end } = cursor.token;
+function readWordLiteral(reader: TokenReader): Literal | undefined {
+  const { keyword, end } = reader.token;
   const constant = WORDS[keyword];
   if (constant) {
-    cursor.take();
+    reader.take();
     return constant;
   }
-  const next = cursor.peek();
+  const next = reader.peek();
   if (next.kind !== 'string' && next.kind !== 'hex' && next.kind !== 'bit') return undefined;
   const temporal = TEMPORAL_TYPES[keyword];
   if (temporal) {
-    cursor.take();
-    return { kind: 'literal', type: temporal, text: cursor.string() };
+    reader.take();
+    return { kind: 'literal', type: temporal, text: reader.string() };
   }
-  const charset = keyword === 'N' && cursor.sql[end] === "'" ? 'utf8mb3' : introducedCharset(keyword);
+  const charset = keyword === 'N' && reader.sql[end] === "'" ? 'utf8mb3' : introducedCharset(keyword);
   if (!charset) return undefined;
-  cursor.take();
-  const literal = readLiteral(cursor);
+  reader.take();
+  const literal = readLiteral(reader);
   return literal && { ...literal, charset };
 }
 

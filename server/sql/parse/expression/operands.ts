@@ -1,52 +1,52 @@
 import type { ColumnReference, Expression } from '../../ast/index.js';
 import { readSubquery } from '../query/queries.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readLiteral, stringLiteral } from './literals.js';
 
 /** An operand that the library never sees: a literal, a variable, a placeholder, a subquery or a column. */
-export function readOperand(cursor: Cursor): Expression {
-  const literal = readLiteral(cursor);
+export function readOperand(reader: TokenReader): Expression {
+  const literal = readLiteral(reader);
   if (literal) return literal;
-  const { kind } = cursor.token;
-  if (kind === 'placeholder') return readPlaceholder(cursor);
-  if (kind === 'user-variable') return { kind, name: cursor.userVariable() };
+  const { kind } = reader.token;
+  if (kind === 'placeholder') return readPlaceholder(reader);
+  if (kind === 'user-variable') return { kind, name: reader.userVariable() };
   if (kind === 'system-variable') {
-    const { name, scope } = readSystemVariable(cursor);
+    const { name, scope } = readSystemVariable(reader);
     return { kind, name, global: scope === 'global' };
   }
-  if (cursor.at('(')) return { kind: 'subquery', query: readSubquery(cursor) };
-  if (cursor.accept('EXISTS')) return { kind: 'exists', query: readSubquery(cursor) };
-  if (cursor.at('{')) throw unmodelled('ODBC escapes in braces');
-  const column = readColumn(cursor);
-  if (cursor.at('(')) throw unmodelled('stored functions');
-  return cursor.atAny('->', '->>') ? readJsonArrow(cursor, column) : column;
+  if (reader.at('(')) return { kind: 'subquery', query: readSubquery(reader) };
+  if (reader.accept('EXISTS')) return { kind: 'exists', query: readSubquery(reader) };
+  if (reader.at('{')) throw unmodelled('ODBC escapes in braces');
+  const column = readColumn(reader);
+  if (reader.at('(')) throw unmodelled('stored functions');
+  return reader.atAny('->', '->>') ? readJsonArrow(reader, column) : column;
 }
 
-export function readPlaceholder(cursor: Cursor): Expression {
-  const { value } = cursor.take();
+export function readPlaceholder(reader: TokenReader): Expression {
+  const { value } = reader.take();
   const positional = value === '?';
-  return { kind: 'placeholder', name: positional ? cursor.nextPlaceholderName() : value.slice(1), positional };
+  return { kind: 'placeholder', name: positional ? reader.nextPlaceholderName() : value.slice(1), positional };
 }
 
 /** `@@name` or `@@scope.name`, in lower case. */
-export function readSystemVariable(cursor: Cursor): { name: string; scope?: string } {
-  const text = cursor.take().value.toLowerCase();
+export function readSystemVariable(reader: TokenReader): { name: string; scope?: string } {
+  const text = reader.take().value.toLowerCase();
   const [prefix = '', scope] = /^(global|session|local|persist|persist_only)\./.exec(text) ?? [];
-  return { name: text.slice(prefix.length) || cursor.name().toLowerCase(), scope };
+  return { name: text.slice(prefix.length) || reader.name().toLowerCase(), scope };
 }
 
-export function readColumn(cursor: Cursor): ColumnReference {
-  const first = cursor.name();
-  if (!cursor.accept('.')) return { kind: 'column', name: first };
-  const second = cursor.name();
-  if (!cursor.accept('.')) return { kind: 'column', table: first, name: second };
-  return { kind: 'column', database: first, table: second, name: cursor.name() };
+export function readColumn(reader: TokenReader): ColumnReference {
+  const first = reader.name();
+  if (!reader.accept('.')) return { kind: 'column', name: first };
+  const second = reader.name();
+  if (!reader.accept('.')) return { kind: 'column', table: first, name: second };
+  return { kind: 'column', database: first, table: second, name: reader.name() };
 }
 
-function readJsonArrow(cursor: Cursor, column: ColumnReference): Expression {
-  cursor.note('jsonType', cursor.token.start + 1);
-  const unquote = cursor.take().keyword === '->>';
-  const extract: Expression = { kind: 'call', name: 'JSON_EXTRACT', args: [column, stringLiteral(cursor.string())] };
+function readJsonArrow(reader: TokenReader, column: ColumnReference): Expression {
+  reader.note('jsonType', reader.token.start + 1);
+  const unquote = reader.take().keyword === '->>';
+  const extract: Expression = { kind: 'call', name: 'JSON_EXTRACT', args: [column, stringLiteral(reader.string())] };
   return unquote ? { kind: 'call', name: 'JSON_UNQUOTE', args: [extract] } : extract;
 }

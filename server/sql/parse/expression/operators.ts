@@ -1,7 +1,7 @@
 import type { ArithmeticOperator, ComparisonOperator, Expression } from '../../ast/index.js';
 import { atSubquery, readSubquery } from '../query/queries.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { readExpression } from './expressions.js';
 import { Level, type Operator } from './precedence.js';
 
@@ -52,34 +52,34 @@ const INFIXES: Record<string, Operator> = {
 };
 
 /** An operator that stands before its operand. */
-export function liftPrefix(cursor: Cursor): Operator | undefined {
-  if (cursor.token.kind === 'user-variable' && cursor.peek().keyword === ':=') {
-    const name = cursor.userVariable();
-    cursor.take();
+export function liftPrefix(reader: TokenReader): Operator | undefined {
+  if (reader.token.kind === 'user-variable' && reader.peek().keyword === ':=') {
+    const name = reader.userVariable();
+    reader.take();
     const build = (value: Expression): Expression => ({ kind: 'assign-variable', name, value });
     return { kind: 'prefix', level: Level.unary, operandLevel: Level.or, build };
   }
-  const operator = PREFIXES[cursor.token.keyword];
-  if (operator) cursor.take();
+  const operator = PREFIXES[reader.token.keyword];
+  if (operator) reader.take();
   return operator;
 }
 
 /** An operator that stands after an operand. */
-export function liftOperator(cursor: Cursor): Operator | undefined {
-  const spelling = SYNONYMS[cursor.token.keyword] ?? cursor.token.keyword;
+export function liftOperator(reader: TokenReader): Operator | undefined {
+  const spelling = SYNONYMS[reader.token.keyword] ?? reader.token.keyword;
   const infix = INFIXES[spelling] ?? (isArithmetic(spelling) ? arithmetic(spelling) : undefined);
   if (infix) {
-    cursor.take();
+    reader.take();
     return infix;
   }
   const comparison = COMPARISONS.find((candidate) => candidate === spelling);
-  if (comparison) return liftComparison(cursor, comparison);
-  if (cursor.accept('IS')) return liftIs(cursor);
-  if (cursor.accept('COLLATE')) {
-    const collation = cursor.text().toLowerCase();
+  if (comparison) return liftComparison(reader, comparison);
+  if (reader.accept('IS')) return liftIs(reader);
+  if (reader.accept('COLLATE')) {
+    const collation = reader.text().toLowerCase();
     return { kind: 'postfix', level: Level.collate, build: (operand) => ({ kind: 'collate', operand, collation }) };
   }
-  return liftPredicate(cursor);
+  return liftPredicate(reader);
 }
 
 function isArithmetic(spelling: string): spelling is ArithmeticOperator {
@@ -91,49 +91,49 @@ function arithmetic(operator: ArithmeticOperator): Operator {
   return { kind: 'infix', level, build: (left, right) => ({ kind: 'arithmetic', operator, left, right }) };
 }
 
-function liftComparison(cursor: Cursor, operator: ComparisonOperator): Operator {
+function liftComparison(reader: TokenReader, operator: ComparisonOperator): Operator {
   const level = Level.comparison;
-  cursor.take();
-  if (!cursor.atAny('ANY', 'SOME', 'ALL') || cursor.peek().keyword !== '(') {
+  reader.take();
+  if (!reader.atAny('ANY', 'SOME', 'ALL') || reader.peek().keyword !== '(') {
     return { kind: 'infix', level, build: (left, right) => ({ kind: 'comparison', operator, left, right }) };
   }
-  const quantifier = cursor.take().keyword === 'ALL' ? 'ALL' : 'ANY';
-  const query = readSubquery(cursor);
+  const quantifier = reader.take().keyword === 'ALL' ? 'ALL' : 'ANY';
+  const query = readSubquery(reader);
   return { kind: 'postfix', level, build: (operand) => ({ kind: 'quantified', operand, operator, quantifier, query }) };
 }
 
-function liftIs(cursor: Cursor): Operator {
-  const negated = cursor.accept('NOT');
-  const word = cursor.expectAny('NULL', 'TRUE', 'FALSE', 'UNKNOWN');
+function liftIs(reader: TokenReader): Operator {
+  const negated = reader.accept('NOT');
+  const word = reader.expectAny('NULL', 'TRUE', 'FALSE', 'UNKNOWN');
   const test = word === 'UNKNOWN' ? 'NULL' : word;
   const level = word === 'NULL' ? Level.comparison : Level.truthTest;
   return { kind: 'postfix', level, build: (operand) => ({ kind: 'is', operand, test, negated }) };
 }
 
-function liftPredicate(cursor: Cursor): Operator | undefined {
-  if (cursor.at('SOUNDS', 'LIKE')) throw unmodelled('SOUNDS LIKE');
-  if (cursor.at('MEMBER', 'OF') || cursor.at('MEMBER', '(')) throw unmodelled('MEMBER OF');
+function liftPredicate(reader: TokenReader): Operator | undefined {
+  if (reader.at('SOUNDS', 'LIKE')) throw unmodelled('SOUNDS LIKE');
+  if (reader.at('MEMBER', 'OF') || reader.at('MEMBER', '(')) throw unmodelled('MEMBER OF');
   const level = Level.predicate;
-  const negated = cursor.accept('NOT');
-  if (cursor.accept('IN')) return liftIn(cursor, negated);
-  if (cursor.accept('BETWEEN')) return { kind: 'range', level, negated };
-  if (cursor.accept('LIKE')) return { kind: 'pattern', level, negated };
-  if (cursor.acceptAny('REGEXP', 'RLIKE')) {
+  const negated = reader.accept('NOT');
+  if (reader.accept('IN')) return liftIn(reader, negated);
+  if (reader.accept('BETWEEN')) return { kind: 'range', level, negated };
+  if (reader.accept('LIKE')) return { kind: 'pattern', level, negated };
+  if (reader.acceptAny('REGEXP', 'RLIKE')) {
     return { kind: 'infix', level, build: (...args) => notIf(negated, { kind: 'call', name: 'REGEXP_LIKE', args }) };
   }
-  if (negated) throw cursor.error();
+  if (negated) throw reader.error();
   return undefined;
 }
 
 /** The list is read item by item, so that a long one never passes through the library. */
-function liftIn(cursor: Cursor, negated: boolean): Operator {
+function liftIn(reader: TokenReader, negated: boolean): Operator {
   const level = Level.predicate;
-  if (atSubquery(cursor)) {
-    const query = readSubquery(cursor);
+  if (atSubquery(reader)) {
+    const query = readSubquery(reader);
     const build = (operand: Expression): Expression =>
       notIf(negated, { kind: 'quantified', operand, operator: '=', quantifier: 'ANY', query });
     return { kind: 'postfix', level, build };
   }
-  const list = cursor.parenthesized(() => cursor.list(() => readExpression(cursor)));
+  const list = reader.parenthesized(() => reader.list(() => readExpression(reader)));
   return { kind: 'postfix', level, build: (operand) => ({ kind: 'in', operand, list, negated }) };
 }

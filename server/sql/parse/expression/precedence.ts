@@ -1,5 +1,5 @@
 import type { Expression } from '../../ast/index.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 /** How tightly MySQL's operators bind, loosest first. */
 export const Level = {
@@ -42,10 +42,10 @@ export type Link = Expression | OperatorLink;
 /** The server refuses `a IN (1) IN (1)` and `a IS TRUE IS TRUE`, although it takes `a = 1 = 1`. */
 const chains = (level: number): boolean => level !== Level.predicate && level !== Level.truthTest;
 
-export function applyPrecedence(links: Link[], cursor: Cursor): Expression {
+export function applyPrecedence(links: Link[], reader: TokenReader): Expression {
   const [first] = links;
   if (links.length === 1 && first && first.kind !== 'operator') return first;
-  return new Chain(links, cursor).build();
+  return new Chain(links, reader).build();
 }
 
 class Chain {
@@ -53,12 +53,12 @@ class Chain {
 
   constructor(
     private readonly links: Link[],
-    private readonly cursor: Cursor,
+    private readonly reader: TokenReader,
   ) {}
 
   build(): Expression {
     const expression = this.climb(Level.or);
-    if (this.position < this.links.length) throw this.cursor.error(this.nextOperator()?.offset);
+    if (this.position < this.links.length) throw this.reader.error(this.nextOperator()?.offset);
     return expression;
   }
 
@@ -78,11 +78,11 @@ class Chain {
 
   private operand(minimum: number): Expression {
     const link = this.links[this.position++];
-    if (!link) throw this.cursor.error();
+    if (!link) throw this.reader.error();
     if (link.kind !== 'operator') return link;
     const { operator } = link;
-    if (operator.kind !== 'prefix' || operator.level < minimum) throw this.cursor.error(link.offset);
-    return operator.build(this.cursor.nested(() => this.climb(operator.operandLevel)));
+    if (operator.kind !== 'prefix' || operator.level < minimum) throw this.reader.error(link.offset);
+    return operator.build(this.reader.nested(() => this.climb(operator.operandLevel)));
   }
 
   private apply({ operator, offset }: OperatorLink, left: Expression): Expression {
@@ -98,16 +98,16 @@ class Chain {
       case 'pattern':
         return this.like(left, operator.negated);
       default:
-        throw this.cursor.error(offset);
+        throw this.reader.error(offset);
     }
   }
 
   private between(operand: Expression, negated: boolean): Expression {
     const low = this.climb(Level.bitOr);
     const and = this.nextOperator();
-    if (and?.operator.level !== Level.and) throw this.cursor.error(and?.offset);
+    if (and?.operator.level !== Level.and) throw this.reader.error(and?.offset);
     this.position++;
-    return { kind: 'between', operand, low, high: this.cursor.nested(() => this.climb(Level.predicate)), negated };
+    return { kind: 'between', operand, low, high: this.reader.nested(() => this.climb(Level.predicate)), negated };
   }
 
   private like(operand: Expression, negated: boolean): Expression {

@@ -3,7 +3,7 @@ import { tokenize } from '../../lex/tokens.js';
 import type { LibraryStatement } from '../../library/index.js';
 import { acceptDefault, addExpression } from '../expression/expressions.js';
 import { readColumn, readPlaceholder } from '../expression/operands.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { Shape } from './shape.js';
 
 export function addWhere(shape: Shape): void {
@@ -13,7 +13,7 @@ export function addWhere(shape: Shape): void {
 export function addOrderBy(shape: Shape): void {
   if (!shape.pass('ORDER')) return;
   shape.add('BY');
-  shape.cursor.expect('BY');
+  shape.reader.expect('BY');
   do {
     addExpression(shape);
     shape.pass('ASC', 'DESC');
@@ -27,8 +27,8 @@ export function orderByOf(shape: Shape, tree: LibraryStatement): OrderTerm[] {
   }));
 }
 
-export function readOrderBy(cursor: Cursor): OrderTerm[] {
-  const shape = new Shape(cursor, 'SELECT * FROM t');
+export function readOrderBy(reader: TokenReader): OrderTerm[] {
+  const shape = new Shape(reader, 'SELECT * FROM t');
   addOrderBy(shape);
   return orderByOf(shape, shape.parse());
 }
@@ -41,9 +41,9 @@ export function addLimit(shape: Shape, options: { offset: boolean }): void {
 }
 
 function addLimitValue(shape: Shape): void {
-  const { cursor } = shape;
-  if (cursor.token.kind === 'placeholder') shape.addLink(readPlaceholder(cursor));
-  else shape.addLink({ kind: 'literal', type: 'integer', text: cursor.digits() });
+  const { reader } = shape;
+  if (reader.token.kind === 'placeholder') shape.addLink(readPlaceholder(reader));
+  else shape.addLink({ kind: 'literal', type: 'integer', text: reader.digits() });
 }
 
 export function limitOf(shape: Shape, { limit }: LibraryStatement): Limit | undefined {
@@ -54,11 +54,11 @@ export function limitOf(shape: Shape, { limit }: LibraryStatement): Limit | unde
 }
 
 export function addAssignments(shape: Shape): void {
-  const { cursor } = shape;
+  const { reader } = shape;
   do {
-    shape.add(`${shape.columns.add(readColumn(cursor))} =`);
-    cursor.expectAny('=', ':=');
-    if (acceptDefault(cursor)) shape.addLink({ kind: 'default' });
+    shape.add(`${shape.columns.add(readColumn(reader))} =`);
+    reader.expectAny('=', ':=');
+    if (acceptDefault(reader)) shape.addLink({ kind: 'default' });
     else addExpression(shape);
   } while (shape.pass(','));
 }
@@ -67,43 +67,43 @@ export function assignmentsOf(shape: Shape, tree: LibraryStatement): Assignment[
   return tree.set.map(({ column, value }) => ({ column: shape.columns.get(column), value: shape.expression(value) }));
 }
 
-export function liftLocking(cursor: Cursor): LockingClause[] {
+export function liftLocking(reader: TokenReader): LockingClause[] {
   const clauses: LockingClause[] = [];
-  while (cursor.atAny('FOR', 'LOCK')) {
-    if (clauses.length > 0) cursor.note('lockingClauseOptions');
-    if (cursor.accept('FOR')) clauses.push(liftForClause(cursor));
+  while (reader.atAny('FOR', 'LOCK')) {
+    if (clauses.length > 0) reader.note('lockingClauseOptions');
+    if (reader.accept('FOR')) clauses.push(liftForClause(reader));
     else {
-      cursor.expect('LOCK', 'IN', 'SHARE', 'MODE');
+      reader.expect('LOCK', 'IN', 'SHARE', 'MODE');
       clauses.push({ mode: 'S', policy: 'wait' });
     }
   }
   return clauses;
 }
 
-function liftForClause(cursor: Cursor): LockingClause {
-  if (cursor.at('SHARE')) cursor.note('lockingClauseOptions');
-  const mode = cursor.expectAny('UPDATE', 'SHARE') === 'UPDATE' ? 'X' : 'S';
+function liftForClause(reader: TokenReader): LockingClause {
+  if (reader.at('SHARE')) reader.note('lockingClauseOptions');
+  const mode = reader.expectAny('UPDATE', 'SHARE') === 'UPDATE' ? 'X' : 'S';
   // A hint after this UPDATE is only a comment.
-  liftHints(cursor);
-  if (cursor.atAny('OF', 'NOWAIT', 'SKIP')) cursor.note('lockingClauseOptions');
-  const tables = cursor.accept('OF') ? cursor.list(() => cursor.tableName().name) : undefined;
-  return { mode, tables, policy: liftWaitPolicy(cursor) };
+  liftHints(reader);
+  if (reader.atAny('OF', 'NOWAIT', 'SKIP')) reader.note('lockingClauseOptions');
+  const tables = reader.accept('OF') ? reader.list(() => reader.tableName().name) : undefined;
+  return { mode, tables, policy: liftWaitPolicy(reader) };
 }
 
-function liftWaitPolicy(cursor: Cursor): WaitPolicy {
-  if (cursor.accept('NOWAIT')) return 'nowait';
-  if (!cursor.accept('SKIP')) return 'wait';
-  cursor.expect('LOCKED');
+function liftWaitPolicy(reader: TokenReader): WaitPolicy {
+  if (reader.accept('NOWAIT')) return 'nowait';
+  if (!reader.accept('SKIP')) return 'wait';
+  reader.expect('LOCKED');
   return 'skip-locked';
 }
 
 /** Like the server, keeps the hints that come before a malformed one, and reports nothing. */
-export function liftHints(cursor: Cursor): OptimizerHint[] {
-  if (cursor.token.kind !== 'hint') return [];
+export function liftHints(reader: TokenReader): OptimizerHint[] {
+  if (reader.token.kind !== 'hint') return [];
   const hints: OptimizerHint[] = [];
   let name: string | undefined;
   let args: string[] | undefined;
-  for (const token of tokenize(cursor.take().value, cursor.version)) {
+  for (const token of tokenize(reader.take().value, reader.version)) {
     if (name === undefined) name = token.keyword;
     else if (!args) {
       if (token.keyword !== '(') break;

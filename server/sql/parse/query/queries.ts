@@ -2,7 +2,7 @@ import { MAX_NESTING_DEPTH } from '../../../base/limits.js';
 import type { CommonTable, Query } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { addLimit, addOrderBy, liftLocking, limitOf, orderByOf } from './clauses.js';
 import { liftInto, readBlock } from './select.js';
 import { Shape } from './shape.js';
@@ -10,41 +10,41 @@ import { readValueRows } from './value-rows.js';
 
 const AFTER_PARENTHESIZED_QUERY = wordSet(') UNION EXCEPT INTERSECT ORDER LIMIT FOR LOCK');
 
-export function atQuery(cursor: Cursor, distance = 0): boolean {
-  const { keyword } = cursor.peek(distance);
-  if (keyword === 'VALUES') return cursor.peek(distance + 1).keyword === 'ROW';
+export function atQuery(reader: TokenReader, distance = 0): boolean {
+  const { keyword } = reader.peek(distance);
+  if (keyword === 'VALUES') return reader.peek(distance + 1).keyword === 'ROW';
   return keyword === 'SELECT' || keyword === 'WITH' || keyword === 'TABLE';
 }
 
 /** Whether the bracket that comes next holds a query and no more: `((SELECT 1) UNION ...)`, but not `((SELECT 1) + 1)`. */
-export function atSubquery(cursor: Cursor): boolean {
+export function atSubquery(reader: TokenReader): boolean {
   let unclosed = 0;
-  while (cursor.peek(unclosed).keyword === '(' && unclosed <= MAX_NESTING_DEPTH) unclosed++;
-  if (unclosed === 0 || !atQuery(cursor, unclosed)) return false;
+  while (reader.peek(unclosed).keyword === '(' && unclosed <= MAX_NESTING_DEPTH) unclosed++;
+  if (unclosed === 0 || !atQuery(reader, unclosed)) return false;
   for (let distance = unclosed, depth = unclosed; unclosed > 1; distance++) {
-    const { kind, keyword } = cursor.peek(distance);
+    const { kind, keyword } = reader.peek(distance);
     if (kind === 'end') break;
     if (keyword === '(') depth++;
     if (keyword !== ')' || --depth >= unclosed) continue;
     unclosed = depth;
-    if (!AFTER_PARENTHESIZED_QUERY.has(cursor.peek(distance + 1).keyword)) return false;
+    if (!AFTER_PARENTHESIZED_QUERY.has(reader.peek(distance + 1).keyword)) return false;
   }
   return true;
 }
 
-export function readSubquery(cursor: Cursor): Query {
-  return cursor.parenthesized(() => readQuery(cursor));
+export function readSubquery(reader: TokenReader): Query {
+  return reader.parenthesized(() => readQuery(reader));
 }
 
-export function readCommonTables(cursor: Cursor): CommonTable[] | undefined {
-  if (!cursor.accept('WITH')) return undefined;
-  cursor.note('commonTableExpressions');
-  const recursive = cursor.accept('RECURSIVE');
-  return cursor.list(() => {
-    const name = cursor.name();
-    const columns = cursor.at('(') ? cursor.names() : undefined;
-    cursor.expect('AS');
-    return { name, columns, query: readSubquery(cursor), recursive };
+export function readCommonTables(reader: TokenReader): CommonTable[] | undefined {
+  if (!reader.accept('WITH')) return undefined;
+  reader.note('commonTableExpressions');
+  const recursive = reader.accept('RECURSIVE');
+  return reader.list(() => {
+    const name = reader.name();
+    const columns = reader.at('(') ? reader.names() : undefined;
+    reader.expect('AS');
+    return { name, columns, query: readSubquery(reader), recursive };
   });
 }
 
@@ -52,18 +52,18 @@ export function readCommonTables(cursor: Cursor): CommonTable[] | undefined {
  * The library gets one block at a time, since it gives a union's ORDER BY and LIMIT to the last block.
  * @param into Receives the variables of INTO, where the query may have one.
  */
-export function readQuery(cursor: Cursor, into?: string[], commonTables = readCommonTables(cursor)): Query {
-  let term = readTerm(cursor, into);
+export function readQuery(reader: TokenReader, into?: string[], commonTables = readCommonTables(reader)): Query {
+  let term = readTerm(reader, into);
   let { query } = term;
-  while (cursor.at('UNION')) {
-    if (!term.parenthesized && needsParentheses(term.query, cursor.has('strictUnions'))) throw cursor.error();
-    cursor.take();
-    const all = cursor.acceptAny('ALL', 'DISTINCT') === 'ALL';
-    term = readTerm(cursor, into);
-    query = unite(query, term, all, cursor.at('UNION'));
+  while (reader.at('UNION')) {
+    if (!term.parenthesized && needsParentheses(term.query, reader.has('strictUnions'))) throw reader.error();
+    reader.take();
+    const all = reader.acceptAny('ALL', 'DISTINCT') === 'ALL';
+    term = readTerm(reader, into);
+    query = unite(query, term, all, reader.at('UNION'));
   }
-  if (cursor.atAny('EXCEPT', 'INTERSECT')) throw unmodelled(cursor.token.keyword);
-  if (term.parenthesized) query = readOuterClauses(cursor, query, into);
+  if (reader.atAny('EXCEPT', 'INTERSECT')) throw unmodelled(reader.token.keyword);
+  if (term.parenthesized) query = readOuterClauses(reader, query, into);
   return commonTables ? { ...query, with: [...commonTables, ...(query.with ?? [])] } : query;
 }
 
@@ -72,14 +72,14 @@ interface Term {
   parenthesized: boolean;
 }
 
-function readTerm(cursor: Cursor, into: string[] | undefined): Term {
-  if (cursor.at('(')) return { query: cursor.parenthesized(() => readQuery(cursor, into)), parenthesized: true };
-  if (cursor.at('VALUES', 'ROW')) return { query: readValueRows(cursor), parenthesized: true };
-  if (cursor.at('TABLE')) {
-    cursor.note('rowAliases');
+function readTerm(reader: TokenReader, into: string[] | undefined): Term {
+  if (reader.at('(')) return { query: reader.parenthesized(() => readQuery(reader, into)), parenthesized: true };
+  if (reader.at('VALUES', 'ROW')) return { query: readValueRows(reader), parenthesized: true };
+  if (reader.at('TABLE')) {
+    reader.note('rowAliases');
     throw unmodelled('TABLE as a query');
   }
-  return { query: readBlock(cursor, into), parenthesized: false };
+  return { query: readBlock(reader, into), parenthesized: false };
 }
 
 function needsParentheses(query: Query, strict: boolean): boolean {
@@ -95,19 +95,19 @@ function unite(left: Query, { query, parenthesized }: Term, all: boolean, goesOn
 }
 
 /** What follows the closing bracket of `(SELECT ...) ORDER BY a LIMIT 1 FOR UPDATE`. */
-function readOuterClauses(cursor: Cursor, inner: Query, into: string[] | undefined): Query {
+function readOuterClauses(reader: TokenReader, inner: Query, into: string[] | undefined): Query {
   let query = inner;
-  if (cursor.atAny('ORDER', 'LIMIT')) {
+  if (reader.atAny('ORDER', 'LIMIT')) {
     if (query.limit) throw unmodelled('a second ORDER BY or LIMIT round a query that has a LIMIT');
-    const shape = new Shape(cursor, 'SELECT * FROM t');
+    const shape = new Shape(reader, 'SELECT * FROM t');
     addOrderBy(shape);
     addLimit(shape, { offset: true });
     const tree = shape.parse();
     query = { ...query, orderBy: tree.orderby ? orderByOf(shape, tree) : query.orderBy, limit: limitOf(shape, tree) };
   }
-  liftInto(cursor, into);
-  const locking = liftLocking(cursor);
-  liftInto(cursor, into);
+  liftInto(reader, into);
+  const locking = liftLocking(reader);
+  liftInto(reader, into);
   if (locking.length === 0) return query;
   if (query.kind === 'union') throw unmodelled('a locking clause outside the parentheses of a UNION');
   return { ...query, locking: [...query.locking, ...locking] };

@@ -3,7 +3,7 @@ import { wordSet } from '../../lex/keywords.js';
 import type { LibraryStatement } from '../../library/index.js';
 import { addExpression } from '../expression/expressions.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 import { addLimit, addOrderBy, addWhere, liftHints, liftLocking, limitOf, orderByOf } from './clauses.js';
 import { tablesFrom } from './joins.js';
 import { Shape } from './shape.js';
@@ -18,18 +18,18 @@ const MODIFIERS = wordSet(`
 type ItemSource = string | Extract<SelectItem, { kind: 'all' }>;
 
 /** @param into Receives the variables of INTO, where the block may have one. */
-export function readBlock(cursor: Cursor, into?: string[]): QueryBlock {
-  cursor.expect('SELECT');
-  const hints = liftHints(cursor);
-  const modifiers = liftModifiers(cursor);
-  const shape = new Shape(cursor, 'SELECT');
+export function readBlock(reader: TokenReader, into?: string[]): QueryBlock {
+  reader.expect('SELECT');
+  const hints = liftHints(reader);
+  const modifiers = liftModifiers(reader);
+  const shape = new Shape(reader, 'SELECT');
   const sources = addItems(shape);
-  liftInto(cursor, into);
-  if (cursor.at('WHERE') && !cursor.has(into ? 'whereWithoutFrom' : 'nestedWhereWithoutFrom')) throw cursor.error();
+  liftInto(reader, into);
+  if (reader.at('WHERE') && !reader.has(into ? 'whereWithoutFrom' : 'nestedWhereWithoutFrom')) throw reader.error();
   addClauses(shape);
-  liftInto(cursor, into);
-  const locking = liftLocking(cursor);
-  if (cursor.has('intoAfterLocking')) liftInto(cursor, into);
+  liftInto(reader, into);
+  const locking = liftLocking(reader);
+  if (reader.has('intoAfterLocking')) liftInto(reader, into);
   const tree = shape.parse();
   return {
     kind: 'block',
@@ -48,10 +48,10 @@ export function readBlock(cursor: Cursor, into?: string[]): QueryBlock {
   };
 }
 
-function liftModifiers(cursor: Cursor): string[] {
+function liftModifiers(reader: TokenReader): string[] {
   const modifiers: string[] = [];
-  while (MODIFIERS.has(cursor.token.keyword) || (cursor.at('SQL_CACHE') && !cursor.has('queryCacheRemoved'))) {
-    modifiers.push(cursor.take().keyword);
+  while (MODIFIERS.has(reader.token.keyword) || (reader.at('SQL_CACHE') && !reader.has('queryCacheRemoved'))) {
+    modifiers.push(reader.take().keyword);
   }
   return modifiers;
 }
@@ -64,32 +64,32 @@ function addItems(shape: Shape): ItemSource[] {
 }
 
 function addItem(shape: Shape, isFirst: boolean): ItemSource {
-  const { cursor } = shape;
-  const star = isFirst && cursor.accept('*') ? ({ kind: 'all' } as const) : liftQualifiedStar(cursor);
+  const { reader } = shape;
+  const star = isFirst && reader.accept('*') ? ({ kind: 'all' } as const) : liftQualifiedStar(reader);
   if (star) {
     shape.add('*');
     return star;
   }
-  const { start } = cursor.token;
+  const { start } = reader.token;
   addExpression(shape);
-  const text = cursor.sql.slice(start, cursor.previousEnd);
-  if (shape.pass('AS') || cursor.atName() || cursor.token.kind === 'string') {
-    shape.add(shape.names.add(cursor.token.kind === 'string' ? cursor.string() : cursor.name()));
+  const text = reader.sql.slice(start, reader.previousEnd);
+  if (shape.pass('AS') || reader.atName() || reader.token.kind === 'string') {
+    shape.add(shape.names.add(reader.token.kind === 'string' ? reader.string() : reader.name()));
   }
   return text;
 }
 
-function liftQualifiedStar(cursor: Cursor): ItemSource | undefined {
+function liftQualifiedStar(reader: TokenReader): ItemSource | undefined {
   const isStar = (distance: number): boolean =>
-    cursor.peek(distance).keyword === '.' && cursor.peek(distance + 1).keyword === '*';
-  if (cursor.peek().keyword !== '.' || !(isStar(1) || isStar(3))) return undefined;
-  let table = cursor.name();
-  cursor.expect('.');
-  if (!cursor.at('*')) {
-    table = cursor.name();
-    cursor.expect('.');
+    reader.peek(distance).keyword === '.' && reader.peek(distance + 1).keyword === '*';
+  if (reader.peek().keyword !== '.' || !(isStar(1) || isStar(3))) return undefined;
+  let table = reader.name();
+  reader.expect('.');
+  if (!reader.at('*')) {
+    table = reader.name();
+    reader.expect('.');
   }
-  cursor.expect('*');
+  reader.expect('*');
   return { kind: 'all', table };
 }
 
@@ -110,33 +110,33 @@ function labelOf(expression: Expression, text: string): string {
 }
 
 function addClauses(shape: Shape): void {
-  const { cursor } = shape;
-  if (!cursor.accept('FROM', 'DUAL') && shape.pass('FROM')) addTables(shape);
+  const { reader } = shape;
+  if (!reader.accept('FROM', 'DUAL') && shape.pass('FROM')) addTables(shape);
   addWhere(shape);
   addGroupBy(shape);
   if (shape.pass('HAVING')) addExpression(shape);
-  if (cursor.atAny('WINDOW', 'QUALIFY')) throw unmodelled('window functions');
+  if (reader.atAny('WINDOW', 'QUALIFY')) throw unmodelled('window functions');
   addOrderBy(shape);
   addLimit(shape, { offset: true });
-  if (cursor.at('PROCEDURE', 'ANALYSE')) throw unmodelled('PROCEDURE ANALYSE');
+  if (reader.at('PROCEDURE', 'ANALYSE')) throw unmodelled('PROCEDURE ANALYSE');
 }
 
 function addGroupBy(shape: Shape): void {
-  const { cursor } = shape;
+  const { reader } = shape;
   if (!shape.pass('GROUP')) return;
   shape.add('BY');
-  cursor.expect('BY');
-  if (cursor.at('ROLLUP', '(') || cursor.at('CUBE', '(')) throw unmodelled(`GROUP BY ${cursor.token.keyword}`);
+  reader.expect('BY');
+  if (reader.at('ROLLUP', '(') || reader.at('CUBE', '(')) throw unmodelled(`GROUP BY ${reader.token.keyword}`);
   do {
     addExpression(shape);
-    const direction = !cursor.has('sortedGroupsRemoved') && cursor.acceptAny('ASC', 'DESC');
+    const direction = !reader.has('sortedGroupsRemoved') && reader.acceptAny('ASC', 'DESC');
     if (direction === 'DESC') throw unmodelled('GROUP BY with DESC');
   } while (shape.pass(','));
-  if (cursor.at('WITH', 'ROLLUP')) throw unmodelled('GROUP BY WITH ROLLUP');
+  if (reader.at('WITH', 'ROLLUP')) throw unmodelled('GROUP BY WITH ROLLUP');
 }
 
-export function liftInto(cursor: Cursor, into: string[] | undefined): void {
-  if (into?.length !== 0 || !cursor.accept('INTO')) return;
-  if (cursor.atAny('OUTFILE', 'DUMPFILE')) throw unmodelled(`SELECT INTO ${cursor.token.keyword}`);
-  cursor.list(() => into.push(cursor.userVariable()));
+export function liftInto(reader: TokenReader, into: string[] | undefined): void {
+  if (into?.length !== 0 || !reader.accept('INTO')) return;
+  if (reader.atAny('OUTFILE', 'DUMPFILE')) throw unmodelled(`SELECT INTO ${reader.token.keyword}`);
+  reader.list(() => into.push(reader.userVariable()));
 }

@@ -2,7 +2,7 @@ import type { ColumnReference, Expression, TableSource } from '../../ast/index.j
 import { type LibraryExpression, type LibraryStatement, parseShape } from '../../library/index.js';
 import { applyPrecedence, type Link } from '../expression/precedence.js';
 import { unmodelled } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 const LONG_SHAPE_WORDS = 200;
 /** Bounds the library's memory, which grows by kilobytes for each word. */
@@ -50,13 +50,13 @@ export class Shape {
 
   /** @param opening Words that are not in the statement, or were taken already. */
   constructor(
-    readonly cursor: Cursor,
+    readonly reader: TokenReader,
     opening: string,
   ) {
     this.add(opening);
   }
 
-  add(word: string, offset = this.cursor.token.start): void {
+  add(word: string, offset = this.reader.token.start): void {
     if (this.words.length >= MAX_SHAPE_WORDS) {
       throw unmodelled(`a query or CASE of more than ${MAX_SHAPE_WORDS.toLocaleString('en')} parts`);
     }
@@ -72,9 +72,9 @@ export class Shape {
 
   /** Passes the next token on to the library, if it is one of these. */
   pass(...keywords: string[]): boolean {
-    if (!this.cursor.atAny(...keywords)) return false;
-    this.add(this.cursor.token.keyword);
-    this.cursor.take();
+    if (!this.reader.atAny(...keywords)) return false;
+    this.add(this.reader.token.keyword);
+    this.reader.take();
     return true;
   }
 
@@ -111,14 +111,14 @@ export class Shape {
       end += word.length + 1;
       return end > parsed.errorOffset;
     });
-    throw this.cursor.error(this.offsets[failed]);
+    throw this.reader.error(this.offsets[failed]);
   }
 
   /** The expression of a shape that is SELECT and one item. A single run leaves the library nothing to read. */
   onlyExpression(): Expression {
-    if (this.run && this.words.length === 2) return applyPrecedence(this.run, this.cursor);
+    if (this.run && this.words.length === 2) return applyPrecedence(this.run, this.reader);
     const [item] = this.parse().columns;
-    if (!item) throw this.cursor.error();
+    if (!item) throw this.reader.error();
     return this.expression(item.expr);
   }
 
@@ -131,7 +131,7 @@ export class Shape {
       else if (next.type === 'param') for (const link of this.runs.get(next.value)) links.push(link);
       else links.push(this.operand(next));
     }
-    return applyPrecedence(links, this.cursor);
+    return applyPrecedence(links, this.reader);
   }
 
   optional(node: LibraryExpression | null | undefined): Expression | undefined {

@@ -2,18 +2,19 @@ import { ER } from '../../../base/server-errors.js';
 import type { Expression, Query, QueryBlock } from '../../ast/index.js';
 import { readExpression } from '../expression/expressions.js';
 import { invalid } from '../refusal.js';
-import type { Cursor } from '../token-reader.js';
+import type { TokenReader } from '../token-reader.js';
 
 /** `VALUES ROW(1, 'a'), ROW(2, 'b')`, read as the UNION ALL that it stands for. */
-export function readValueRows(cursor: Cursor): Query {
-  cursor.note('rowAliases');
-  const { start } = cursor.take();
-  const rows = cursor.list(() => {
-    cursor.expect('ROW');
-    return cursor.parenthesized(() => cursor.list(() => readExpression(cursor)));
+export function readValueRows(reader: TokenReader): Query {
+  reader.note('rowAliases');
+  const { start } = reader.take();
+  const rows = reader.list(() => {
+    reader.expect('ROW');
+    return reader.parenthesized(() => reader.list(() => readExpression(reader)));
   });
   const uneven = rows.findIndex((row) => row.length !== rows[0]?.length);
-  if (uneven >= 0) throw invalid(ER.WRONG_VALUE_COUNT_ON_ROW, `Column count doesn't match value count at row ${uneven + 1}`, start);
+  if (uneven >= 0)
+    throw invalid(ER.WRONG_VALUE_COUNT_ON_ROW, `Column count doesn't match value count at row ${uneven + 1}`, start);
   return rows.map<Query>(blockOf).reduce((left, right) => ({ kind: 'union', all: true, left, right, orderBy: [] }));
 }
 
