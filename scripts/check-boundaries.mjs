@@ -13,6 +13,7 @@ const LAYERS = [
   'server/transcript/',
   'server/engine/',
   'server/advice/',
+  'server/placeholders/',
   'server/explore/',
   'server/analysis/',
   'server/deadlock-log/',

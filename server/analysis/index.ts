@@ -3,7 +3,7 @@ import { type Finding, withoutIgnored } from '../advice/finding.js';
 import { fileKind } from '../advice/findings/file-kind.js';
 import { findingsOf } from '../advice/findings/index.js';
 import { prepare, type Setup, SetupCache, type Trace } from '../engine/index.js';
-import { simulateAsWritten } from '../explore/placeholders/as-written.js';
+import { simulateAsWritten } from '../placeholders/as-written.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
 import { type IncludeResolver, readTranscript } from '../transcript/index.js';
 import type { Transcript } from '../transcript/model.js';

@@ -2,8 +2,8 @@ import { count, number } from '../advice/wording/words.js';
 import type { Trace } from '../engine/index.js';
 import type { Budget } from './budget.js';
 import { type Cycle, CycleSearch } from './cycles.js';
-import { scenariosOf } from './placeholders/scenarios.js';
-import { type Binding, bind, variablesOf } from './placeholders/variables.js';
+import { scenariosOf } from '../placeholders/scenarios.js';
+import { type Binding, bind, variablesOf } from '../placeholders/variables.js';
 import { type Program, Workload } from './schedules/workload.js';
 import { programsOf, type Searchable, secondCopy, transactionCount } from './subject.js';
 

@@ -3,7 +3,7 @@ import type { PurgeMode } from '../transcript/model.js';
 import type { Budget } from './budget.js';
 import { Explorer, type Hit } from './schedules/explorer.js';
 import { Knowledge } from './schedules/knowledge.js';
-import { type Rules, Run } from './schedules/run.js';
+import { type Rules, Run } from './schedules/interleaving.js';
 import { sampledHits } from './schedules/sampler.js';
 import type { Workload } from './schedules/workload.js';
 

@@ -6,7 +6,7 @@ import { groupBy, linesText } from '../advice/wording/words.js';
 import type { Deadlock, Step, Trace } from '../engine/index.js';
 import type { SessionStatement } from '../transcript/model.js';
 import type { Coverage } from './coverage.js';
-import { type Binding, valuesText } from './placeholders/variables.js';
+import { type Binding, valuesText } from '../placeholders/variables.js';
 import type { Searchable } from './subject.js';
 import { replayWitness, type Witness, witnessText } from './witness.js';
 

@@ -1,7 +1,7 @@
 import { type Execution, ISOLATION, isolationOf, type Setup, type Step, type Trace } from '../engine/index.js';
 import { writeTranscript } from '../transcript/index.js';
 import type { SessionStatement, Transcript } from '../transcript/model.js';
-import { type Rules, Run } from './schedules/run.js';
+import { type Rules, Run } from './schedules/interleaving.js';
 import { type Program, Workload } from './schedules/workload.js';
 
 /** A schedule that deadlocks, as plain data. */

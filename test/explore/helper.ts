@@ -6,7 +6,7 @@ import { cycleKey } from '../../server/explore/cycles.js';
 import { search } from '../../server/explore/index.js';
 import { Explorer } from '../../server/explore/schedules/explorer.js';
 import { Knowledge } from '../../server/explore/schedules/knowledge.js';
-import { Run } from '../../server/explore/schedules/run.js';
+import { Run } from '../../server/explore/schedules/interleaving.js';
 import { Workload } from '../../server/explore/schedules/workload.js';
 import { programsOf } from '../../server/explore/subject.js';
 

@@ -3,7 +3,7 @@ import { groupBy, list, unique } from '../../advice/wording/words.js';
 import { findIndex, type TableDefinition } from '../../engine/index.js';
 import { quoteName, type Token } from '../../sql/index.js';
 import { inStyleOf, type Proposal, type Rewrite, replacement } from './proposal.js';
-import type { Scene } from './scene.js';
+import type { Scene } from './fix-site.js';
 
 const LONGEST_NAME = 60;
 

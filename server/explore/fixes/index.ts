@@ -10,7 +10,7 @@ import { insertIgnore, upsert } from './insert-first.js';
 import { forUpdate, parentFirst, rowsFirst } from './lock-early.js';
 import { rowOrder, scanOrder, statementOrder } from './one-order.js';
 import type { Proposal, Proposer } from './proposal.js';
-import { Scene } from './scene.js';
+import { Scene } from './fix-site.js';
 import { tryOut } from './trial.js';
 
 /** The most particular first. Each gives at most one fix: the first of its proposals that passes. */

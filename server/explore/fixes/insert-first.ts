@@ -4,7 +4,7 @@ import type { TableDefinition } from '../../engine/index.js';
 import type { Token } from '../../sql/index.js';
 import { insertedRows, isSameRow, searchedRow } from './keyed.js';
 import { inStyleOf, insertion, type Proposal, type Rewrite } from './proposal.js';
-import type { Scene, Written } from './scene.js';
+import type { Scene, Written } from './fix-site.js';
 
 /** IGNORE goes after the last of these. */
 const VERBS = new Set(['INSERT', 'LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED']);

@@ -3,8 +3,8 @@ import { blockOf } from '../../advice/subject.js';
 import { type Column, findColumn, type IndexDefinition, type TableDefinition } from '../../engine/index.js';
 import type { Expression, Statement } from '../../sql/ast/index.js';
 import { childrenOf, printExpression } from '../../sql/index.js';
-import { insertedColumns } from '../placeholders/uses.js';
-import type { Scene } from './scene.js';
+import { insertedColumns } from '../../placeholders/uses.js';
+import type { Scene } from './fix-site.js';
 
 export interface KeyedRow {
   table: TableDefinition;

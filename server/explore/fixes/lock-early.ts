@@ -7,7 +7,7 @@ import { printExpression, quoteName, type Token } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
 import { insertedRows, isGiven, searchedRow } from './keyed.js';
 import { inStyleOf, insertion, type Proposal, type Rewrite, replacement } from './proposal.js';
-import type { Scene, Written } from './scene.js';
+import type { Scene, Written } from './fix-site.js';
 
 const QUEUES = 'Transactions on the same row now run one after another.';
 

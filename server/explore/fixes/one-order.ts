@@ -6,7 +6,7 @@ import type { Expression, Literal } from '../../sql/ast/index.js';
 import { type Token, tablesOf } from '../../sql/index.js';
 import { insertedRows, isSameRow, type KeyedRow, searchedRow } from './keyed.js';
 import { type Proposal, type Rewrite, replacement } from './proposal.js';
-import type { Scene, Written } from './scene.js';
+import type { Scene, Written } from './fix-site.js';
 
 const EVERYWHERE = 'It holds only while all code that touches these rows keeps to the same order.';
 

@@ -1,6 +1,6 @@
 import type { Edit } from '../../advice/finding.js';
 import type { SessionStatement } from '../../transcript/model.js';
-import type { Scene } from './scene.js';
+import type { Scene } from './fix-site.js';
 
 /** A change to one statement. */
 export interface Rewrite {

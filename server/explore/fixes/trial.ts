@@ -7,9 +7,9 @@ import { type IncludeResolver, readTranscript } from '../../transcript/index.js'
 import type { Transcript } from '../../transcript/model.js';
 import type { Budget } from '../budget.js';
 import { cover } from '../coverage.js';
-import { simulateAsWritten } from '../placeholders/as-written.js';
-import { bind, bindingOf, variablesOf } from '../placeholders/variables.js';
-import { Run } from '../schedules/run.js';
+import { simulateAsWritten } from '../../placeholders/as-written.js';
+import { bind, bindingOf, variablesOf } from '../../placeholders/variables.js';
+import { Run } from '../schedules/interleaving.js';
 import { changesOf } from '../schedules/seen-states.js';
 import { Workload } from '../schedules/workload.js';
 import { programsOf, type Searchable } from '../subject.js';

@@ -3,7 +3,7 @@ import { Footprint } from './footprint.js';
 import type { Knowledge } from './knowledge.js';
 import { Observer } from './observer.js';
 import { type Choice, Path } from './path.js';
-import { type Rules, Run } from './run.js';
+import { type Rules, Run } from './interleaving.js';
 import { type Future, SeenStates, stateOf } from './seen-states.js';
 import type { Workload } from './workload.js';
 

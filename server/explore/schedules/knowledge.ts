@@ -2,7 +2,7 @@ import { ER } from '../../base/server-errors.js';
 import type { Execution } from '../../engine/index.js';
 import type { Budget } from '../budget.js';
 import { PlanProbe } from './plan-probe.js';
-import type { Run } from './run.js';
+import type { Run } from './interleaving.js';
 import type { Workload } from './workload.js';
 
 /** Errors that say that the text does not fit its tables. A search past one says nothing of the real application. */

@@ -2,7 +2,7 @@ import type { Execution, Instance, Session, Table, TraceEvent } from '../../engi
 import { Footprint, USE } from './footprint.js';
 import type { Knowledge } from './knowledge.js';
 import { counterOf, noteEvent, noteRequest, sizeOf } from './lock-footprint.js';
-import type { Run } from './run.js';
+import type { Run } from './interleaving.js';
 
 /** Which commits a read view sees. */
 const COMMITS = 'commits';

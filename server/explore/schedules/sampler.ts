@@ -3,7 +3,7 @@ import { costOf, type Hit, hitOf } from './explorer.js';
 import type { Knowledge } from './knowledge.js';
 import { Observer } from './observer.js';
 import { Path } from './path.js';
-import { type Rules, Run } from './run.js';
+import { type Rules, Run } from './interleaving.js';
 import type { Workload } from './workload.js';
 
 /**

@@ -1,6 +1,6 @@
 import type { IndexAddress, IndexRecord, Session } from '../../engine/index.js';
 import type { Footprint } from './footprint.js';
-import type { Run } from './run.js';
+import type { Run } from './interleaving.js';
 
 /** For each session, all that its turns used in any schedule that went on from a state. */
 export type Future = Footprint[];

@@ -9,7 +9,7 @@ import {
   type Trace,
   variableExists,
 } from '../../engine/index.js';
-import { simulateAsWritten } from '../../explore/placeholders/as-written.js';
+import { simulateAsWritten } from '../../placeholders/as-written.js';
 import type { ScriptEntry, Setting, Transcript } from '../../transcript/model.js';
 import type { ServerFacts } from '../server.js';
 import { withForcedIndex } from './forced-index.js';

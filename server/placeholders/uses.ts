@@ -1,5 +1,5 @@
-import { type Column, type Database, findColumn, type TableDefinition } from '../../engine/index.js';
-import type { ColumnReference, Expression, InsertStatement, Statement } from '../../sql/ast/index.js';
+import { type Column, type Database, findColumn, type TableDefinition } from '../engine/index.js';
+import type { ColumnReference, Expression, InsertStatement, Statement } from '../sql/ast/index.js';
 
 /** What a placeholder is compared with or stored in. */
 export interface Use {

@@ -8,7 +8,7 @@ import {
   type TableDefinition,
   type Value,
   valueBetween,
-} from '../../engine/index.js';
+} from '../engine/index.js';
 
 /** Values of a column that lock in different ways, as SQL literals. */
 export interface Landmarks {

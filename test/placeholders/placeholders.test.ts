@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { prepare } from '../../server/engine/simulation/setup.js';
-import { scenariosOf } from '../../server/explore/placeholders/scenarios.js';
-import { variablesOf } from '../../server/explore/placeholders/variables.js';
-import { ACCOUNTS, analyze, deadlocksAsWritten, pay, searched, transactions } from './helper.js';
+import { scenariosOf } from '../../server/placeholders/scenarios.js';
+import { variablesOf } from '../../server/placeholders/variables.js';
+import { ACCOUNTS, analyze, deadlocksAsWritten, pay, searched, transactions } from '../explore/helper.js';
 
 function valuesIn(setup, ...body) {
   const { transcript } = analyze(transactions(setup, body));

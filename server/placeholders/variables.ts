@@ -1,7 +1,7 @@
-import { groupBy, unique, uniqueBy } from '../../advice/wording/words.js';
-import type { Column, Setup } from '../../engine/index.js';
-import { type Placeholder, parseStatement, placeholdersOf } from '../../sql/index.js';
-import type { SessionStatement, Transcript } from '../../transcript/model.js';
+import { groupBy, unique, uniqueBy } from '../advice/wording/words.js';
+import type { Column, Setup } from '../engine/index.js';
+import { type Placeholder, parseStatement, placeholdersOf } from '../sql/index.js';
+import type { SessionStatement, Transcript } from '../transcript/model.js';
 import { type Landmarks, landmarksOf } from './landmarks.js';
 import { searchedColumns, type Use, usesIn } from './uses.js';
 
