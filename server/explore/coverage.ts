@@ -1,9 +1,9 @@
 import { count, number } from '../advice/wording/words.js';
 import type { Trace } from '../engine/index.js';
+import { scenariosOf } from '../placeholders/scenarios.js';
+import { bind, type PlaceholderValues, variablesOf } from '../placeholders/variables.js';
 import type { Budget } from './budget.js';
 import { type Cycle, CycleSearch } from './cycles.js';
-import { scenariosOf } from '../placeholders/scenarios.js';
-import { type Binding, bind, variablesOf } from '../placeholders/variables.js';
 import { type Program, Workload } from './schedules/workload.js';
 import { programsOf, type Searchable, secondCopy, transactionCount } from './subject.js';
 
@@ -21,7 +21,7 @@ export interface Coverage {
   exhaustive: boolean;
   note?: string;
   /** Each with the programs as written, and the values that they were given. */
-  cycles: (Cycle & { written: Program[]; bindings: Binding[] })[];
+  cycles: (Cycle & { written: Program[]; bindings: PlaceholderValues[] })[];
 }
 
 export interface CoverageOptions {
@@ -42,7 +42,7 @@ export function cover(subject: Searchable, budget: Budget, { againstItself, unde
   const search = new CycleSearch(budget, transcript.purge?.value, underTrial ? 1 : MOST_CYCLES);
   const variables = written.map(({ statements }) => variablesOf(statements, transcript, setup));
   const hasValues = variables.flat().length > 0;
-  const bindingsOf = new WeakMap<Workload, Binding[]>();
+  const bindingsOf = new WeakMap<Workload, PlaceholderValues[]>();
   let complete = true;
   let scenarios = 0;
   for (const bindings of scenariosOf(variables, twins)) {
@@ -64,15 +64,15 @@ export function cover(subject: Searchable, budget: Budget, { againstItself, unde
     cycles: [...search.cycles.values()].map((cycle) => ({
       ...cycle,
       written,
-      bindings: bindingsOf.get(cycle.workload) as Binding[],
+      bindings: bindingsOf.get(cycle.workload) as PlaceholderValues[],
     })),
   };
 }
 
-function boundPrograms(written: Program[], bindings: Binding[], budget: Budget): Program[] {
+function boundPrograms(written: Program[], bindings: PlaceholderValues[], budget: Budget): Program[] {
   return written.map(({ session, statements }, at) => {
     budget.spend(statements.length * BINDING_COST);
-    return { session, statements: statements.map((entry) => bind(entry, bindings[at] as Binding)) };
+    return { session, statements: statements.map((entry) => bind(entry, bindings[at] as PlaceholderValues)) };
   });
 }
 

@@ -2,8 +2,8 @@ import type { Deadlock } from '../engine/index.js';
 import type { PurgeMode } from '../transcript/model.js';
 import type { Budget } from './budget.js';
 import { Explorer, type Hit } from './schedules/explorer.js';
+import { Interleaving, type Rules } from './schedules/interleaving.js';
 import { Knowledge } from './schedules/knowledge.js';
-import { type Rules, Run } from './schedules/interleaving.js';
 import { sampledHits } from './schedules/sampler.js';
 import type { Workload } from './schedules/workload.js';
 
@@ -50,7 +50,7 @@ export class CycleSearch {
    */
   cover(workload: Workload, likelySafe: boolean): boolean {
     const knowledge = new Knowledge(workload, this.budget);
-    const rehearsal = new Run(workload, { turn: 'statement', purge: this.purge ?? 'prompt' }).finish();
+    const rehearsal = new Interleaving(workload, { turn: 'statement', purge: this.purge ?? 'prompt' }).finish();
     this.budget.spend(rehearsal.cost);
     knowledge.learn(rehearsal);
     knowledge.revise();
@@ -110,7 +110,7 @@ export class CycleSearch {
     const best = this.cycles.get(key);
     if (best && compareRanks(rankOf(rules, needed, rules.turn === 'request'), best.rank) >= 0) return;
     // The shorter schedule is run before it is believed: a plan that is not yet known to be fragile could undo it.
-    const shorter = new Run(workload, rules).follow(needed);
+    const shorter = new Interleaving(workload, rules).follow(needed);
     this.budget.spend(shorter.cost);
     const repeats = shorter.deadlock && cycleKey(shorter.deadlock) === key && shorter.turns === needed.length;
     const turns = repeats ? needed : all;

@@ -4,9 +4,9 @@ import { type Finding, finding } from '../advice/finding.js';
 import { deadlocksOf } from '../advice/subject.js';
 import { groupBy, linesText } from '../advice/wording/words.js';
 import type { Deadlock, Step, Trace } from '../engine/index.js';
+import { type PlaceholderValues, valuesText } from '../placeholders/variables.js';
 import type { SessionStatement } from '../transcript/model.js';
 import type { Coverage } from './coverage.js';
-import { type Binding, valuesText } from '../placeholders/variables.js';
 import type { Searchable } from './subject.js';
 import { replayWitness, type Witness, witnessText } from './witness.js';
 
@@ -97,7 +97,7 @@ function isUnderWay({ outcome, execution, endEvent }: Step): boolean {
 function valueLines({ written, bindings }: Found, { steps }: Trace): string[] {
   const ran = groupBy(steps, ({ execution }) => execution.session);
   return written.flatMap(({ session, statements }, at) => {
-    const values = valuesText(statements.slice(0, ran.get(session)?.length ?? 0), bindings[at] as Binding);
+    const values = valuesText(statements.slice(0, ran.get(session)?.length ?? 0), bindings[at] as PlaceholderValues);
     return values ? `Values in ${session}: ${values}.` : [];
   });
 }

@@ -1,7 +1,7 @@
 import { type Execution, ISOLATION, isolationOf, type Setup, type Step, type Trace } from '../engine/index.js';
 import { writeTranscript } from '../transcript/index.js';
 import type { SessionStatement, Transcript } from '../transcript/model.js';
-import { type Rules, Run } from './schedules/interleaving.js';
+import { Interleaving, type Rules } from './schedules/interleaving.js';
 import { type Program, Workload } from './schedules/workload.js';
 
 /** A schedule that deadlocks, as plain data. */
@@ -19,7 +19,7 @@ type Schedule = Pick<Witness, 'programs' | 'rules' | 'turns'>;
 
 /** A step runs from one statement's start to the next one's, so in a race it holds the work of several. */
 export function replayWitness({ setup }: { setup: Setup }, { programs, rules, turns }: Schedule): Trace {
-  const run = new Run(new Workload(setup, programs), rules);
+  const run = new Interleaving(new Workload(setup, programs), rules);
   const { ended, instance } = run.simulation;
   const { events, deadlocks } = instance.recorder;
   const steps: Step[] = [];

@@ -2,7 +2,7 @@ import { groupBy, sentences } from '../advice/wording/words.js';
 import { type Setup, simulate, type Trace } from '../engine/index.js';
 import { placeholdersOf } from '../sql/index.js';
 import type { Problem, ScriptEntry, SessionStatement, Transcript } from '../transcript/model.js';
-import { type Binding, bind, bindingOf, valuesText, variablesOf } from './variables.js';
+import { bind, bindingOf, type PlaceholderValues, valuesText, variablesOf } from './variables.js';
 
 /** Runs the written order with one value for each placeholder, and says in the trace's problems which. */
 export function simulateAsWritten(transcript: Transcript, setup: Setup): Trace {
@@ -25,7 +25,7 @@ function hasPlaceholders(entry: ScriptEntry): entry is SessionStatement {
 
 function assumption(
   statements: [SessionStatement, ...SessionStatement[]],
-  binding: Binding,
+  binding: PlaceholderValues,
   { parameters }: Transcript,
 ): Problem {
   const [entry] = statements;

@@ -1,8 +1,8 @@
-import { type Binding, bindingOf, type Variable } from './variables.js';
+import { bindingOf, type PlaceholderValues, type Variable } from './variables.js';
 
 /** One session's bindings, made as they are asked for: there can be more than any budget would reach. */
-class Bindings {
-  private readonly made: Binding[] = [];
+class ValueSets {
+  private readonly made: PlaceholderValues[] = [];
   private readonly seen = new Set<string>();
   private readonly picks: Generator<number[]>;
 
@@ -10,7 +10,7 @@ class Bindings {
     this.picks = likelyFirst(variables);
   }
 
-  at(place: number): Binding | undefined {
+  at(place: number): PlaceholderValues | undefined {
     while (this.made.length <= place) {
       const { done, value: picks } = this.picks.next();
       if (done) return undefined;
@@ -26,8 +26,8 @@ class Bindings {
  * Every way to give each session its values, the likeliest to meet coming first.
  * @param twins The two sessions are copies, so one of each mirrored pair will do.
  */
-export function* scenariosOf(sessions: Variable[][], twins: boolean): Generator<Binding[]> {
-  const lists = sessions.map((variables) => new Bindings(variables));
+export function* scenariosOf(sessions: Variable[][], twins: boolean): Generator<PlaceholderValues[]> {
+  const lists = sessions.map((variables) => new ValueSets(variables));
   const sizes = lists.map(() => 0);
   for (let newest = 0; lists.some((list) => list.at(newest)); newest++) {
     // Each session in turn is given its next binding, with all those that the others have had.
@@ -36,7 +36,7 @@ export function* scenariosOf(sessions: Variable[][], twins: boolean): Generator<
       sizes[session] = newest + 1;
       if (twins && session === 0) continue;
       for (const picks of product(sizes.with(session, 1))) {
-        yield picks.with(session, newest).map((pick, at) => lists[at]?.at(pick) as Binding);
+        yield picks.with(session, newest).map((pick, at) => lists[at]?.at(pick) as PlaceholderValues);
       }
     }
   }

@@ -6,10 +6,10 @@ import { type Landmarks, landmarksOf } from './landmarks.js';
 import { searchedColumns, type Use, usesIn } from './uses.js';
 
 /** A session's values: for each placeholder's label, an SQL literal. A `:name` has one label wherever it stands. */
-export type Binding = ReadonlyMap<string, string>;
+export type PlaceholderValues = ReadonlyMap<string, string>;
 
 /** Placeholders whose values are chosen together, and the choices. The written order is shown with the first. */
-export type Variable = Binding[];
+export type Variable = PlaceholderValues[];
 
 interface Slot {
   label: string;
@@ -96,7 +96,7 @@ function choicesOf(slots: Slot[], { present, absent }: Landmarks, isNew: boolean
   const alternates = [...groupBy(slots, ({ part }) => part).values()].flatMap((same) =>
     same.filter((_, at) => at % 2 === 1),
   );
-  const split = (seconds: Slot[], [a, b]: string[]): Binding =>
+  const split = (seconds: Slot[], [a, b]: string[]): PlaceholderValues =>
     new Map(slots.map((slot) => [slot.label, (seconds.includes(slot) ? b : a) as string]));
   const choices = [
     ...pairs.map((pair) => split(alternates, pair)),
@@ -113,7 +113,7 @@ function bothOrders(a: string, b: string): string[][] {
   ];
 }
 
-export function bind(entry: SessionStatement, binding: Binding): SessionStatement {
+export function bind(entry: SessionStatement, binding: PlaceholderValues): SessionStatement {
   const placeholders = binding.size > 0 ? placeholdersOf(entry.sql) : [];
   if (placeholders.length === 0) return entry;
   let [sql, offset] = ['', 0];
@@ -127,12 +127,12 @@ export function bind(entry: SessionStatement, binding: Binding): SessionStatemen
 }
 
 /** @param picks For each variable, which of its choices. */
-export function bindingOf(variables: Variable[], picks: number[] = []): Binding {
-  return new Map(variables.flatMap((choices, at) => [...(choices[picks[at] ?? 0] as Binding)]));
+export function bindingOf(variables: Variable[], picks: number[] = []): PlaceholderValues {
+  return new Map(variables.flatMap((choices, at) => [...(choices[picks[at] ?? 0] as PlaceholderValues)]));
 }
 
 /** Such as `:id = 5, :amount = 1, ? = (5, 1) on line 9`. */
-export function valuesText(statements: SessionStatement[], binding: Binding): string {
+export function valuesText(statements: SessionStatement[], binding: PlaceholderValues): string {
   const texts = statements.flatMap((entry) => {
     const placeholders = placeholdersOf(entry.sql);
     const literalOf = (placeholder: Placeholder): string | undefined => binding.get(labelOf(placeholder, entry));

@@ -5,8 +5,8 @@ import { Budget } from '../../server/explore/budget.js';
 import { cycleKey } from '../../server/explore/cycles.js';
 import { search } from '../../server/explore/index.js';
 import { Explorer } from '../../server/explore/schedules/explorer.js';
+import { Interleaving } from '../../server/explore/schedules/interleaving.js';
 import { Knowledge } from '../../server/explore/schedules/knowledge.js';
-import { Run } from '../../server/explore/schedules/interleaving.js';
 import { Workload } from '../../server/explore/schedules/workload.js';
 import { programsOf } from '../../server/explore/subject.js';
 
@@ -81,7 +81,7 @@ export function bruteForce(workload, rules, prefix, most) {
   let schedules = 0;
   for (let turns = todo.pop(); turns; turns = todo.pop()) {
     if (++schedules + todo.length > most) return undefined;
-    const run = new Run(workload, rules).follow(turns);
+    const run = new Interleaving(workload, rules).follow(turns);
     for (let movers = run.movers(); movers.length > 0; movers = run.movers()) {
       for (const other of movers.slice(1)) todo.push([...turns, other]);
       turns = [...turns, movers[0]];

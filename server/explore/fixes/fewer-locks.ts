@@ -2,15 +2,15 @@
 import { groupBy, list, unique } from '../../advice/wording/words.js';
 import { findIndex, type TableDefinition } from '../../engine/index.js';
 import { quoteName, type Token } from '../../sql/index.js';
+import type { FixSite } from './fix-site.js';
 import { inStyleOf, type Proposal, type Rewrite, replacement } from './proposal.js';
-import type { Scene } from './fix-site.js';
 
 const LONGEST_NAME = 60;
 
-export function readCommitted(scene: Scene): Proposal[] {
-  const firsts = scene.executions.flatMap(({ transaction }) =>
+export function readCommitted(site: FixSite): Proposal[] {
+  const firsts = site.executions.flatMap(({ transaction }) =>
     transaction?.isolation === 'REPEATABLE READ' || transaction?.isolation === 'SERIALIZABLE'
-      ? scene.written(transaction.first)
+      ? site.written(transaction.first)
       : [],
   );
   const rewrites = unique(firsts).map(({ entry, previous }): Rewrite => {
@@ -19,7 +19,7 @@ export function readCommitted(scene: Scene): Proposal[] {
     if (!previous || !setsLevel || statement.readOnly !== undefined) {
       return { entry, before: inStyleOf(entry, 'SET TRANSACTION ISOLATION LEVEL READ COMMITTED') };
     }
-    const tokens = scene.outerTokens(previous.entry);
+    const tokens = site.outerTokens(previous.entry);
     const level = tokens[tokens.findIndex(({ keyword }) => keyword === 'LEVEL') + 1] as Token;
     const edit = replacement(level.start, (tokens.at(-1) as Token).end, inStyleOf(previous.entry, 'READ COMMITTED'));
     return { entry: previous.entry, edits: [edit] };
@@ -29,8 +29,8 @@ export function readCommitted(scene: Scene): Proposal[] {
   return [{ title: 'Use READ COMMITTED', caveat, rewrites }];
 }
 
-export function addIndex(scene: Scene): Proposal[] {
-  const lacking = scene.executions
+export function addIndex(site: FixSite): Proposal[] {
+  const lacking = site.executions
     .filter(({ locks }) => locks.some(({ kind }) => kind === 'record'))
     .flatMap(({ plans }) => plans.filter(({ lacksIndex, wantedColumns }) => lacksIndex && wantedColumns.length > 0));
   const wanted = [...groupBy(lacking, ({ table, wantedColumns }) => `${table.name} (${wantedColumns.join(', ')})`)];

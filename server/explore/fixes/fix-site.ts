@@ -18,7 +18,7 @@ export interface Written {
 const BOUNDARIES = new Set<Statement['kind']>(['begin', 'commit', 'rollback']);
 
 /** The deadlocks to be fixed, and the statements that there are to work with. */
-export class Scene {
+export class FixSite {
   readonly deadlocks: Deadlock[];
   /** What the deadlocked transactions ran, up to their deadlocks. */
   readonly executions: Execution[];

@@ -6,11 +6,11 @@ import type { IncludeResolver } from '../../transcript/index.js';
 import { Budget } from '../budget.js';
 import type { Searchable } from '../subject.js';
 import { addIndex, readCommitted } from './fewer-locks.js';
+import { FixSite } from './fix-site.js';
 import { insertIgnore, upsert } from './insert-first.js';
 import { forUpdate, parentFirst, rowsFirst } from './lock-early.js';
 import { rowOrder, scanOrder, statementOrder } from './one-order.js';
 import type { Proposal, Proposer } from './proposal.js';
-import { Scene } from './fix-site.js';
 import { tryOut } from './trial.js';
 
 /** The most particular first. Each gives at most one fix: the first of its proposals that passes. */
@@ -38,7 +38,7 @@ export function checkedFixes(
   traces: Trace[],
   { limit, include }: { limit: number; include?: IncludeResolver },
 ): Fix[] {
-  const scene = new Scene(subject, traces);
+  const site = new FixSite(subject, traces);
   let left = limit * BUDGETS;
   const firstToPass = (proposals: Proposal[]): Fix[] => {
     for (const proposal of proposals) {
@@ -51,7 +51,7 @@ export function checkedFixes(
     return [];
   };
   const kinds = PROPOSERS.map((propose) =>
-    propose(scene).filter(({ rewrites, setup }) => rewrites.length || setup?.length),
+    propose(site).filter(({ rewrites, setup }) => rewrites.length || setup?.length),
   );
   const fixes = kinds.flatMap(firstToPass);
   return fixes.length > 0 ? fixes : firstToPass(pairsOf(kinds.flat().slice(0, PAIRED)));

@@ -2,9 +2,9 @@
 import { list, sentences, unique } from '../../advice/wording/words.js';
 import type { TableDefinition } from '../../engine/index.js';
 import type { Token } from '../../sql/index.js';
+import type { FixSite, Written } from './fix-site.js';
 import { insertedRows, isSameRow, searchedRow } from './keyed.js';
 import { inStyleOf, insertion, type Proposal, type Rewrite } from './proposal.js';
-import type { Scene, Written } from './fix-site.js';
 
 /** IGNORE goes after the last of these. */
 const VERBS = new Set(['INSERT', 'LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED']);
@@ -15,13 +15,13 @@ interface Pair {
   table: TableDefinition;
 }
 
-export function upsert(scene: Scene): Proposal[] {
-  const pairs = pairsIn(scene, ({ statement }) => {
+export function upsert(site: FixSite): Proposal[] {
+  const pairs = pairsIn(site, ({ statement }) => {
     return statement.kind === 'update' && statement.from.kind === 'table' && !statement.from.alias;
   });
   const rewrites = pairs.flatMap(({ search, insert }): Rewrite[] => {
-    const clause = ` ${inStyleOf(insert.entry, 'ON DUPLICATE KEY UPDATE')} ${assignmentsOf(search, scene)}`;
-    const end = (scene.outerTokens(insert.entry).at(-1) as Token).end;
+    const clause = ` ${inStyleOf(insert.entry, 'ON DUPLICATE KEY UPDATE')} ${assignmentsOf(search, site)}`;
+    const end = (site.outerTokens(insert.entry).at(-1) as Token).end;
     return [
       { entry: search.entry, removed: true },
       { entry: insert.entry, edits: [insertion(end, clause)] },
@@ -38,10 +38,10 @@ export function upsert(scene: Scene): Proposal[] {
   return [{ title: 'Replace the UPDATE and the INSERT with one upsert', caveat, rewrites }];
 }
 
-export function insertIgnore(scene: Scene): Proposal[] {
-  const pairs = pairsIn(scene, ({ statement }) => statement.kind === 'select' && !statement.into);
+export function insertIgnore(site: FixSite): Proposal[] {
+  const pairs = pairsIn(site, ({ statement }) => statement.kind === 'select' && !statement.into);
   const rewrites = pairs.flatMap(({ search, insert }): Rewrite[] => {
-    const verb = scene.outerTokens(insert.entry).findLast(({ keyword }, at) => at < 3 && VERBS.has(keyword)) as Token;
+    const verb = site.outerTokens(insert.entry).findLast(({ keyword }, at) => at < 3 && VERBS.has(keyword)) as Token;
     return [
       { entry: search.entry, removed: true },
       { entry: insert.entry, edits: [insertion(verb.end, ` ${inStyleOf(insert.entry, 'IGNORE')}`)] },
@@ -53,16 +53,16 @@ export function insertIgnore(scene: Scene): Proposal[] {
 }
 
 /** Each plain INSERT of one row, with the last search for that row before it. */
-function pairsIn(scene: Scene, isSearch: (written: Written) => boolean): Pair[] {
+function pairsIn(site: FixSite, isSearch: (written: Written) => boolean): Pair[] {
   const used = new Set<Written>();
-  return scene.transactions.flatMap((transaction) =>
+  return site.transactions.flatMap((transaction) =>
     transaction.flatMap((insert, at) => {
       const { statement } = insert;
       if (statement.kind !== 'insert' || statement.replace || statement.ignore || statement.onDuplicate) return [];
-      const [row, ...more] = insertedRows(statement, scene);
+      const [row, ...more] = insertedRows(statement, site);
       if (!row || more.length > 0) return [];
       const search = transaction.slice(0, at).findLast((earlier) => {
-        const searched = !used.has(earlier) && isSearch(earlier) && searchedRow(earlier.statement, scene);
+        const searched = !used.has(earlier) && isSearch(earlier) && searchedRow(earlier.statement, site);
         return searched && isSameRow(searched, row);
       });
       if (!search) return [];
@@ -72,8 +72,8 @@ function pairsIn(scene: Scene, isSearch: (written: Written) => boolean): Pair[] 
   );
 }
 
-function assignmentsOf({ entry }: Written, scene: Scene): string {
-  const tokens = scene.outerTokens(entry);
+function assignmentsOf({ entry }: Written, site: FixSite): string {
+  const tokens = site.outerTokens(entry);
   const placeOf = (word: string): number => tokens.findIndex(({ keyword }) => keyword === word);
   return entry.sql.slice(tokens[placeOf('SET') + 1]?.start, tokens[placeOf('WHERE') - 1]?.end);
 }

@@ -1,10 +1,10 @@
 /** Statements that name one row by its values. */
 import { blockOf } from '../../advice/subject.js';
 import { type Column, findColumn, type IndexDefinition, type TableDefinition } from '../../engine/index.js';
+import { insertedColumns } from '../../placeholders/uses.js';
 import type { Expression, Statement } from '../../sql/ast/index.js';
 import { childrenOf, printExpression } from '../../sql/index.js';
-import { insertedColumns } from '../../placeholders/uses.js';
-import type { Scene } from './fix-site.js';
+import type { FixSite } from './fix-site.js';
 
 export interface KeyedRow {
   table: TableDefinition;
@@ -12,9 +12,9 @@ export interface KeyedRow {
 }
 
 /** A SELECT, UPDATE or DELETE of one table, whose condition is nothing but equalities that cover a unique key. */
-export function searchedRow(statement: Statement, scene: Scene): (KeyedRow & { key: IndexDefinition }) | undefined {
+export function searchedRow(statement: Statement, site: FixSite): (KeyedRow & { key: IndexDefinition }) | undefined {
   const { from, where } = blockOf(statement) ?? {};
-  const table = from?.kind === 'table' ? scene.table(from.table.name) : undefined;
+  const table = from?.kind === 'table' ? site.table(from.table.name) : undefined;
   if (!table || !where) return undefined;
   const values = new Map<Column, Expression>();
   for (const term of where.kind === 'and' ? where.operands : [where]) {
@@ -29,9 +29,9 @@ export function searchedRow(statement: Statement, scene: Scene): (KeyedRow & { k
 }
 
 /** The rows of an INSERT ... VALUES. */
-export function insertedRows(statement: Statement, scene: Scene): KeyedRow[] {
+export function insertedRows(statement: Statement, site: FixSite): KeyedRow[] {
   if (statement.kind !== 'insert' || statement.source.kind !== 'values') return [];
-  const table = scene.table(statement.table.name);
+  const table = site.table(statement.table.name);
   if (!table) return [];
   const columns = insertedColumns(statement, table).map((name) => findColumn(table, name));
   return statement.source.rows.map((row) => ({

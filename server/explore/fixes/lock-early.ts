@@ -5,20 +5,20 @@ import type { Lock, RecordLock, TableDefinition } from '../../engine/index.js';
 import type { Expression } from '../../sql/ast/index.js';
 import { printExpression, quoteName, type Token } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
+import type { FixSite, Written } from './fix-site.js';
 import { insertedRows, isGiven, searchedRow } from './keyed.js';
 import { inStyleOf, insertion, type Proposal, type Rewrite, replacement } from './proposal.js';
-import type { Scene, Written } from './fix-site.js';
 
 const QUEUES = 'Transactions on the same row now run one after another.';
 
-export function forUpdate(scene: Scene): Proposal[] {
-  const tables = new Set(sharedBlockers(scene).map(({ address }) => address.table));
-  const readers = scene.executions.filter(
+export function forUpdate(site: FixSite): Proposal[] {
+  const tables = new Set(sharedBlockers(site).map(({ address }) => address.table));
+  const readers = site.executions.filter(
     ({ statement, locks }) =>
       statement?.kind === 'select' && locks.some((lock) => isShared(lock) && tables.has(lock.address.table)),
   );
-  const rewrites = unique(readers.map((execution) => scene.written(execution))).map(({ entry }): Rewrite => {
-    const tokens = scene.outerTokens(entry);
+  const rewrites = unique(readers.map((execution) => site.written(execution))).map(({ entry }): Rewrite => {
+    const tokens = site.outerTokens(entry);
     const clause = inStyleOf(entry, 'FOR UPDATE');
     const at = tokens.findIndex(({ keyword }, place) => {
       return ['FOR SHARE', 'LOCK IN'].includes(`${keyword} ${tokens[place + 1]?.keyword}`);
@@ -33,16 +33,16 @@ export function forUpdate(scene: Scene): Proposal[] {
   ];
 }
 
-export function parentFirst(scene: Scene): Proposal[] {
-  const checks = sharedBlockers(scene).filter(({ reason }) => reason === 'foreign-key-parent');
+export function parentFirst(site: FixSite): Proposal[] {
+  const checks = sharedBlockers(site).filter(({ reason }) => reason === 'foreign-key-parent');
   const parents = unique(checks.map(({ address }) => address.table));
   return parents.map((parent) => ({
     title: `Lock the parent row in ${parent.name} first`,
     caveat: `It adds a statement. Transactions that write children of one parent now run one after another.`,
-    rewrites: scene.transactions.flatMap((transaction) => {
+    rewrites: site.transactions.flatMap((transaction) => {
       const locked = new Set<string>();
       return transaction.flatMap((written) => {
-        const before = parentLock(written, parent, scene);
+        const before = parentLock(written, parent, site);
         if (!before || locked.has(before)) return [];
         locked.add(before);
         return { entry: written.entry, before };
@@ -52,11 +52,11 @@ export function parentFirst(scene: Scene): Proposal[] {
 }
 
 /** When the keys come from outside, no order of statements is right for every request. One sorted read is. */
-export function rowsFirst(scene: Scene): Proposal[] {
+export function rowsFirst(site: FixSite): Proposal[] {
   const tables = new Set<string>();
-  const rewrites = scene.transactions.flatMap((transaction) => {
+  const rewrites = site.transactions.flatMap((transaction) => {
     const searches = transaction.flatMap(({ entry, statement }) => {
-      const row = searchedRow(statement, scene);
+      const row = searchedRow(statement, site);
       const [part, ...more] = row?.key.parts ?? [];
       const isPlain =
         statement.kind === 'select' && statement.query.kind === 'block' && !statement.query.locking.length;
@@ -81,24 +81,24 @@ function isShared(lock: Lock): lock is RecordLock {
   return lock.kind === 'record' && lock.mode === 'S';
 }
 
-function sharedBlockers({ deadlocks }: Scene): RecordLock[] {
+function sharedBlockers({ deadlocks }: FixSite): RecordLock[] {
   return deadlocks.flatMap(({ cycle }) => cycle.map(({ blockedBy }) => blockedBy)).filter(isShared);
 }
 
 /** The read that locks the parents which a statement's new values refer to. */
-function parentLock(written: Written, parent: TableDefinition, scene: Scene): string | undefined {
+function parentLock(written: Written, parent: TableDefinition, site: FixSite): string | undefined {
   const { statement } = written;
-  const rows = insertedRows(statement, scene).map(({ table, values }) => ({
+  const rows = insertedRows(statement, site).map(({ table, values }) => ({
     table,
     values: new Map([...values].map(([{ name }, value]) => [name.toLowerCase(), value])),
   }));
   const updated =
-    statement.kind === 'update' && statement.from.kind === 'table' && scene.table(statement.from.table.name);
+    statement.kind === 'update' && statement.from.kind === 'table' && site.table(statement.from.table.name);
   if (updated) {
     const values = new Map(statement.assignments.map(({ column, value }) => [column.name.toLowerCase(), value]));
     rows.push({ table: updated, values });
   }
-  const foreignKey = rows[0]?.table.foreignKeys.find(({ parentTable }) => scene.table(parentTable) === parent);
+  const foreignKey = rows[0]?.table.foreignKeys.find(({ parentTable }) => site.table(parentTable) === parent);
   if (!foreignKey) return undefined;
   const keys = rows.map(({ values }) => foreignKey.columns.map(({ name }) => values.get(name.toLowerCase())));
   if (!keys.every((key): key is Expression[] => key.every((value) => value && isGiven(value)))) return undefined;

@@ -4,9 +4,9 @@ import { list, unique, uniqueBy } from '../../advice/wording/words.js';
 import type { Column, Deadlock } from '../../engine/index.js';
 import type { Expression, Literal } from '../../sql/ast/index.js';
 import { type Token, tablesOf } from '../../sql/index.js';
+import type { FixSite, Written } from './fix-site.js';
 import { insertedRows, isSameRow, type KeyedRow, searchedRow } from './keyed.js';
 import { type Proposal, type Rewrite, replacement } from './proposal.js';
-import type { Scene, Written } from './fix-site.js';
 
 const EVERYWHERE = 'It holds only while all code that touches these rows keeps to the same order.';
 
@@ -16,30 +16,30 @@ interface Move {
   holder: Written;
 }
 
-export function statementOrder(scene: Scene): Proposal[] {
+export function statementOrder(site: FixSite): Proposal[] {
   return uniqueBy(
-    scene.deadlocks.flatMap((deadlock) => reorderingsOf(deadlock, scene)),
+    site.deadlocks.flatMap((deadlock) => reorderingsOf(deadlock, site)),
     ({ title }) => title,
   );
 }
 
 /** The waiter goes before the holder in one transaction of the cycle, the last in the file first. */
-function reorderingsOf({ cycle }: Deadlock, scene: Scene): Proposal[] {
+function reorderingsOf({ cycle }: Deadlock, site: FixSite): Proposal[] {
   const moves = cycle.map(({ execution }, at) => ({
-    waiter: scene.written(execution),
-    holder: scene.written(cycle.at(at - 1)?.blockedBy.execution ?? execution),
+    waiter: site.written(execution),
+    holder: site.written(cycle.at(at - 1)?.blockedBy.execution ?? execution),
   }));
   moves.sort((a, b) => b.waiter.entry.span.start - a.waiter.entry.span.start);
   const isOneCode = unique(moves.map(({ waiter, holder }) => shapeOf(holder) + shapeOf(waiter))).length === 1;
   const sharesParent = cycle.some(({ blockedBy }) => blockedBy.reason === 'foreign-key-parent');
   // Each writes a child and then its parent. They have one order already, and it is the wrong one for them all.
-  if (isOneCode && sharesParent) return reordering('Change the parent row before its child', moves.toReversed(), scene);
-  return moves.flatMap((move) => reordering('Use one order', [move], scene));
+  if (isOneCode && sharesParent) return reordering('Change the parent row before its child', moves.toReversed(), site);
+  return moves.flatMap((move) => reordering('Use one order', [move], site));
 }
 
-function reordering(aim: string, wanted: Move[], scene: Scene): Proposal[] {
+function reordering(aim: string, wanted: Move[], site: FixSite): Proposal[] {
   const moves = uniqueBy(wanted, ({ waiter }) => waiter);
-  const rewrites = moves.map((move) => rewritesOf(move, scene));
+  const rewrites = moves.map((move) => rewritesOf(move, site));
   if (rewrites.some((some) => some.length === 0)) return [];
   const told = list(moves, ({ waiter, holder }) => `line ${waiter.entry.line} before line ${holder.entry.line}`);
   const caveat = `${EVERYWHERE} The statement that moves must not need the results of those that it passes.`;
@@ -47,12 +47,12 @@ function reordering(aim: string, wanted: Move[], scene: Scene): Proposal[] {
 }
 
 /** The statements keep their places in the file, and trade texts. None if the move makes no sense. */
-function rewritesOf({ waiter, holder }: Move, scene: Scene): Rewrite[] {
+function rewritesOf({ waiter, holder }: Move, site: FixSite): Rewrite[] {
   const { transaction } = waiter;
   const from = transaction.indexOf(holder);
   const passed = from < 0 ? [] : transaction.slice(from, transaction.indexOf(waiter));
   const slots = [...passed, waiter];
-  if (passed.length === 0 || !slots.every(isMovable) || passed.some((one) => decidesOn(one, waiter, scene))) return [];
+  if (passed.length === 0 || !slots.every(isMovable) || passed.some((one) => decidesOn(one, waiter, site))) return [];
   return [waiter, ...passed].map((moved, at) => {
     const slot = (slots[at] as Written).entry;
     return { entry: slot, edits: [replacement(0, slot.sql.length, moved.entry.sql)] };
@@ -60,23 +60,23 @@ function rewritesOf({ waiter, holder }: Move, scene: Scene): Rewrite[] {
 }
 
 /** The application looks for a row before it inserts one, and must go on doing so. */
-function decidesOn(search: Written, insert: Written, scene: Scene): boolean {
-  const searched = searchedRow(search.statement, scene);
-  return searched !== undefined && insertedRows(insert.statement, scene).some((row) => isSameRow(searched, row));
+function decidesOn(search: Written, insert: Written, site: FixSite): boolean {
+  const searched = searchedRow(search.statement, site);
+  return searched !== undefined && insertedRows(insert.statement, site).some((row) => isSameRow(searched, row));
 }
 
 function shapeOf({ statement }: Written): string {
   return JSON.stringify([statement.kind, tablesOf(statement)]);
 }
 
-export function rowOrder(scene: Scene): Proposal[] {
-  const inserts = unique(scene.transactions.flat()).flatMap((written) => {
-    const rows = insertedRows(written.statement, scene);
+export function rowOrder(site: FixSite): Proposal[] {
+  const inserts = unique(site.transactions.flat()).flatMap((written) => {
+    const rows = insertedRows(written.statement, site);
     const columns = rows.length > 1 ? sortKeyOf(rows) : undefined;
     return columns ? { written, rows, columns } : [];
   });
   const rewrites = inserts.flatMap(({ written: { entry }, rows, columns }) => {
-    const tuples = tuplesOf(scene.outerTokens(entry), rows.length);
+    const tuples = tuplesOf(site.outerTokens(entry), rows.length);
     const order = [...rows.keys()].sort((a, b) => compareRows(rows[a] as KeyedRow, rows[b] as KeyedRow, columns));
     if (order.every((from, to) => from === to)) return [];
     const edits = tuples.map(([start, end], at) =>
@@ -88,10 +88,10 @@ export function rowOrder(scene: Scene): Proposal[] {
 }
 
 /** With a LIMIT the direction decides which rows are meant, and a SELECT's is its result's. */
-export function scanOrder(scene: Scene): Proposal[] {
-  const rewrites = scene.transactions.flat().flatMap(({ entry, statement }) => {
+export function scanOrder(site: FixSite): Proposal[] {
+  const rewrites = site.transactions.flat().flatMap(({ entry, statement }) => {
     if ((statement.kind !== 'update' && statement.kind !== 'delete') || statement.limit) return [];
-    const edits = scene.outerTokens(entry).flatMap(({ keyword, end }, at, tokens) => {
+    const edits = site.outerTokens(entry).flatMap(({ keyword, end }, at, tokens) => {
       return keyword === 'DESC' ? replacement((tokens[at - 1] as Token).end, end, '') : [];
     });
     return edits.length > 0 ? { entry, edits } : [];

@@ -1,6 +1,6 @@
 import type { Edit } from '../../advice/finding.js';
 import type { SessionStatement } from '../../transcript/model.js';
-import type { Scene } from './fix-site.js';
+import type { FixSite } from './fix-site.js';
 
 /** A change to one statement. */
 export interface Rewrite {
@@ -24,7 +24,7 @@ export interface Proposal {
   keepsEffect?: boolean;
 }
 
-export type Proposer = (scene: Scene) => Proposal[];
+export type Proposer = (site: FixSite) => Proposal[];
 
 export function replacement(start: number, end: number, text: string): Edit {
   return { span: { start, end }, text };

@@ -2,14 +2,14 @@ import { applyEdits, type Edit } from '../../advice/finding.js';
 import { deadlocksOf } from '../../advice/subject.js';
 import { groupBy } from '../../advice/wording/words.js';
 import { ISOLATION, isolationOf, prepare } from '../../engine/index.js';
+import { simulateAsWritten } from '../../placeholders/as-written.js';
+import { bind, bindingOf, variablesOf } from '../../placeholders/variables.js';
 import { tokenize } from '../../sql/index.js';
 import { type IncludeResolver, readTranscript } from '../../transcript/index.js';
 import type { Transcript } from '../../transcript/model.js';
 import type { Budget } from '../budget.js';
 import { cover } from '../coverage.js';
-import { simulateAsWritten } from '../../placeholders/as-written.js';
-import { bind, bindingOf, variablesOf } from '../../placeholders/variables.js';
-import { Run } from '../schedules/interleaving.js';
+import { Interleaving } from '../schedules/interleaving.js';
 import { changesOf } from '../schedules/seen-states.js';
 import { Workload } from '../schedules/workload.js';
 import { programsOf, type Searchable } from '../subject.js';
@@ -62,29 +62,29 @@ function wordsOf(transcript: Transcript, { setup }: Searchable, proposal?: Propo
 function worksAsBefore(subject: Searchable, fixed: Searchable, { keepsEffect }: Proposal): boolean {
   const [before, after] = [aloneRuns(subject), aloneRuns(fixed)];
   return [...after].every(([session, run]) => {
-    const old = before.get(session) as Run;
+    const old = before.get(session) as Interleaving;
     const errors = errorsOf(old);
     return errorsOf(run).every((code) => errors.includes(code)) && (!keepsEffect || hasSameEffect(old, run));
   });
 }
 
 /** Each session with no other beside it. */
-function aloneRuns({ transcript, setup }: Searchable): Map<string, Run> {
-  const runs = programsOf(transcript).map(({ session, statements }): [string, Run] => {
+function aloneRuns({ transcript, setup }: Searchable): Map<string, Interleaving> {
+  const runs = programsOf(transcript).map(({ session, statements }): [string, Interleaving] => {
     const binding = bindingOf(variablesOf(statements, transcript, setup));
     const program = { session, statements: statements.map((entry) => bind(entry, binding)) };
-    return [session, new Run(new Workload(setup, [program]), { turn: 'statement', purge: 'prompt' }).finish()];
+    return [session, new Interleaving(new Workload(setup, [program]), { turn: 'statement', purge: 'prompt' }).finish()];
   });
   return new Map(runs);
 }
 
-function errorsOf({ simulation }: Run): number[] {
+function errorsOf({ simulation }: Interleaving): number[] {
   return simulation.ended.flatMap(({ outcome }) => (outcome.status === 'error' ? outcome.code : []));
 }
 
 /** It stores the same rows, and a statement that both have gets the same answer. */
-function hasSameEffect(old: Run, run: Run): boolean {
-  const answersOf = ({ simulation }: Run): Map<string, string> => {
+function hasSameEffect(old: Interleaving, run: Interleaving): boolean {
+  const answersOf = ({ simulation }: Interleaving): Map<string, string> => {
     const executions = groupBy(simulation.ended, ({ entry }) => ('sql' in entry ? entry.sql : ''));
     return new Map([...executions].map(([sql, same]) => [sql, JSON.stringify(same.map(({ outcome }) => outcome))]));
   };

@@ -1,9 +1,9 @@
 import type { Budget } from '../budget.js';
 import { Footprint } from './footprint.js';
+import { Interleaving, type Rules } from './interleaving.js';
 import type { Knowledge } from './knowledge.js';
 import { Observer } from './observer.js';
 import { type Choice, Path } from './path.js';
-import { type Rules, Run } from './interleaving.js';
 import { type Future, SeenStates, stateOf } from './seen-states.js';
 import type { Workload } from './workload.js';
 
@@ -12,13 +12,13 @@ const COMPARISON_COST = 0.02;
 
 /** A run that ended in a deadlock. */
 export interface Hit {
-  run: Run;
+  run: Interleaving;
   turns: number[];
   /** Those of its turns that the deadlock depends on. */
   needed: number[];
 }
 
-export function hitOf(run: Run, path: Path): Hit | undefined {
+export function hitOf(run: Interleaving, path: Path): Hit | undefined {
   if (!run.deadlock) return undefined;
   const turns = path.turns.map(({ mover }) => mover);
   const members = run.deadlock.cycle.map(({ execution }) => run.workload.sessions.indexOf(execution.session));
@@ -26,7 +26,7 @@ export function hitOf(run: Run, path: Path): Hit | undefined {
 }
 
 /** In the budget's steps. */
-export function costOf(run: Run, observer: Observer, path: Path): number {
+export function costOf(run: Interleaving, observer: Observer, path: Path): number {
   return run.cost + observer.reads + path.comparisons * COMPARISON_COST;
 }
 
@@ -57,7 +57,7 @@ export class Explorer {
     for (let mover: number | undefined = 0; mover !== undefined; mover = this.backtrack()) {
       this.contended ||= path.choices.length > 0;
       if (budget.spent >= ceiling) return;
-      const run = new Run(workload, this.rules);
+      const run = new Interleaving(workload, this.rules);
       const finished = this.carryOut(run, mover, ceiling);
       this.knowledge.learn(run);
       budget.countSchedule();
@@ -73,7 +73,7 @@ export class Explorer {
   }
 
   /** Repeats the path, gives `first` the next turn, and goes on to the end. False if the budget runs out. */
-  private carryOut(run: Run, first: number, ceiling: number): boolean {
+  private carryOut(run: Interleaving, first: number, ceiling: number): boolean {
     const { path, budget } = this;
     const observer = new Observer(run, this.knowledge);
     path.comparisons = 0;
@@ -88,7 +88,7 @@ export class Explorer {
   }
 
   /** Opens the next choice. The last mover goes on if it can, which keeps witnesses simple. */
-  private choose(run: Run): number | undefined {
+  private choose(run: Interleaving): number | undefined {
     const { path } = this;
     const movers = run.movers();
     const asleep = path.sleepers();

@@ -12,7 +12,7 @@ export interface Rules {
 const ROW_COST = { planning: 0.001, rebuilding: 8 };
 
 /** One schedule as it is carried out. Sessions go by their numbers, so a schedule is a list of numbers. */
-export class Run {
+export class Interleaving {
   readonly simulation: Simulation;
   readonly sessions: Session[];
   /** For each session, how many of its statements have started. */

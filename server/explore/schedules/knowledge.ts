@@ -1,8 +1,8 @@
 import { ER } from '../../base/server-errors.js';
 import type { Execution } from '../../engine/index.js';
 import type { Budget } from '../budget.js';
+import type { Interleaving } from './interleaving.js';
 import { PlanProbe } from './plan-probe.js';
-import type { Run } from './interleaving.js';
 import type { Workload } from './workload.js';
 
 /** Errors that say that the text does not fit its tables. A search past one says nothing of the real application. */
@@ -44,7 +44,7 @@ export class Knowledge {
     return this.fragile.has(entry);
   }
 
-  learn({ events, simulation }: Run): void {
+  learn({ events, simulation }: Interleaving): void {
     this.hasNews = this.probe.learn(events) || this.hasNews;
     for (const event of events) {
       if (event.type === 'written') this.sawDeleteMarks ||= event.record.deleteMarked;

@@ -1,8 +1,8 @@
 import type { Execution, Instance, Session, Table, TraceEvent } from '../../engine/index.js';
 import { Footprint, USE } from './footprint.js';
+import type { Interleaving } from './interleaving.js';
 import type { Knowledge } from './knowledge.js';
 import { counterOf, noteEvent, noteRequest, sizeOf } from './lock-footprint.js';
-import type { Run } from './interleaving.js';
 
 /** Which commits a read view sees. */
 const COMMITS = 'commits';
@@ -36,7 +36,7 @@ export class Observer {
   private onlooker: Execution | undefined;
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Interleaving,
     private readonly knowledge: Knowledge,
   ) {
     this.instance = run.simulation.instance;

@@ -1,9 +1,9 @@
 import type { Budget } from '../budget.js';
 import { costOf, type Hit, hitOf } from './explorer.js';
+import { Interleaving, type Rules } from './interleaving.js';
 import type { Knowledge } from './knowledge.js';
 import { Observer } from './observer.js';
 import { Path } from './path.js';
-import { type Rules, Run } from './interleaving.js';
 import type { Workload } from './workload.js';
 
 /**
@@ -17,7 +17,7 @@ export function* sampledHits(workload: Workload, rules: Rules, knowledge: Knowle
     return seed / 2147483647;
   };
   while (!budget.isSpent) {
-    const run = new Run(workload, rules);
+    const run = new Interleaving(workload, rules);
     const observer = new Observer(run, knowledge);
     const path = new Path(workload.sessions.length);
     const loyalty = draw();

@@ -1,6 +1,6 @@
 import type { IndexAddress, IndexRecord, Session } from '../../engine/index.js';
 import type { Footprint } from './footprint.js';
-import type { Run } from './interleaving.js';
+import type { Interleaving } from './interleaving.js';
 
 /** For each session, all that its turns used in any schedule that went on from a state. */
 export type Future = Footprint[];
@@ -23,7 +23,7 @@ export class SeenStates {
 }
 
 /** Undefined while a lock or a running statement is part of the state, and when no other order could reach it. */
-export function stateOf(run: Run): string | undefined {
+export function stateOf(run: Interleaving): string | undefined {
   const { sessions, simulation, positions, workload } = run;
   if (run.raced || run.owedPurges.size > 0) return undefined;
   if (sessions.some((session) => session.transaction || simulation.isBusy(session))) return undefined;
@@ -38,14 +38,14 @@ export function stateOf(run: Run): string | undefined {
   return textOf([positions, database.nextRowId, counters, memories, changesOf(run)]);
 }
 
-function memoryOf({ workload }: Run, { environment, variables, execution }: Session): unknown {
+function memoryOf({ workload }: Interleaving, { environment, variables, execution }: Session): unknown {
   const { userVariables, lastInsertId, rowCount, foundRows, draws } = environment;
   if (!execution || !workload.traitsOf(execution.entry).remembers) return [lastInsertId, draws];
   return [lastInsertId, draws, rowCount, foundRows, [...userVariables], [...variables.values()]];
 }
 
 /** The records that a run has left otherwise than it found them, in a form that no order of turns shows in. */
-export function changesOf({ events }: Run): string[] {
+export function changesOf({ events }: Interleaving): string[] {
   const latest = new Map<IndexAddress, Map<number, IndexRecord | undefined>>();
   const removed: string[] = [];
   for (const event of events) {
