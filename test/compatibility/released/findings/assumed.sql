@@ -1,0 +1,6 @@
+CREATE TABLE t (id int PRIMARY KEY, owner int, v int, KEY owner (owner));
+INSERT INTO t VALUES (10, 1, 0), (20, 2, 0), (30, 3, 0);
+BEGIN;
+DELETE FROM t WHERE id = 10;
+-- session 2
+DELETE FROM t WHERE id = 10;

@@ -1,0 +1,5 @@
+CREATE TABLE t (id int PRIMARY KEY, owner int, v int, KEY owner (owner));
+INSERT INTO t VALUES (10, 1, 0), (20, 2, 0), (30, 3, 0);
+-- @server 5.7
+-- @session A
+SELECT * FROM t WHERE id = 10 FOR UPDATE SKIP LOCKED;

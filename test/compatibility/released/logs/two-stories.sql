@@ -1,0 +1,7 @@
+CREATE TABLE u (
+  id int NOT NULL AUTO_INCREMENT,
+  k int DEFAULT NULL,
+  v int NOT NULL DEFAULT 0,
+  PRIMARY KEY (id),
+  UNIQUE KEY k (k)
+);

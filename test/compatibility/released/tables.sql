@@ -1,0 +1,4 @@
+CREATE TABLE t (id int PRIMARY KEY, owner int, v int, KEY owner (owner));
+INSERT INTO t VALUES (10, 1, 0), (20, 2, 0), (30, 3, 0);
+CREATE TABLE parted (id int PRIMARY KEY) PARTITION BY HASH (id) PARTITIONS 2;
+INSERT INTO parted VALUES (1), (2);
