@@ -55,6 +55,18 @@ export const DIRECTIVES: readonly Directive[] = [
     description: 'Drop this finding on the next statement.',
     example: 'blocked',
   },
+  {
+    name: 'pause',
+    argument: 'LOCKS',
+    description: 'A race: the next statement stops after this many row locks, and goes on once nothing else can run.',
+    example: '1',
+  },
+  {
+    name: 'inferred',
+    argument: '',
+    description: 'The next statement is a guess at one that ran, so no fix may rewrite it.',
+    example: '',
+  },
 ];
 
 export function directiveNamed(name: string): Directive | undefined {

@@ -48,6 +48,10 @@ export interface SessionStatement extends Located {
   forcedIndex?: string;
   /** Finding codes from `-- @ignore`. */
   ignored?: string[];
+  /** From `-- @pause`: in the order written, it stops after this many row locks. */
+  pause?: number;
+  /** From `-- @inferred`. */
+  inferred?: boolean;
   pasted?: PastedResult;
 }
 

@@ -30,7 +30,8 @@ function scriptLines(script: ScriptEntry[]): string[] {
     const heading = entry.session === script[at - 1]?.session ? [] : [`-- @session ${entry.session}`];
     if (entry.kind === 'timeout') return [...heading, '-- @timeout'];
     const index = entry.forcedIndex ? [`-- @index ${entry.forcedIndex}`] : [];
-    return [...heading, ...index, ...ignoreLines(entry.ignored), statementText(entry)];
+    const marks = [...(entry.pause ? [`-- @pause ${entry.pause}`] : []), ...(entry.inferred ? ['-- @inferred'] : [])];
+    return [...heading, ...index, ...marks, ...ignoreLines(entry.ignored), statementText(entry)];
   });
 }
 

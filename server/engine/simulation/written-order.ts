@@ -1,6 +1,6 @@
 import type { Problem, ScriptEntry, Transcript } from '../../transcript/model.js';
 import type { Session } from '../sessions/session.js';
-import type { Step, Trace } from '../trace/trace.js';
+import type { Execution, Step, Trace } from '../trace/trace.js';
 import type { Setup } from './setup.js';
 import { Simulation } from './simulation.js';
 
@@ -12,11 +12,12 @@ export function simulate({ script, sessions, purge: chosen }: Transcript, setup:
   const backlog = new Backlog(script, (session) => simulation.isBusy(simulation.session(session)));
   const steps: Step[] = [];
   const problems: Problem[] = [...setup.problems];
-  for (let entry = backlog.next(); entry; entry = backlog.next()) {
-    if (entry.kind === 'timeout' && timesOutNothing(simulation.session(entry.session)))
+  const paused: Session[] = [];
+  for (let entry = backlog.next(); entry || paused.length > 0; entry = backlog.next()) {
+    if (entry?.kind === 'timeout' && timesOutNothing(simulation.session(entry.session)))
       problems.push(idleTimeout(entry));
-    const step = runStep(simulation, entry);
-    for (const { session } of step.resumed) backlog.wake(session);
+    const step = entry ? runStep(simulation, entry, paused) : goOn(simulation, steps.pop() as Step, paused.splice(0));
+    for (const { session } of [step.execution, ...step.resumed]) backlog.wake(session);
     steps.push(step);
   }
   const { events } = simulation.instance.recorder;
@@ -31,11 +32,13 @@ export function simulate({ script, sessions, purge: chosen }: Transcript, setup:
   };
 }
 
-function runStep(simulation: Simulation, entry: ScriptEntry): Step {
+function runStep(simulation: Simulation, entry: ScriptEntry, paused: Session[]): Step {
   const { events, deadlocks } = simulation.instance.recorder;
   const [firstEvent, firstDeadlock, firstEnded] = [events.length, deadlocks.length, simulation.ended.length];
   const execution = entry.kind === 'timeout' ? simulation.timeOut(entry) : simulation.start(entry);
-  const race = simulation.settle();
+  const pauses = entry.kind === 'statement' && entry.pause && runToPause(simulation, execution, entry.pause);
+  if (pauses) paused.push(simulation.session(entry.session));
+  const race = simulation.settle() || paused.length > 0;
   return {
     execution,
     outcome: execution.outcome,
@@ -44,6 +47,34 @@ function runStep(simulation: Simulation, entry: ScriptEntry): Step {
     deadlocks: deadlocks.slice(firstDeadlock),
     firstEvent,
     endEvent: events.length,
+  };
+}
+
+/** False if the statement ends, or has to wait, before it has that many locks. */
+function runToPause(simulation: Simulation, execution: Execution, rowLocks: number): boolean {
+  const { ready } = simulation.instance;
+  const session = simulation.session(execution.session);
+  for (let taken = 0, seen = 0; ready.has(session); ) {
+    taken += execution.locks.slice(seen).filter(({ kind }) => kind === 'record' || kind === 'implicit').length;
+    seen = execution.locks.length;
+    if (taken >= rowLocks && !session.interruption) return ready.delete(session);
+    simulation.advance(session);
+  }
+  return false;
+}
+
+/** The paused statements go on together, as the end of the last step. */
+function goOn(simulation: Simulation, step: Step, paused: Session[]): Step {
+  const { ready, recorder } = simulation.instance;
+  const [firstDeadlock, firstEnded] = [recorder.deadlocks.length, simulation.ended.length];
+  for (const session of paused) ready.add(session);
+  simulation.settle();
+  return {
+    ...step,
+    outcome: step.execution.outcome,
+    resumed: [...step.resumed, ...simulation.ended.slice(firstEnded).filter((other) => other !== step.execution)],
+    deadlocks: [...step.deadlocks, ...recorder.deadlocks.slice(firstDeadlock)],
+    endEvent: recorder.events.length,
   };
 }
 

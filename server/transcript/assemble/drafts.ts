@@ -11,9 +11,18 @@ import { applySetting, argumentOf, unquoted } from './settings.js';
 const MOST_ON_A_LINE = 20;
 const SKIPPED = 'This line is not SQL, and was skipped. Start it with -- to make it a comment.';
 const NO_SESSION = 'No session has started, so nothing can be waiting. Write "-- @session NAME" above.';
+/** The directives that bear on one statement, and what each may be given. */
+const MODIFIER_ARGUMENTS = new Map([
+  ['index', /^\S+$/],
+  ['ignore', /./],
+  ['pause', /^[1-9]\d{0,8}$/],
+  ['inferred', /^$/],
+]);
 
 /** A statement or a step before it is known whether it is set-up. */
-export interface Draft extends Located, Pick<SessionStatement, 'vertical' | 'forcedIndex' | 'ignored' | 'pasted'> {
+export interface Draft
+  extends Located,
+    Pick<SessionStatement, 'vertical' | 'forcedIndex' | 'ignored' | 'pause' | 'inferred' | 'pasted'> {
   /** `definition` and `included` are set-up wherever they stand; `disconnect` is the rollback that closing does. */
   kind: 'statement' | 'timeout' | 'disconnect' | 'definition' | 'included';
   /** Undefined before the first session. */
@@ -103,6 +112,9 @@ export class Drafter {
     const ignored = words('ignore').map((code) => code.toLowerCase());
     if (index) draft.forcedIndex = unquoted(index);
     if (ignored.length > 0) draft.ignored = ignored;
+    const [pause] = words('pause');
+    if (pause) draft.pause = Number(pause);
+    if (words('inferred').length > 0) draft.inferred = true;
     this.modifiers = [];
   }
 
@@ -111,7 +123,7 @@ export class Drafter {
     const argument = argumentOf(item);
     let mistake: string | undefined;
     if (name === 'timeout' && !argument) this.timeOut(item, this.session, 'directed');
-    else if ((name === 'index' && /^\S+$/.test(argument)) || (name === 'ignore' && argument)) this.modifiers.push(item);
+    else if (MODIFIER_ARGUMENTS.get(name)?.test(argument)) this.modifiers.push(item);
     else if (name === 'include' && argument) this.include(item, unquoted(argument));
     else mistake = applySetting(this.transcript, name, argument, this.lines.locate(item));
     if (!mistake) return;
