@@ -25,6 +25,10 @@ import { update } from './update.js';
 type Handler<S> = (statement: S, run: StatementRun) => Running<Outcome> | Outcome;
 type Handlers = { [Kind in Statement['kind']]: Handler<Statement & { kind: Kind }> };
 
+const unmodelled = (what: string) => (): never => {
+  throw new Unmodelled(what);
+};
+
 /** Every kind of statement, and what runs it. */
 const HANDLERS: Handlers = {
   select,
@@ -59,7 +63,12 @@ const HANDLERS: Handlers = {
   'optimize-table': analyzeTables,
   'create-database': changeDatabase,
   'drop-database': changeDatabase,
-  'create-trigger': createObject,
+  'create-program': createObject,
+  'drop-program': dropObjects,
+  call: unmodelled('stored procedures'),
+  signal: unmodelled('SIGNAL'),
+  'get-diagnostics': unmodelled('GET DIAGNOSTICS'),
+  xa: unmodelled('XA transactions'),
   'create-object': createObject,
   'drop-object': dropObjects,
   use: ({ database }, { instance }) => {

@@ -37,7 +37,13 @@ export function* select({ query, into }: SelectStatement, context: StatementCont
   );
   const rows = countsAll ? found.slice(offset, offset + limit) : found;
   context.environment.foundRows = found.length;
-  if (into) return assign(into, rows, bound, context.environment);
+  if (into)
+    return assign(
+      into.map(({ name }) => name),
+      rows,
+      bound,
+      context.environment,
+    );
   return {
     status: 'ok',
     columns: columns.map((column) => column.name),

@@ -115,7 +115,5 @@ export type DefinitionStatement =
   | { kind: 'analyze-table' | 'optimize-table'; tables: TableName[] }
   | { kind: 'create-database'; name: string; options: TableOptions }
   | { kind: 'drop-database'; name: string }
-  /** The body is not read: a statement that fires the trigger is `unsupported`. */
-  | { kind: 'create-trigger'; name: string; table: TableName; event: 'insert' | 'update' | 'delete' }
-  | { kind: 'create-object'; type: 'view' | 'procedure' | 'function' | 'event'; name: TableName }
-  | { kind: 'drop-object'; type: 'view' | 'procedure' | 'function' | 'event' | 'trigger'; names: TableName[] };
+  | { kind: 'create-object'; type: 'view' | 'event'; name: TableName }
+  | { kind: 'drop-object'; type: 'view' | 'event'; names: TableName[] };

@@ -1,4 +1,5 @@
 import type { DefinitionStatement } from './definitions.js';
+import type { ProgramStatement } from './programs.js';
 import type {
   ColumnReference,
   CommonTable,
@@ -6,22 +7,25 @@ import type {
   Limit,
   OptimizerHint,
   OrderTerm,
+  ProgramVariable,
   Query,
   TableName,
   TableSource,
+  VariableTarget,
 } from './queries.js';
 
 export type * from './definitions.js';
+export type * from './programs.js';
 export type * from './queries.js';
 
-export type Statement = DataStatement | ControlStatement | DefinitionStatement | UnmodelledStatement | InvalidStatement;
+export type Statement =
+  DataStatement | ControlStatement | DefinitionStatement | ProgramStatement | UnmodelledStatement | InvalidStatement;
 export type DataStatement = SelectStatement | InsertStatement | UpdateStatement | DeleteStatement;
 
 export interface SelectStatement {
   kind: 'select';
   query: Query;
-  /** User variables of `INTO @a, @b`, without the `@`. */
-  into?: string[];
+  into?: VariableTarget[];
 }
 
 export interface Assignment {
@@ -72,6 +76,7 @@ export type SetItem =
   | { kind: 'user'; name: string; value: Expression }
   /** `name` is lower case. A bare word such as ON is a string literal; DEFAULT is the `default` expression. */
   | { kind: 'system'; name: string; scope: VariableScope; value: Expression }
+  | { kind: 'variable'; target: ProgramVariable; value: Expression }
   | { kind: 'names'; charset: string; collation?: string };
 
 export interface TableLockRequest {
@@ -80,10 +85,13 @@ export interface TableLockRequest {
   mode: 'read' | 'write';
 }
 
+export type XaVerb = 'start' | 'resume' | 'end' | 'prepare' | 'commit' | 'commit-one-phase' | 'rollback';
+
 export type ControlStatement =
   | { kind: 'begin'; consistentSnapshot: boolean; readOnly?: boolean }
   | { kind: 'commit' | 'rollback'; chain: boolean }
   | { kind: 'savepoint' | 'rollback-to-savepoint' | 'release-savepoint'; name: string }
+  | { kind: 'xa'; verb: XaVerb; xid: string }
   | { kind: 'set'; items: SetItem[] }
   | { kind: 'set-transaction'; scope: VariableScope; isolation?: IsolationLevel; readOnly?: boolean }
   | { kind: 'lock-tables'; tables: TableLockRequest[] }

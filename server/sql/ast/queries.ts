@@ -22,6 +22,15 @@ export interface ColumnReference {
   name: string;
 }
 
+/** A stored program's parameter or local variable, by its number there, or a column of a trigger's row. */
+export interface ProgramVariable {
+  kind: 'program-variable';
+  name: string;
+  place: number | 'NEW' | 'OLD';
+}
+
+export type VariableTarget = ProgramVariable | { kind: 'user-variable'; name: string };
+
 export type ComparisonOperator = '=' | '<=>' | '<>' | '<' | '<=' | '>' | '>=';
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | 'DIV' | '%' | '&' | '|' | '^' | '<<' | '>>';
 
@@ -71,6 +80,7 @@ export type Subquery =
 export type Expression =
   | Literal
   | ColumnReference
+  | ProgramVariable
   | Aggregate
   | Subquery
   /** `?` is named by its position in the statement, from "1". */
@@ -100,7 +110,7 @@ export type Expression =
    * `name` is upper case. Special syntax becomes plain arguments: `a->'$.x'` is JSON_EXTRACT, REGEXP is REGEXP_LIKE,
    * `TRIM(LEADING x FROM s)` is `TRIM(s, x, 'LEADING')`, and the unit of EXTRACT or TIMESTAMPDIFF is a first string.
    */
-  | { kind: 'call'; name: string; args: Expression[] };
+  | { kind: 'call'; name: string; args: Expression[]; database?: string };
 
 export interface OrderTerm {
   expression: Expression;

@@ -85,6 +85,9 @@ class TableFinder {
       case 'do':
         for (const expression of statement.expressions) this.expression(expression);
         break;
+      case 'call':
+        for (const expression of statement.args) this.expression(expression);
+        break;
       case 'show-variables':
         this.expression(statement.where);
     }
@@ -162,7 +165,6 @@ function definedTables(statement: Statement): TableName[] {
       return [statement.table, ...others];
     }
     case 'truncate-table':
-    case 'create-trigger':
     case 'show-create-table':
       return [statement.table];
     case 'drop-table':
@@ -170,6 +172,8 @@ function definedTables(statement: Statement): TableName[] {
     case 'optimize-table':
     case 'flush-tables':
       return statement.tables;
+    case 'create-program':
+      return present(statement.trigger?.table);
     case 'lock-tables':
       return statement.tables.map(({ table }) => table);
     case 'rename-table':

@@ -33,6 +33,7 @@ const FRACTION = /\.\d*(?:e[+-]?\d+)?|e[+-]?\d+/iy;
 const REST_OF_LINE = /[^\r\n]*/y;
 const VERSION_COMMENT = /\/\*!(\d{6}(?=\s)|\d{5})?/y;
 const VARIABLE_NAME = /[\w$.\u0080-\uffff]*/y;
+const LABELLED = /:(?:begin|loop|repeat|while)\b/iy;
 const ESCAPES: Record<string, string> = {
   0: '\0',
   b: '\b',
@@ -128,10 +129,15 @@ export class Lexer {
     if (char === '@') return this.variable();
     if (char === '?') return this.token('placeholder', char, offset + 1);
     const following = sql.charCodeAt(offset + 1);
-    if (char === ':' && isWordCode(following) && sql[offset - 1] !== ':')
+    if (char === ':' && isWordCode(following) && sql[offset - 1] !== ':' && !this.endsLabel())
       return this.slice('placeholder', this.endOfWord(offset + 1));
     if (char === '.' && isDigit(following) && !this.followsName()) return this.number();
     return this.symbol(this.match(LONG_SYMBOL) || char);
+  }
+
+  /** `again:LOOP` holds no placeholder. */
+  private endsLabel(): boolean {
+    return this.followsName() && this.match(LABELLED) !== '';
   }
 
   private followsDot(): boolean {

@@ -1,8 +1,9 @@
-import type { Statement } from '../ast/index.js';
+import type { Statement, VariableTarget } from '../ast/index.js';
 import { readDelete, readUpdate } from './change/changes.js';
 import { readInsert } from './change/insert.js';
 import { CONTROL_READERS } from './control/control.js';
 import { DEFINITION_READERS } from './definition/definitions.js';
+import { PROGRAM_READERS } from './program/programs.js';
 import { atQuery, readCommonTables, readQuery } from './query/queries.js';
 import { Refusal, unmodelled } from './refusal.js';
 import { TokenReader } from './token-reader.js';
@@ -11,7 +12,6 @@ import { TokenReader } from './token-reader.js';
 const UNMODELLED: Record<string, [what: string, harmless?: true]> = {
   BINLOG: ['replication'],
   CACHE: ['key caches'],
-  CALL: ['stored procedures'],
   CHANGE: ['replication'],
   CHECK: ['CHECK TABLE'],
   CHECKSUM: ['CHECKSUM TABLE'],
@@ -19,7 +19,6 @@ const UNMODELLED: Record<string, [what: string, harmless?: true]> = {
   DESC: ['DESCRIBE', true],
   DESCRIBE: ['DESCRIBE', true],
   EXPLAIN: ['EXPLAIN', true],
-  GET: ['GET DIAGNOSTICS'],
   GRANT: ['accounts and privileges'],
   HANDLER: ['HANDLER'],
   HELP: ['HELP', true],
@@ -30,14 +29,11 @@ const UNMODELLED: Record<string, [what: string, harmless?: true]> = {
   PURGE: ['PURGE BINARY LOGS'],
   REPAIR: ['REPAIR TABLE'],
   RESET: ['RESET'],
-  RESIGNAL: ['RESIGNAL'],
   RESTART: ['RESTART'],
   REVOKE: ['accounts and privileges'],
   SHUTDOWN: ['SHUTDOWN'],
-  SIGNAL: ['SIGNAL'],
   STOP: ['replication'],
   UNINSTALL: ['plugins and components'],
-  XA: ['XA transactions'],
 };
 
 /** Reads the whole text as one statement, or throws a Refusal. */
@@ -64,12 +60,13 @@ function checkClosed({ sql, version }: TokenReader): void {
   if (depth > 0) throw reader.error();
 }
 
-function readByFirstWord(reader: TokenReader): Statement {
+/** Reads one statement, and leaves what follows it. */
+export function readByFirstWord(reader: TokenReader): Statement {
   if (reader.atEnd()) return { kind: 'empty' };
   if (reader.atAny('INSERT', 'REPLACE')) return readInsert(reader);
   if (atQuery(reader) || reader.atAny('(', 'UPDATE', 'DELETE')) return readQueryOrChange(reader);
   const { keyword } = reader.token;
-  const read = CONTROL_READERS[keyword] ?? DEFINITION_READERS[keyword];
+  const read = CONTROL_READERS[keyword] ?? DEFINITION_READERS[keyword] ?? PROGRAM_READERS[keyword];
   if (!read) throw refuse(reader);
   return read(reader);
 }
@@ -78,7 +75,7 @@ function readQueryOrChange(reader: TokenReader): Statement {
   const commonTables = readCommonTables(reader);
   if (reader.at('UPDATE')) return readUpdate(reader, commonTables);
   if (reader.at('DELETE')) return readDelete(reader, commonTables);
-  const into: string[] = [];
+  const into: VariableTarget[] = [];
   const query = readQuery(reader, into, commonTables);
   return into.length > 0 ? { kind: 'select', query, into } : { kind: 'select', query };
 }
@@ -87,7 +84,7 @@ function refuse(reader: TokenReader): Refusal {
   const known = UNMODELLED[reader.token.keyword];
   if (!known) return reader.error();
   const [what, harmless] = known;
-  const standsAlone = reader.atAny('RESIGNAL', 'RESTART', 'SHUTDOWN');
+  const standsAlone = reader.atAny('RESTART', 'SHUTDOWN');
   reader.take();
   if (reader.atEnd() && !standsAlone) return reader.error();
   // This one runs its statement, locks and all.

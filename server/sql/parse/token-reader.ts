@@ -1,10 +1,11 @@
 import { MAX_NESTING_DEPTH } from '../../base/limits.js';
 import { ER } from '../../base/server-errors.js';
 import { GRAMMAR_SINCE } from '../../dialect/grammar.js';
-import type { TableName } from '../ast/index.js';
+import type { TableName, UnmodelledStatement } from '../ast/index.js';
 import { isReserved } from '../lex/keywords.js';
 import { Lexer, type Token } from '../lex/tokens.js';
-import { invalid, nestedTooDeeply, type Refusal, syntaxErrorMessage } from './refusal.js';
+import type { ProgramScope } from './program/scope.js';
+import { invalid, nestedTooDeeply, Refusal, syntaxErrorMessage } from './refusal.js';
 
 /** Named as in the engine's table of versions. */
 export type SyntaxFlag =
@@ -30,6 +31,8 @@ export class TokenReader {
   previousEnd = 0;
   /** The first use of each kind of syntax that some version lacks. */
   readonly features: SyntaxFeature[] = [];
+  /** Set inside a stored program's body. */
+  program: ProgramScope | undefined;
   private readonly lexer: Lexer;
   private ahead: Token[] = [];
   private taken = 0;
@@ -112,7 +115,7 @@ export class TokenReader {
     return found;
   }
 
-  /** Passes over a part that is not read, such as a trigger's body. */
+  /** Passes over a part that is not read, such as an event's body. */
   skipRest(): void {
     while (this.token.kind !== 'end') this.take();
   }
@@ -179,6 +182,26 @@ export class TokenReader {
     const result = read();
     this.depth--;
     return result;
+  }
+
+  inProgram<Result>(scope: ProgramScope, read: () => Result): Result {
+    const outer = this.program;
+    this.program = scope;
+    const result = read();
+    this.program = outer;
+    return result;
+  }
+
+  /** Reading stops where it met what is not modelled, and the caller may go on from there. */
+  orUnmodelled<Result>(read: () => Result): Result | UnmodelledStatement {
+    const { depth } = this;
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.statement.kind !== 'unmodelled') throw error;
+      this.depth = depth;
+      return error.statement;
+    }
   }
 
   nextPlaceholderName(): string {

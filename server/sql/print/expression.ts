@@ -101,6 +101,8 @@ function printOperand(expression: Expression): string {
       return `${expression.charset ? `_${expression.charset} ` : ''}${printLiteral(expression)}`;
     case 'column':
       return printDotted(expression.database, expression.table, expression.name);
+    case 'program-variable':
+      return printDotted(typeof expression.place === 'string' ? expression.place : undefined, expression.name);
     case 'placeholder':
       return expression.positional ? '?' : `:${expression.name}`;
     case 'user-variable':
@@ -126,7 +128,7 @@ function printOperand(expression: Expression): string {
     case 'aggregate':
       return printAggregate(expression);
     case 'call':
-      return `${expression.name}(${printArguments(expression)})`;
+      return `${expression.database ? printDotted(expression.database, expression.name) : expression.name}(${printArguments(expression)})`;
     default:
       return `(${printExpression(expression)})`;
   }

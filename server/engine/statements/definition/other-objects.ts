@@ -1,4 +1,4 @@
-import type { DefinitionStatement } from '../../../sql/ast/index.js';
+import type { Statement } from '../../../sql/ast/index.js';
 import { Unmodelled } from '../../errors.js';
 import type { Running } from '../../query/context.js';
 import type { StatementRun } from '../../sessions/frame.js';
@@ -8,29 +8,29 @@ import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
 import { beginDefinitionChange, lockForChange } from './definition-locks.js';
 
-type Of<Kind> = DefinitionStatement & { kind: Kind };
+type Of<Kind> = Statement & { kind: Kind };
 
 /** Triggers, views and routines are only noted, so that a statement that meets one can say so. */
-export function* createObject(statement: Of<'create-trigger' | 'create-object'>, run: StatementRun): Running<Outcome> {
+export function* createObject(statement: Of<'create-program' | 'create-object'>, run: StatementRun): Running<Outcome> {
   const { database } = run.instance;
   yield* beginDefinitionChange(run);
-  const object: OpaqueObject =
-    statement.kind === 'create-trigger'
-      ? {
-          type: 'trigger',
-          name: statement.name,
-          table: findDefinition(run, statement.table).name,
-          event: statement.event,
-        }
-      : { type: statement.type, name: statement.name.name };
+  const { name } = statement.name;
+  const trigger = 'trigger' in statement && statement.trigger;
+  const object = (
+    trigger
+      ? { type: 'trigger', name, table: findDefinition(run, trigger.table).name, event: trigger.event }
+      : { type: statement.type, name }
+  ) as OpaqueObject;
   if (object.type === 'trigger') yield* lockForChange(run, [object.table], 'EXCLUSIVE');
   database.objects = [...database.objects, object];
   return DONE;
 }
 
-export function* dropObjects({ type, names }: Of<'drop-object'>, run: StatementRun): Running<Outcome> {
+export function* dropObjects(statement: Of<'drop-object' | 'drop-program'>, run: StatementRun): Running<Outcome> {
   const { database } = run.instance;
   yield* beginDefinitionChange(run);
+  const { type } = statement;
+  const names = 'names' in statement ? statement.names : [statement.name];
   const dropped = database.objects.filter(
     (object) => object.type === type && names.some(({ name }) => name === object.name),
   );

@@ -47,7 +47,7 @@ export class UserVariables {
 
   note(statement: Statement): void {
     for (const { name, value } of expressionsIn(statement, 'assign-variable')) this.add(name, value);
-    if (statement.kind === 'select') for (const name of statement.into ?? []) this.add(name, undefined);
+    if (statement.kind === 'select') for (const { name } of statement.into ?? []) this.add(name, undefined);
     if (statement.kind === 'set')
       for (const item of statement.items) if (item.kind === 'user') this.add(item.name, item.value);
   }
@@ -79,7 +79,7 @@ export function scopeFault(scope: string): string | undefined {
 }
 
 export function assignmentFault(item: SetItem, variables: UserVariables): string | undefined {
-  if (item.kind === 'user') return undefined;
+  if (item.kind === 'user' || item.kind === 'variable') return undefined;
   if (item.kind === 'names') return isUtf8(item.charset) ? undefined : CHARSET_FAULT;
   const { name, scope, value } = item;
   if (name === 'gtid_purged' || name === 'sql_log_bin')

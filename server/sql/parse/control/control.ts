@@ -5,6 +5,7 @@ import { liftAlias } from '../query/tables.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 import { readAccessMode, readSet } from './set.js';
+import { readXa } from './xa.js';
 
 /** Statements with next to no grammar, by their first word. The library refuses most of them. */
 export const CONTROL_READERS: Record<string, (reader: TokenReader) => ControlStatement> = {
@@ -14,6 +15,7 @@ export const CONTROL_READERS: Record<string, (reader: TokenReader) => ControlSta
   ROLLBACK: readEnd,
   SAVEPOINT: (reader) => ({ kind: 'savepoint', name: nameAfter(reader, 'SAVEPOINT') }),
   RELEASE: (reader) => ({ kind: 'release-savepoint', name: nameAfter(reader, 'RELEASE', 'SAVEPOINT') }),
+  XA: readXa,
   SET: readSet,
   LOCK: readLock,
   UNLOCK: readUnlock,

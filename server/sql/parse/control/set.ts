@@ -2,12 +2,17 @@ import type { ControlStatement, Expression, IsolationLevel, SetItem, VariableSco
 import { readExpression, readValue } from '../expression/expressions.js';
 import { stringLiteral } from '../expression/literals.js';
 import { readSystemVariable } from '../expression/operands.js';
+import { acceptAssignedVariable } from '../program/variables.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 
 export function readSet(reader: TokenReader): ControlStatement {
   reader.take();
-  if (reader.atAny('PASSWORD', 'ROLE') || reader.at('DEFAULT', 'ROLE')) throw unmodelled('accounts and privileges');
+  if (
+    (reader.atAny('PASSWORD', 'ROLE') && !reader.program?.find('variable', reader.token.value)) ||
+    reader.at('DEFAULT', 'ROLE')
+  )
+    throw unmodelled('accounts and privileges');
   if (reader.at('RESOURCE', 'GROUP')) throw unmodelled('resource groups');
   let scope = readScope(reader);
   if (reader.accept('TRANSACTION')) return readTransaction(reader, scope ?? 'next');
@@ -65,6 +70,11 @@ function readItem(reader: TokenReader, scope: VariableScope): SetItem {
     const variable = readSystemVariable(reader);
     const written = variable.scope ? scopeNamed(variable.scope) : 'next';
     return { kind: 'system', name: variable.name, scope: written, value: readSystemValue(reader) };
+  }
+  const target = acceptAssignedVariable(reader);
+  if (target) {
+    reader.expectAny('=', ':=');
+    return { kind: 'variable', target, value: readExpression(reader) };
   }
   if (reader.acceptAny('NAMES', 'CHARSET') || reader.accept('CHARACTER', 'SET')) {
     const charset = reader.text().toLowerCase();

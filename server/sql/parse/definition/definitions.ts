@@ -7,6 +7,7 @@ import type {
   TableOptions,
 } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
+import { acceptProgramType, readProgram } from '../program/programs.js';
 import { type Refusal, unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 import { readAlterTable, readMethod } from './alter-table.js';
@@ -25,8 +26,7 @@ export const DEFINITION_READERS: Record<string, (reader: TokenReader) => Stateme
   OPTIMIZE: readMaintenance,
 };
 
-const STORED_OBJECTS = { VIEW: 'view', PROCEDURE: 'procedure', FUNCTION: 'function', EVENT: 'event' } as const;
-const TRIGGER_EVENTS = { INSERT: 'insert', UPDATE: 'update', DELETE: 'delete' } as const;
+const STORED_OBJECTS = { VIEW: 'view', EVENT: 'event' } as const;
 const OTHER_OBJECTS = wordSet(`
   AGGREGATE DATABASE EVENT FUNCTION INSTANCE JSON LIBRARY LOGFILE PROCEDURE RESOURCE SCHEMA SERVER SPATIAL TABLESPACE
   UNDO VIEW
@@ -37,15 +37,16 @@ function refuseObject(reader: TokenReader, verb: string): Refusal {
   return OTHER_OBJECTS.has(reader.token.keyword) ? unmodelled(`${verb} ${reader.token.keyword}`) : reader.error();
 }
 
-function readCreate(reader: TokenReader): DefinitionStatement {
+function readCreate(reader: TokenReader): Statement {
   reader.take();
   if (reader.atAny('TABLE', 'TEMPORARY')) return readCreateTable(reader);
   if (reader.atAny('INDEX', 'UNIQUE', 'FULLTEXT') || reader.at('SPATIAL', 'INDEX')) return readCreateIndex(reader);
   if (reader.acceptAny('DATABASE', 'SCHEMA')) return readCreateDatabase(reader);
   reader.accept('OR', 'REPLACE');
   skipObjectPreamble(reader);
-  if (reader.accept('TRIGGER')) return readCreateTrigger(reader);
-  const object = reader.acceptAny('VIEW', 'PROCEDURE', 'FUNCTION', 'EVENT');
+  const program = acceptProgramType(reader);
+  if (program) return readProgram(reader, program);
+  const object = reader.acceptAny('VIEW', 'EVENT');
   if (!object) throw refuseObject(reader, 'CREATE');
   acceptIfNotExists(reader);
   const name = reader.tableName();
@@ -55,11 +56,13 @@ function readCreate(reader: TokenReader): DefinitionStatement {
 
 function skipBody(reader: TokenReader): void {
   if (reader.atEnd()) throw reader.error();
+  // Inside a program, the statements that follow are the program's.
+  if (reader.program) throw unmodelled('views and events that a stored program creates');
   reader.skipRest();
 }
 
 /** ALGORITHM, DEFINER and SQL SECURITY. */
-function skipObjectPreamble(reader: TokenReader): void {
+export function skipObjectPreamble(reader: TokenReader): void {
   if (reader.accept('ALGORITHM', '=')) reader.text();
   if (reader.accept('DEFINER', '=')) {
     if (reader.accept('CURRENT_USER')) reader.accept('(', ')');
@@ -67,18 +70,6 @@ function skipObjectPreamble(reader: TokenReader): void {
     if (reader.token.kind === 'user-variable') reader.take();
   }
   if (reader.accept('SQL', 'SECURITY')) reader.text();
-}
-
-function readCreateTrigger(reader: TokenReader): DefinitionStatement {
-  acceptIfNotExists(reader);
-  const { name } = reader.tableName();
-  reader.expectAny('BEFORE', 'AFTER');
-  const event = TRIGGER_EVENTS[reader.expectAny('INSERT', 'UPDATE', 'DELETE')];
-  reader.expect('ON');
-  const table = reader.tableName();
-  reader.expect('FOR', 'EACH', 'ROW');
-  skipBody(reader);
-  return { kind: 'create-trigger', name, table, event };
 }
 
 function readCreateDatabase(reader: TokenReader): DefinitionStatement {
@@ -138,12 +129,13 @@ function readDrop(reader: TokenReader): Statement {
     return readIndexChange(reader, reader.tableName(), { kind: 'drop-index', name });
   }
   if (reader.accept('PREPARE')) return { kind: 'deallocate', name: reader.name() };
-  const object = reader.acceptAny('DATABASE', 'SCHEMA', 'TRIGGER', 'VIEW', 'PROCEDURE', 'FUNCTION', 'EVENT');
+  const type = acceptProgramType(reader);
+  if (type) return { kind: 'drop-program', type, ifExists: acceptIfExists(reader), name: reader.tableName() };
+  const object = reader.acceptAny('DATABASE', 'SCHEMA', 'VIEW', 'EVENT');
   if (!object) throw refuseObject(reader, 'DROP');
   acceptIfExists(reader);
   if (object === 'DATABASE' || object === 'SCHEMA') return { kind: 'drop-database', name: reader.name() };
-  const type = object === 'TRIGGER' ? 'trigger' : STORED_OBJECTS[object];
-  return { kind: 'drop-object', type, names: readDroppedNames(reader) };
+  return { kind: 'drop-object', type: STORED_OBJECTS[object], names: readDroppedNames(reader) };
 }
 
 function readTruncate(reader: TokenReader): DefinitionStatement {

@@ -59,6 +59,10 @@ function call(name: string, ...args: Expression[]): Expression {
 /** Takes the name of a call whose arguments the library can read, and says what to make of them. */
 export function liftCallName(reader: TokenReader): ((args: Expression[]) => Expression) | undefined {
   const { keyword } = reader.token;
+  if (reader.peek().keyword === '.' && reader.peek(3).keyword === '(') {
+    const { database, name } = reader.tableName();
+    return (args) => ({ kind: 'call', name: name.toUpperCase(), args, database });
+  }
   if (reader.peek().keyword !== '(') return undefined;
   if (!reader.atName() && !RESERVED_NAMES.has(keyword) && !WITHOUT_BRACKETS.has(keyword)) return undefined;
   const name = reader.take().value.toUpperCase();

@@ -18,8 +18,9 @@ export function readOperand(reader: TokenReader): Expression {
   if (reader.at('(')) return { kind: 'subquery', query: readSubquery(reader) };
   if (reader.accept('EXISTS')) return { kind: 'exists', query: readSubquery(reader) };
   if (reader.at('{')) throw unmodelled('ODBC escapes in braces');
-  const column = readColumn(reader);
-  if (reader.at('(')) throw unmodelled('stored functions');
+  const { start } = reader.token;
+  const written = readColumn(reader);
+  const column = reader.program?.resolve(written, start) ?? written;
   return reader.atAny('->', '->>') ? readJsonArrow(reader, column) : column;
 }
 
@@ -44,7 +45,7 @@ export function readColumn(reader: TokenReader): ColumnReference {
   return { kind: 'column', database: first, table: second, name: reader.name() };
 }
 
-function readJsonArrow(reader: TokenReader, column: ColumnReference): Expression {
+function readJsonArrow(reader: TokenReader, column: Expression): Expression {
   reader.note('jsonType', reader.token.start + 1);
   const unquote = reader.take().keyword === '->>';
   const extract: Expression = { kind: 'call', name: 'JSON_EXTRACT', args: [column, stringLiteral(reader.string())] };

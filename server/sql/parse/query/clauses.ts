@@ -3,6 +3,7 @@ import { tokenize } from '../../lex/tokens.js';
 import type { LibraryStatement } from '../../library/index.js';
 import { acceptDefault, addExpression } from '../expression/expressions.js';
 import { readColumn, readPlaceholder } from '../expression/operands.js';
+import { readDeclaredVariable } from '../program/variables.js';
 import type { TokenReader } from '../token-reader.js';
 import { Shape } from './shape.js';
 
@@ -43,6 +44,7 @@ export function addLimit(shape: Shape, options: { offset: boolean }): void {
 function addLimitValue(shape: Shape): void {
   const { reader } = shape;
   if (reader.token.kind === 'placeholder') shape.addLink(readPlaceholder(reader));
+  else if (reader.program && reader.atName()) shape.addLink(readDeclaredVariable(reader));
   else shape.addLink({ kind: 'literal', type: 'integer', text: reader.digits() });
 }
 

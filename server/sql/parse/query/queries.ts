@@ -1,5 +1,5 @@
 import { MAX_NESTING_DEPTH } from '../../../base/limits.js';
-import type { CommonTable, Query } from '../../ast/index.js';
+import type { CommonTable, Query, VariableTarget } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
@@ -52,7 +52,11 @@ export function readCommonTables(reader: TokenReader): CommonTable[] | undefined
  * The library gets one block at a time, since it gives a union's ORDER BY and LIMIT to the last block.
  * @param into Receives the variables of INTO, where the query may have one.
  */
-export function readQuery(reader: TokenReader, into?: string[], commonTables = readCommonTables(reader)): Query {
+export function readQuery(
+  reader: TokenReader,
+  into?: VariableTarget[],
+  commonTables = readCommonTables(reader),
+): Query {
   let term = readTerm(reader, into);
   let { query } = term;
   while (reader.at('UNION')) {
@@ -72,7 +76,7 @@ interface Term {
   parenthesized: boolean;
 }
 
-function readTerm(reader: TokenReader, into: string[] | undefined): Term {
+function readTerm(reader: TokenReader, into: VariableTarget[] | undefined): Term {
   if (reader.at('(')) return { query: reader.parenthesized(() => readQuery(reader, into)), parenthesized: true };
   if (reader.at('VALUES', 'ROW')) return { query: readValueRows(reader), parenthesized: true };
   if (reader.at('TABLE')) {
@@ -95,7 +99,7 @@ function unite(left: Query, { query, parenthesized }: Term, all: boolean, goesOn
 }
 
 /** What follows the closing bracket of `(SELECT ...) ORDER BY a LIMIT 1 FOR UPDATE`. */
-function readOuterClauses(reader: TokenReader, inner: Query, into: string[] | undefined): Query {
+function readOuterClauses(reader: TokenReader, inner: Query, into: VariableTarget[] | undefined): Query {
   let query = inner;
   if (reader.atAny('ORDER', 'LIMIT')) {
     if (query.limit) throw unmodelled('a second ORDER BY or LIMIT round a query that has a LIMIT');

@@ -1,7 +1,8 @@
-import type { Expression, QueryBlock, SelectItem } from '../../ast/index.js';
+import type { Expression, QueryBlock, SelectItem, VariableTarget } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import type { LibraryStatement } from '../../library/index.js';
 import { addExpression } from '../expression/expressions.js';
+import { readTarget } from '../program/variables.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 import { addLimit, addOrderBy, addWhere, liftHints, liftLocking, limitOf, orderByOf } from './clauses.js';
@@ -18,7 +19,7 @@ const MODIFIERS = wordSet(`
 type ItemSource = string | Extract<SelectItem, { kind: 'all' }>;
 
 /** @param into Receives the variables of INTO, where the block may have one. */
-export function readBlock(reader: TokenReader, into?: string[]): QueryBlock {
+export function readBlock(reader: TokenReader, into?: VariableTarget[]): QueryBlock {
   reader.expect('SELECT');
   const hints = liftHints(reader);
   const modifiers = liftModifiers(reader);
@@ -135,8 +136,8 @@ function addGroupBy(shape: Shape): void {
   if (reader.at('WITH', 'ROLLUP')) throw unmodelled('GROUP BY WITH ROLLUP');
 }
 
-export function liftInto(reader: TokenReader, into: string[] | undefined): void {
+export function liftInto(reader: TokenReader, into: VariableTarget[] | undefined): void {
   if (into?.length !== 0 || !reader.accept('INTO')) return;
   if (reader.atAny('OUTFILE', 'DUMPFILE')) throw unmodelled(`SELECT INTO ${reader.token.keyword}`);
-  reader.list(() => into.push(reader.userVariable()));
+  reader.list(() => into.push(readTarget(reader)));
 }
