@@ -1,7 +1,7 @@
 import { findingJson, problemsJson, stepsJson } from './advice/json.js';
 import { check } from './analysis/check.js';
 import { Analyzer } from './analysis/index.js';
-import { serverVersion, unknownVersionMessage } from './dialect/versions.js';
+import { dialectNamed, unknownVersionMessage } from './dialect/index.js';
 import type { Options, Result } from './protocol/api-types.js';
 import type { IncludeResolver } from './transcript/index.js';
 import { ISOLATION_LEVELS } from './transcript/isolation.js';
@@ -29,7 +29,7 @@ export function analyze(text: string, options: Options = {}): Result {
 
 function checkArguments(text: unknown, { server, isolation, budget }: Options): void {
   if (typeof text !== 'string') throw new TypeError('analyze takes the text of a transcript, as a string.');
-  if (server !== undefined && !serverVersion(server)) throw new RangeError(unknownVersionMessage(server));
+  if (server !== undefined && !dialectNamed(server)) throw new RangeError(unknownVersionMessage(server));
   if (isolation !== undefined && !ISOLATION_LEVELS.includes(isolation)) {
     throw new RangeError(`Unknown isolation level "${isolation}". Use ${ISOLATION_LEVELS.join(', ')}.`);
   }

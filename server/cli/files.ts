@@ -1,6 +1,6 @@
 import { isDeadlockLog } from '../advice/findings/file-kind.js';
 import type { Subject } from '../advice/subject.js';
-import { serverVersion, unknownVersionMessage } from '../dialect/versions.js';
+import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import { type Input as FileText, readInput } from './input.js';
 import type { Options } from './options.js';
 import { print, warn } from './terminal.js';
@@ -42,7 +42,7 @@ export function refuseUnusable(subject: Subject): void {
   const { server, problems } = transcript;
   const limit = [...problems, ...trace.problems].find(({ code }) => code === 'limit');
   if (limit) throw new Error(limit.message);
-  if (server && !serverVersion(server.value))
+  if (server && !dialectNamed(server.value))
     throw new Error(`line ${server.line}: ${unknownVersionMessage(server.value)}`);
 }
 

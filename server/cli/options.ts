@@ -1,5 +1,5 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { serverVersion, unknownVersionMessage } from '../dialect/versions.js';
+import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
 import { ISOLATION_LEVELS } from '../transcript/isolation.js';
 
@@ -42,7 +42,7 @@ export function parseOptions(args: string[], ownFlags: FlagSpecs = {}): Options 
   const [server, isolation, encoding] = [values.server, values.isolation, values.encoding].map((value) =>
     typeof value === 'string' ? value : undefined,
   );
-  if (server !== undefined && !serverVersion(server)) throw new UsageError(unknownVersionMessage(server));
+  if (server !== undefined && !dialectNamed(server)) throw new UsageError(unknownVersionMessage(server));
   if (positionals.length === 0) throw new UsageError('Name a file, or - for standard input.');
   return {
     files: positionals,

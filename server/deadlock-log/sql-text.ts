@@ -1,5 +1,7 @@
 /** Small rewrites of SQL text, made on its tokens so that strings and names are left alone. */
+
 import { applyEdits, type Edit } from '../advice/finding.js';
+import { NEWEST_GRAMMAR } from '../dialect/index.js';
 import {
   parseStatement,
   quoteName,
@@ -10,15 +12,12 @@ import {
   tokenize,
 } from '../sql/index.js';
 
-/** Any recent release will do where only the tokens matter. */
-const ANY_VERSION = 90704;
-
 export function tokensOf(sql: string): Token[] {
-  return tokenize(sql, ANY_VERSION);
+  return tokenize(sql, NEWEST_GRAMMAR);
 }
 
 export function treeOf(sql: string): Statement {
-  return parseStatement(sql, ANY_VERSION);
+  return parseStatement(sql, NEWEST_GRAMMAR);
 }
 
 /**

@@ -1,21 +1,57 @@
-/**
- * Changes to the grammar that decide how a text is read, each with the release from which it holds. Syntax that reads
- * the same on every version, and that some merely lack, is listed by `syntaxFeatures` instead.
- */
-export const GRAMMAR_SINCE = {
+import { mysql, type Release, type Rules, type RuleTable, rulesOf } from './release.js';
+import { reservedWords } from './reserved-words.js';
+
+/** How a text is read, and which syntax exists. */
+export const GRAMMAR = {
   /** In a subquery, or the source of INSERT or CREATE TABLE. A SELECT statement gained it later. */
-  nestedWhereWithoutFrom: 50700,
-  whereWithoutFrom: 80000,
+  nestedWhereWithoutFrom: { mysql: 50700 },
+  whereWithoutFrom: { mysql: 80000 },
   /** A block before UNION needs parentheses round its LIMIT or its locking clause. */
-  strictUnions: 80000,
+  strictUnions: { mysql: 80000 },
   /** Before them, OVER after a call is an alias. */
-  windows: 80002,
-  queryCacheRemoved: 80003,
-  renameColumn: 80003,
-  sortedGroupsRemoved: 80013,
-  deleteAlias: 80016,
-  intoAfterLocking: 80020,
-  invisibleColumns: 80023,
+  windows: { mysql: 80002 },
+  queryCacheRemoved: { mysql: 80003 },
+  renameColumn: { mysql: 80003 },
+  sortedGroupsRemoved: { mysql: 80013 },
+  deleteAlias: { mysql: 80016 },
+  intoAfterLocking: { mysql: 80020 },
+  invisibleColumns: { mysql: 80023 },
   /** Earlier servers read REFERENCES on a column and then ignore it. */
-  inlineReferences: 90000,
-} as const;
+  inlineReferences: { mysql: 90000 },
+  generatedColumns: { mysql: 50706 },
+  jsonType: { mysql: 50708 },
+  invisibleIndexes: { mysql: 80000 },
+  functionalIndexes: { mysql: 80013 },
+  expressionDefaults: { mysql: 80013 },
+  /** FOR SHARE, OF, NOWAIT and SKIP LOCKED. */
+  lockingClauseOptions: { mysql: 80001 },
+  commonTableExpressions: { mysql: 80001 },
+  /** Row aliases in upserts, and VALUES ROW(). */
+  rowAliases: { mysql: 80019 },
+  /** Before them, a hint is a plain comment. */
+  optimizerHints: { mysql: 50707 },
+  /** JOIN_ORDER and its kin, MERGE and INDEX_MERGE. */
+  joinOrderHints: { mysql: 80001 },
+} as const satisfies RuleTable;
+
+export type GrammarRule = keyof typeof GRAMMAR;
+
+export interface Grammar extends Rules<typeof GRAMMAR> {
+  /** Decides which version comments are code. */
+  readonly release: Release;
+  /** In upper case: the words that need backticks to be names. */
+  readonly reserved: ReadonlySet<string>;
+}
+
+const known = new Map<string, Grammar>();
+
+/** The same object for the same release, so that parsed statements can be kept by it. */
+export function grammarOf(release: Release): Grammar {
+  const key = `${release.family} ${release.number}`;
+  const grammar = known.get(key) ?? { ...rulesOf(GRAMMAR, release), release, reserved: reservedWords(release) };
+  known.set(key, grammar);
+  return grammar;
+}
+
+/** For text whose server is not known. */
+export const NEWEST_GRAMMAR = grammarOf(mysql(90704));

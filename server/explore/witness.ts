@@ -37,8 +37,8 @@ export function replayWitness({ setup }: { setup: Setup }, { programs, rules, tu
     step.race ||= run.raced || interrupts;
     step.endEvent = events.length;
   }
-  const { version, database, problems } = setup;
-  return { version, purge: rules.purge, initial: database, problems, steps, events, unreached: [] };
+  const { dialect, database, problems } = setup;
+  return { dialect, version: dialect, purge: rules.purge, initial: database, problems, steps, events, unreached: [] };
 }
 
 function openStep(execution: Execution, firstEvent: number): Step {
@@ -61,7 +61,7 @@ export function witnessText(transcript: Transcript, setup: Setup, { steps, purge
   const { line, span } = script[0] as SessionStatement;
   return writeTranscript({
     ...transcript,
-    server: { line, span, value: setup.version.name },
+    server: { line, span, value: setup.dialect.name },
     purge: purge === 'lagging' ? { line, span, value: purge } : transcript.purge,
     parameters: new Map(),
     setup: transcript.setup.map(({ sql }) => ({ sql, line, span })),

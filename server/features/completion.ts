@@ -3,7 +3,7 @@ import { type CompletionItem, CompletionItemKind, InsertTextFormat, type Positio
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { CODES } from '../advice/finding.js';
 import type { Analysis } from '../analysis/index.js';
-import { VERSION_NAMES } from '../dialect/versions.js';
+import { VERSION_NAMES } from '../dialect/index.js';
 import { DIRECTIVES, type Directive } from '../transcript/index.js';
 import type { Client } from './client.js';
 

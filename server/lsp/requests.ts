@@ -1,6 +1,6 @@
 /** Which feature answers each request. */
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
-import { VERSION_NAMES } from '../dialect/versions.js';
+import { VERSION_NAMES } from '../dialect/index.js';
 import type { AnalyzedDocument } from '../features/analyzed.js';
 import { CAVEAT_COMMAND, codeActions } from '../features/code-actions.js';
 import { codeLenses } from '../features/code-lens.js';

@@ -1,4 +1,4 @@
-import { serverVersion, unknownVersionMessage } from '../dialect/versions.js';
+import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import { HINT_DETAILS, type HintDetail } from '../features/hints.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
 
@@ -25,7 +25,7 @@ export function readSettings(section: unknown): { settings: Settings; complaints
     return parsed;
   };
   const settings: Settings = {
-    server: read('server', (value) => serverVersion(String(value))?.name, unknownVersionMessage(String(given.server))),
+    server: read('server', (value) => dialectNamed(String(value))?.name, unknownVersionMessage(String(given.server))),
     isolation: read('isolation', parseLevel, `Use one of ${LEVELS.join(', ')}.`),
     hints: read('hints', parseDetail, `Use one of ${HINT_DETAILS.join(', ')}.`) ?? 'all',
     searchBudget: read('searchBudget', parseCount, 'Use a whole number, or 0 for no search.'),

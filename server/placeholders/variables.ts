@@ -31,12 +31,12 @@ export function variablesOf(
   { parameters, script }: Transcript,
   setup: Setup,
 ): Variable[] {
-  const { database, version } = setup;
+  const { database, dialect } = setup;
   const slots = slotsOf(statements, setup);
   if (slots.length === 0) return [];
   const searched = new Set(
     script.flatMap((entry) =>
-      'sql' in entry ? searchedColumns(parseStatement(entry.sql, version.number), database) : [],
+      'sql' in entry ? searchedColumns(parseStatement(entry.sql, dialect.grammar), database) : [],
     ),
   );
   const declared = ({ name }: Slot): string[] | undefined => (name ? parameters.get(name)?.value : undefined);
@@ -51,12 +51,12 @@ export function variablesOf(
   });
 }
 
-function slotsOf(statements: SessionStatement[], { version, database }: Setup): Slot[] {
+function slotsOf(statements: SessionStatement[], { dialect, database }: Setup): Slot[] {
   const slots = new Map<string, Slot>();
   for (const entry of statements) {
     const placeholders = placeholdersOf(entry.sql);
     if (placeholders.length === 0) continue;
-    const statement = parseStatement(entry.sql, version.number);
+    const statement = parseStatement(entry.sql, dialect.grammar);
     const usesByName = usesIn(statement, database);
     for (const placeholder of placeholders) {
       const label = labelOf(placeholder, entry);

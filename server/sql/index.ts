@@ -6,5 +6,5 @@ export { parseStatement, syntaxFeatures } from './parse/index.js';
 export { type ProgramExtent, programExtent } from './parse/program/extent.js';
 export { barredInsideStatement } from './parse/program/restrictions.js';
 export { syntaxErrorMessage } from './parse/refusal.js';
-export type { SyntaxFeature, SyntaxFlag } from './parse/token-reader.js';
+export type { SyntaxFeature } from './parse/token-reader.js';
 export { printExpression } from './print/expression.js';

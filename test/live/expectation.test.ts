@@ -7,12 +7,12 @@ const lastStatus = ({ steps }) => steps.at(-1).outcome.status;
 
 test("the server's version wins over the file's, and that is said", () => {
   const { trace, notes } = expectation(`-- @server 8.4\n${GAP}`, { version: '5.7.44-48-log' });
-  expect([trace.version.name, notes]).toEqual(['5.7.44', ['Line 1 asks for MySQL 8.4, but 5.7.44 is simulated.']]);
+  expect([trace.dialect.name, notes]).toEqual(['5.7.44', ['Line 1 asks for MySQL 8.4, but 5.7.44 is simulated.']]);
 });
 
 test('an unknown version is an error, unless another is chosen', () => {
   expect(() => expectation(GAP, { version: '12.0.1' })).toThrow('does not know MySQL 12.0.1');
-  expect(expectation(GAP, { version: '12.0.1', server: '9.7' }).trace.version.name).toBe('9.7');
+  expect(expectation(GAP, { version: '12.0.1', server: '9.7' }).trace.dialect.name).toBe('9.7');
 });
 
 test("sessions start at the server's isolation level, unless the file or an option gives one", () => {

@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs';
+import { grammarOf, mysql } from '../../server/dialect/index.js';
 import { parseStatement, printExpression } from '../../server/sql/index.js';
 import { printQuery, printSource } from '../../server/sql/print/query.js';
 
-export const MYSQL_57 = 50729;
-export const MYSQL_84 = 80408;
-export const MYSQL_97 = 90704;
+export const MYSQL_56 = grammarOf(mysql(50624));
+export const MYSQL_57 = grammarOf(mysql(50729));
+export const MYSQL_84 = grammarOf(mysql(80408));
+export const MYSQL_97 = grammarOf(mysql(90704));
 
-export const read = (sql, version = MYSQL_84) => parseStatement(sql, version);
+export const read = (sql, grammar = MYSQL_84) => parseStatement(sql, grammar);
 
 export function expression(sql) {
   const statement = read(`DO ${sql}`);

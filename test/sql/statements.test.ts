@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { tokenize } from '../../server/sql/index.js';
 import { printQuery } from '../../server/sql/print/query.js';
-import { column, fixture, literal, MYSQL_57, MYSQL_84, MYSQL_97, outline, read } from './helper.js';
+import { column, fixture, literal, MYSQL_56, MYSQL_57, MYSQL_84, MYSQL_97, outline, read } from './helper.js';
 
 const named = (name) => ({ kind: 'table', table: { name } });
 const withoutLabels = (tree) => JSON.stringify(tree, (key, value) => (key === 'label' ? undefined : value));
@@ -146,6 +146,6 @@ test.each(['INSERT INTO t SELECT 1 WHERE 1', 'SELECT (SELECT 1 WHERE 1)', 'CREAT
   '%s needs no FROM on 5.7, but does on 5.6',
   (sql) => {
     expect(read(sql, MYSQL_57).kind).not.toMatch(/invalid|unmodelled/);
-    expect(read(sql, 50624)).toMatchObject({ kind: 'invalid', code: 1064 });
+    expect(read(sql, MYSQL_56)).toMatchObject({ kind: 'invalid', code: 1064 });
   },
 );

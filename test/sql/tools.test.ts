@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { serverVersion } from '../../server/dialect/versions.js';
 import {
   childrenOf,
   placeholdersOf,
@@ -9,7 +8,7 @@ import {
   tablesOf,
   tokenize,
 } from '../../server/sql/index.js';
-import { expression, MYSQL_57, MYSQL_84, read } from './helper.js';
+import { expression, MYSQL_56, MYSQL_57, MYSQL_84, read } from './helper.js';
 
 test('tokens keep their place in the text', () => {
   const sql = "/* c */ '😀' `a b`.order>=1.5 # rest\n/*!50000 @x */";
@@ -76,8 +75,8 @@ test.each([
   ['CREATE INDEX i ON t (▶(a + 1))', 'functionalIndexes'],
   ['CREATE INDEX i ON t (a) ▶INVISIBLE', 'invisibleIndexes'],
 ])('%s needs %s', (marked, flag) => {
-  expect(syntaxFeatures(marked.replace('▶', ''))).toEqual([{ flag, offset: marked.indexOf('▶') }]);
-  expect(serverVersion('5.6')[flag]).toBe(false);
+  expect(syntaxFeatures(marked.replace('▶', ''), MYSQL_56)).toEqual([{ flag, offset: marked.indexOf('▶') }]);
+  expect(MYSQL_56[flag]).toBe(false);
 });
 
 test.each(['SELECT json, share nowait FROM t FOR UPDATE', 'CREATE INDEX i ON t (a) /*!80000 INVISIBLE */'])(

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import { serverVersion, VERSION_NAMES } from '../../dialect/versions.js';
+import { dialectNamed, VERSION_NAMES } from '../../dialect/index.js';
 import type { Execution, Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import { ISOLATION_OPTION, isolationDirective } from '../../transcript/isolation.js';
@@ -74,9 +74,9 @@ function agrees(retried: Trace, original: Trace): boolean {
 /** A version or an isolation level under which the whole paste agrees. */
 function otherSetting(trace: Trace, retry: Retry, transcript: Transcript): Explanation | undefined {
   const greeted = transcript.pastedServer?.value;
-  const current = trace.version.name;
+  const current = trace.dialect.name;
   const fits = (name: string): boolean => name !== current && agrees(retry(name), trace);
-  const servers = greeted && serverVersion(greeted) && fits(greeted) ? [greeted] : VERSION_NAMES.filter(fits).reverse();
+  const servers = greeted && dialectNamed(greeted) && fits(greeted) ? [greeted] : VERSION_NAMES.filter(fits).reverse();
   const level = transcript.options.has(ISOLATION_OPTION)
     ? undefined
     : OTHER_LEVELS.find((other) => agrees(retry(current, other), trace));

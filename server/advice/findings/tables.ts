@@ -49,7 +49,7 @@ function undefinedTable(subject: Subject, at: Located, name: string): Finding {
 function creationOf({ transcript, trace }: Subject, name: string): SetupStatement | undefined {
   return transcript.setup.findLast(({ sql }) => {
     if (!/^\s*create\b/i.test(sql)) return false;
-    const statement = parseStatement(sql, trace.version.number);
+    const statement = parseStatement(sql, trace.dialect.grammar);
     if (statement.kind === 'create-table') return statement.table.name === name;
     return /\btable\s+(?:if\s+not\s+exists\s+)?[`"]?([^\s`"(]+)/i.exec(sql)?.[1] === name;
   });

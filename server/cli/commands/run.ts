@@ -51,7 +51,7 @@ function printJson(file: string, analysis: Analysis): void {
 function printAccount(file: string, analysis: Analysis, verbose: boolean, follows: boolean): void {
   const { trace } = analysis;
   const account = new Account(analysis, verbose);
-  const title = `${colors.bold(harmlessLine(displayName(file)))} on MySQL ${trace.version.name}`;
+  const title = `${colors.bold(harmlessLine(displayName(file)))} on MySQL ${trace.dialect.name}`;
   const problems = problemsJson(analysis).flatMap(({ line, message }) => wrap(`Line ${line}: ${message}`, width, '  '));
   const dialect = !analysis.isRunnable && dialectNote(analysis.text);
   const warnings = [...(dialect ? wrap(dialect, width) : []), ...problems].map(colors.yellow);

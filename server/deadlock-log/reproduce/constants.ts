@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import { type Column, type Environment, evaluateConstant, storeValue, type Value } from '../../engine/index.js';
 import { childrenOf, type Expression } from '../../sql/index.js';
 
@@ -25,10 +25,10 @@ function noSession(): never {
 }
 
 /** The expression as a value of the column; undefined if it is no constant, or none that the column can hold. */
-export function constantFor(expression: Expression, column: Column, version: ServerVersion): Value | undefined {
+export function constantFor(expression: Expression, column: Column, dialect: Dialect): Value | undefined {
   if (!isConstant(expression)) return undefined;
   const environment: Environment = {
-    version,
+    dialect,
     strict: false,
     userVariables: new Map(),
     systemVariable: noSession,

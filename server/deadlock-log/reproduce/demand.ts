@@ -1,6 +1,6 @@
 /** What a statement's text says about the rows that it looks for and the rows that it writes. */
 
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import { type Column, findColumn, type TableDefinition, type Value } from '../../engine/index.js';
 import {
   type ColumnReference,
@@ -46,19 +46,19 @@ export interface Demand {
 }
 
 /** Conditions that it cannot follow are left out, and the engine has the last word on what matches. */
-export function demandOf(statement: DataStatement, tables: Tables, version: ServerVersion): Demand {
-  const reader = new DemandReader(tables, version);
+export function demandOf(statement: DataStatement, tables: Tables, dialect: Dialect): Demand {
+  const reader = new DemandReader(tables, dialect);
   reader.statement(statement);
   return reader.demand;
 }
 
 /** Values that satisfy the table's CHECK constraints, for the columns that they test and no unique key holds. */
-export function checkedValues(table: TableDefinition, version: ServerVersion): [Column, Value][] {
+export function checkedValues(table: TableDefinition, dialect: Dialect): [Column, Value][] {
   if (table.checks.length === 0) return [];
   const from: TableSource = { kind: 'table', table: { name: table.name }, indexHints: [] };
   const where: Expression = { kind: 'and', operands: table.checks.map(({ condition }) => condition) };
   const statement: DataStatement = { kind: 'delete', ignore: false, from, where, orderBy: [], hints: [] };
-  const tests = demandOf(statement, () => table, version).alternatives[0]?.tests ?? [];
+  const tests = demandOf(statement, () => table, dialect).alternatives[0]?.tests ?? [];
   return table.columns.flatMap((column): [Column, Value][] => {
     const own = tests.filter((test) => test.column === column);
     const isUnique = table.indexes.some(({ unique, parts }) => unique && parts.at(-1)?.column === column);
@@ -76,7 +76,7 @@ class DemandReader {
 
   constructor(
     private readonly tables: Tables,
-    private readonly version: ServerVersion,
+    private readonly dialect: Dialect,
   ) {}
 
   statement(statement: DataStatement): void {
@@ -95,7 +95,7 @@ class DemandReader {
 
   private assign(reference: ColumnReference, expression: Expression): void {
     const place = this.resolve(reference);
-    const value = place && constantFor(expression, place.column, this.version);
+    const value = place && constantFor(expression, place.column, this.dialect);
     if (place && value !== undefined) this.demand.assigned.push({ ...place, value });
     this.subqueries(expression);
   }
@@ -110,7 +110,7 @@ class DemandReader {
       const row = blankRow(table);
       for (const [at, expression] of expressions.entries()) {
         const column = targets[at];
-        const value = column && constantFor(expression, column, this.version);
+        const value = column && constantFor(expression, column, this.dialect);
         if (column && !(column.autoIncrement && !value)) row.values[column.position] = value;
         this.subqueries(expression);
       }
@@ -209,7 +209,7 @@ class DemandReader {
     const [a, b] = [this.resolve(left), this.resolve(right)];
     if (a && b) return operator === '=' ? [{ tests: [], links: [[a, b]] }] : ANYTHING;
     const place = a ?? b;
-    const bound = place && constantFor(a ? right : left, place.column, this.version);
+    const bound = place && constantFor(a ? right : left, place.column, this.dialect);
     if (!place || bound === undefined) return ANYTHING;
     return [{ tests: [compared(place, a ? operator : (MIRRORED[operator] ?? operator), bound)], links: [] }];
   }
@@ -218,7 +218,7 @@ class DemandReader {
     if (expression.kind !== 'in' && expression.kind !== 'is' && expression.kind !== 'like') return undefined;
     const place = this.resolve(expression.operand);
     if (!place) return undefined;
-    const constant = (item: Expression): Value | undefined => constantFor(item, place.column, this.version);
+    const constant = (item: Expression): Value | undefined => constantFor(item, place.column, this.dialect);
     if (expression.kind === 'is') {
       if (expression.test !== 'NULL') return undefined;
       return expression.negated ? compared(place, '>', null) : oneOf(place, [null]);

@@ -1,5 +1,5 @@
 /** From a log and its tables' definitions to a transcript that the engine confirms. */
-import { serverVersion, unknownVersionMessage } from '../../dialect/versions.js';
+import { dialectNamed, unknownVersionMessage } from '../../dialect/index.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Schema } from '../schema.js';
 import { serversFor } from '../servers.js';
@@ -38,13 +38,13 @@ export function* reproducing(
   options: ReproduceOptions = {},
 ): Generator<void, Attempt> {
   const { server = schema.transcript.server?.value, budget = DEFAULT_BUDGET } = options;
-  const versions = serversFor(deadlock, server).flatMap((name) => serverVersion(name) ?? []);
-  if (versions.length === 0) return { reason: unknownVersionMessage(server ?? '') };
-  const own = schema.hasTransactions ? yield* orderOwnStatements(deadlock, schema, versions) : undefined;
+  const dialects = serversFor(deadlock, server).flatMap((name) => dialectNamed(name) ?? []);
+  if (dialects.length === 0) return { reason: unknownVersionMessage(server ?? '') };
+  const own = schema.hasTransactions ? yield* orderOwnStatements(deadlock, schema, dialects) : undefined;
   if (own) return { reproduction: own };
 
   const notes = schema.hasTransactions ? [NOT_OWN_STATEMENTS] : [];
-  const inference = new Inference(deadlock, schema, versions);
+  const inference = new Inference(deadlock, schema, dialects);
   yield* inference.run(budget);
   const [best, race] = [inference.steady, inference.racy].flatMap((found) => (found && confirmed(found, notes)) ?? []);
   if (!best) return { reason: [...notes, inference.failure()].join(' ') };

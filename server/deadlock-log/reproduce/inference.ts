@@ -1,6 +1,6 @@
 /** Tries one set of rows after another, on each version that could have written the log. */
 import { sentences } from '../../advice/wording/words.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Schema } from '../schema.js';
 import { bodyOf, traceOf } from './reproduction.js';
@@ -36,13 +36,13 @@ export class Inference {
   constructor(
     private readonly deadlock: LoggedDeadlock,
     private readonly schema: Schema,
-    private readonly versions: ServerVersion[],
+    private readonly dialects: Dialect[],
   ) {}
 
   *run(budget: number): Generator<void> {
-    for (const version of this.versions) {
-      if (this.steady && !this.mayFitBetterOn(version, this.steady)) return;
-      const scenes = scenesOf(this.deadlock, this.schema, version);
+    for (const dialect of this.dialects) {
+      if (this.steady && !this.mayFitBetterOn(dialect, this.steady)) return;
+      const scenes = scenesOf(this.deadlock, this.schema, dialect);
       if (scenes instanceof Obstacle) {
         this.obstacle ??= scenes.reason;
         continue;
@@ -62,11 +62,12 @@ export class Inference {
     );
   }
 
-  private mayFitBetterOn(version: ServerVersion, { plan, fit }: Candidate): boolean {
+  private mayFitBetterOn(dialect: Dialect, { plan, fit }: Candidate): boolean {
     const { scene } = plan.world;
     if (fit.holds === false && this.deadlock.format === '8.0') return true;
-    const checksOtherwise = hasForeignKeys(scene) && version.sqlLayerForeignKeys && !scene.version.sqlLayerForeignKeys;
-    return checksOtherwise && (fit.distance > 0 || !holdsOn(plan, version));
+    const checksOtherwise =
+      hasForeignKeys(scene) && dialect.locking.sqlLayerForeignKeys && !scene.dialect.locking.sqlLayerForeignKeys;
+    return checksOtherwise && (fit.distance > 0 || !holdsOn(plan, dialect));
   }
 
   private *explore(scene: Scene, trials: Trials): Generator<void> {
@@ -104,8 +105,8 @@ export class Inference {
 
   private acrossVersions(candidate: Candidate): Candidate {
     const { scene } = candidate.plan.world;
-    const other = this.versions.find(
-      ({ sqlLayerForeignKeys }) => sqlLayerForeignKeys !== scene.version.sqlLayerForeignKeys,
+    const other = this.dialects.find(
+      ({ locking }) => locking.sqlLayerForeignKeys !== scene.dialect.locking.sqlLayerForeignKeys,
     );
     if (!other || !hasForeignKeys(scene) || holdsOn(candidate.plan, other)) return candidate;
     return { ...candidate, cost: candidate.cost + ONE_VERSION_COST };
@@ -116,8 +117,8 @@ function hasForeignKeys({ involved, childrenOf }: Scene): boolean {
   return involved.some((table) => table.foreignKeys.length > 0 || childrenOf(table).length > 0);
 }
 
-function holdsOn(plan: Candidate['plan'], version: ServerVersion): boolean {
-  return judge(plan, traceOf(bodyOf(plan), version.name)) !== undefined;
+function holdsOn(plan: Candidate['plan'], dialect: Dialect): boolean {
+  return judge(plan, traceOf(bodyOf(plan), dialect.name)) !== undefined;
 }
 
 export function recipesFor(scene: Scene): Recipe[] {

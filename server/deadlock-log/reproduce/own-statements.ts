@@ -1,6 +1,6 @@
 /** When the user has the real transactions, nothing need be inferred but their order. */
 
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import { type DeadlockMember, prepare, simulate, type Trace } from '../../engine/index.js';
 import { search } from '../../explore/index.js';
 import { witnessText } from '../../explore/witness.js';
@@ -25,13 +25,13 @@ const INFERRED_ROWS = 'The statements are your own, in an order that explains th
 export function* orderOwnStatements(
   deadlock: LoggedDeadlock,
   schema: Schema,
-  versions: ServerVersion[],
+  dialects: Dialect[],
 ): Generator<void, Reproduction | undefined> {
-  for (const version of versions) {
-    for (const transcript of transcriptsOf(deadlock, schema, version)) {
-      const found = ordersOf(transcript, version).flatMap((text) => {
+  for (const dialect of dialects) {
+    for (const transcript of transcriptsOf(deadlock, schema, dialect)) {
+      const found = ordersOf(transcript, dialect).flatMap((text) => {
         const trace = traceOf(text);
-        const fit = fitOf(trace, deadlock, schema.tablesOn(version.name), (member, at) =>
+        const fit = fitOf(trace, deadlock, schema.tablesOn(dialect.name), (member, at) =>
           isLike(member, deadlock.transactions[at]?.sql ?? ''),
         );
         return fit ? [{ text, trace, fit }] : [];
@@ -56,11 +56,11 @@ function isLike({ execution }: DeadlockMember, logged: string): boolean {
 }
 
 /** As given; and if it has no rows, with some from the log. */
-function* transcriptsOf(deadlock: LoggedDeadlock, schema: Schema, version: ServerVersion): Generator<Transcript> {
+function* transcriptsOf(deadlock: LoggedDeadlock, schema: Schema, dialect: Dialect): Generator<Transcript> {
   const transcripts = [withLoggedValues(schema.transcript, deadlock) ?? [], schema.transcript].flat();
   yield* transcripts;
   if (schema.transcript.setup.some(({ sql }) => /^(?:insert|replace)\b/i.test(sql))) return;
-  const scenes = scenesOf(deadlock, schema, version);
+  const scenes = scenesOf(deadlock, schema, dialect);
   const [scene] = scenes instanceof Obstacle ? [] : scenes;
   if (!scene) return;
   for (const recipe of recipesFor(scene).slice(0, MAX_SETS_OF_ROWS)) {
@@ -73,8 +73,8 @@ function* transcriptsOf(deadlock: LoggedDeadlock, schema: Schema, version: Serve
 }
 
 /** The order written if it deadlocks, and a witness for each deadlock that another order has. */
-function ordersOf(given: Transcript, version: ServerVersion): string[] {
-  const setup = prepare(given, { server: version.name });
+function ordersOf(given: Transcript, dialect: Dialect): string[] {
+  const setup = prepare(given, { server: dialect.name });
   const deadlocks = ({ steps }: Trace): boolean => steps.some((step) => step.deadlocks.length > 0);
   const written = simulate(given, setup);
   // The explorer leaves a file alone that deadlocks as written, so it is given one session after another.

@@ -26,10 +26,10 @@ export function traceOf(text: string, server?: string): Trace {
 
 /** Runs the very text that the user gets, from scratch. */
 export function confirmed({ plan, fit }: Candidate, notes: string[]): Reproduction | undefined {
-  const { version, deadlock } = plan.world.scene;
+  const { dialect, deadlock } = plan.world.scene;
   const caveats =
     deadlock.format === 'mariadb' ? ['The log is from MariaDB, and this runs on MySQL.', ...notes] : notes;
-  const text = `${headerOf(deadlock, fit, caveats)}-- @server ${version.name}\n\n${bodyOf(plan)}`;
+  const text = `${headerOf(deadlock, fit, caveats)}-- @server ${dialect.name}\n\n${bodyOf(plan)}`;
   const trace = traceOf(text);
   const inferred = movesOf(plan).flatMap(({ sql, remainder }) => (remainder ? [] : sql));
   return judge(plan, trace) && { text, fit, inferred, trace };

@@ -1,6 +1,6 @@
 /** What the search starts from: the log's transactions, tied to the tables of one server version. */
 import { list, unique } from '../../advice/wording/words.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { ForeignKey, TableDefinition } from '../../engine/index.js';
 import { type DataStatement, quoteName, tablesOf } from '../../sql/index.js';
 import { indexOf, type Tables } from '../decode.js';
@@ -27,7 +27,7 @@ export interface Member extends WaitedPlace {
 
 export interface Scene {
   deadlock: LoggedDeadlock;
-  version: ServerVersion;
+  dialect: Dialect;
   /** Each waits for the next. */
   members: Member[];
   seeds: Seeds;
@@ -48,12 +48,12 @@ export class Obstacle {
 }
 
 /** The scene with the statements as logged and, if some may be cut off, one with stand-ins for those. */
-export function scenesOf(deadlock: LoggedDeadlock, schema: Schema, version: ServerVersion): Scene[] | Obstacle {
+export function scenesOf(deadlock: LoggedDeadlock, schema: Schema, dialect: Dialect): Scene[] | Obstacle {
   const waits = waitsOf(deadlock);
   if (waits.length < 2 || waits.length < deadlock.transactions.length) {
     return new Obstacle('The log does not show what each transaction waited for.');
   }
-  const catalogue = new Catalogue(schema, version);
+  const catalogue = new Catalogue(schema, dialect);
   const isDoubtful = ({ sql }: LoggedTransaction, last: LastStatement): boolean =>
     last.origin === 'completed' || mayBeCutOff(sql);
   const first = sceneOf(deadlock, catalogue, () => false);
@@ -68,7 +68,7 @@ function sceneOf(
   catalogue: Catalogue,
   replaces: (transaction: LoggedTransaction, last: LastStatement) => boolean,
 ): Scene | Obstacle {
-  const { tables, version } = catalogue;
+  const { tables, dialect } = catalogue;
   const seeds = seedsOf(deadlock, tables);
   const palette = new Palette(() => 'high');
   for (const row of seeds.rows) palette.learnRow(row);
@@ -93,7 +93,7 @@ function sceneOf(
       behind,
       last,
       statement,
-      demand: demandOf(statement, tables, version),
+      demand: demandOf(statement, tables, dialect),
     });
   }
   const named = members.flatMap(({ table, statement }) => [table.name, ...tablesOf(statement).map(({ name }) => name)]);
@@ -101,7 +101,7 @@ function sceneOf(
   if (missing) return missing;
   return {
     deadlock,
-    version,
+    dialect,
     members,
     seeds,
     involved: unique([...named.flatMap((name) => tables(name) ?? []), ...seeds.rows.map(({ table }) => table)]),
@@ -148,11 +148,11 @@ class Catalogue {
 
   constructor(
     readonly schema: Schema,
-    readonly version: ServerVersion,
+    readonly dialect: Dialect,
   ) {
-    const defined = schema.tablesOn(version.name);
+    const defined = schema.tablesOn(dialect.name);
     this.tables = (name) => {
-      const table = defined(name) ?? this.madeUp.get(name)?.tablesOn(version.name)(name);
+      const table = defined(name) ?? this.madeUp.get(name)?.tablesOn(dialect.name)(name);
       for (const key of table?.foreignKeys ?? []) {
         const isKnown = this.madeUp.has(key.parentTable) || defined(key.parentTable);
         if (!isKnown) this.madeUp.set(key.parentTable, new Schema(bareParent(key)));
@@ -162,7 +162,7 @@ class Catalogue {
   }
 
   obstacleFor(names: string[]): Obstacle | undefined {
-    const defined = this.schema.tablesOn(this.version.name);
+    const defined = this.schema.tablesOn(this.dialect.name);
     const missing = unique(names).filter((name) => !defined(name));
     const broken = missing.find((name) => this.schema.failureOf(name));
     if (broken) return new Obstacle(`The definition of ${broken} could not be read: ${this.schema.failureOf(broken)}`);

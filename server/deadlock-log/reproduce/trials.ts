@@ -31,7 +31,7 @@ export class Trials {
     const key = setupKey(plan);
     const cached = known.get(key);
     if (cached) return cached;
-    const setup = prepare(readTranscript(`${setupText(plan)}\n-- @session none`), { server: world.scene.version.name });
+    const setup = prepare(readTranscript(`${setupText(plan)}\n-- @session none`), { server: world.scene.dialect.name });
     this.remaining -= 1 + world.rows.length / ROWS_A_TRIAL;
     if (setup.problems[0]) this.trouble ??= `Making its rows failed: ${setup.problems[0].message}`;
     known.set(key, setup);

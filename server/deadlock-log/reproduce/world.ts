@@ -54,7 +54,7 @@ export class World {
 
   /** Completes it in place. */
   completed(row: MadeRow): MadeRow {
-    for (const [column, value] of checkedValues(row.table, this.scene.version)) row.values[column.position] ??= value;
+    for (const [column, value] of checkedValues(row.table, this.scene.dialect)) row.values[column.position] ??= value;
     return Object.assign(row, this.palette.complete(row, { withParents: true }));
   }
 
@@ -126,7 +126,7 @@ export class World {
     for (let turn = 0; turn < fillers; turn++) {
       const reader = readers[turn % readers.length];
       const row = reader ? lookalike(reader, table, turn) : blankRow(table);
-      for (const [column, value] of checkedValues(table, this.scene.version)) row.values[column.position] ??= value;
+      for (const [column, value] of checkedValues(table, this.scene.dialect)) row.values[column.position] ??= value;
       this.add(this.palette.complete(row));
     }
   }

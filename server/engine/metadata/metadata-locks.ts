@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { LockingRules } from '../../dialect/index.js';
 import { BACK_OFF, deadlockError } from '../errors.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import { type Edge, findCycle } from '../innodb/locks/wait-graph.js';
@@ -42,7 +42,7 @@ export class MetadataLocks {
   private readonly byOwner = new Map<Waiter, HeldMetadataLock[]>();
 
   constructor(
-    private readonly version: ServerVersion,
+    private readonly rules: LockingRules,
     private readonly recorder: Recorder,
   ) {}
 
@@ -144,13 +144,13 @@ export class MetadataLocks {
 
   /** In 5.6, LOCK TABLES ... READ passes an open transaction that wrote to the table, and then stops its next write. */
   private mustAskAgain(owner: Waiter, queue: Queue, mode: MetadataMode): boolean {
-    if (this.version.readLockWaitsForWriters || mode !== 'SHARED_WRITE' || queue.obtrusive === 0) return false;
+    if (this.rules.readLockWaitsForWriters || mode !== 'SHARED_WRITE' || queue.obtrusive === 0) return false;
     return [...queue.granted].some((other) => other.mode === 'SHARED_READ_ONLY' && other.owner !== owner);
   }
 
   private blockersOf({ owner, mode, queue }: HeldMetadataLock): HeldMetadataLock[] {
     if (queue.obtrusive === 0 && isEveryday(mode)) return [];
-    const passesWriters = mode === 'SHARED_READ_ONLY' && !this.version.readLockWaitsForWriters;
+    const passesWriters = mode === 'SHARED_READ_ONLY' && !this.rules.readLockWaitsForWriters;
     const granted = [...queue.granted].filter(
       (other) => METADATA_CONFLICTS[mode].includes(other.mode) && !(passesWriters && other.mode === 'SHARED_WRITE'),
     );

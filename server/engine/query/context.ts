@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel, TableName, WaitPolicy } from '../../sql/ast/index.js';
 import type { IndexDefinition, Row, TableDefinition } from '../catalog/schema.js';
 import type { KeyRange } from '../storage/record.js';
@@ -58,7 +58,7 @@ export interface SystemView {
 
 /** All that queries, UPDATE and DELETE may ask of the server. */
 export interface StatementContext {
-  readonly version: ServerVersion;
+  readonly dialect: Dialect;
   readonly environment: Environment;
   readonly isolation: IsolationLevel;
   /** False for a statement that commits by itself. */

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel, TableName } from '../../sql/ast/index.js';
 import type { Row, TableDefinition } from '../catalog/schema.js';
 import { ScanCursor } from '../innodb/rows/cursor.js';
@@ -18,12 +18,12 @@ import type { Session } from './session.js';
 /** One statement's hold on the server while it runs. */
 export class StatementRun implements StatementContext {
   readonly instance: Instance;
-  readonly version: ServerVersion;
+  readonly dialect: Dialect;
   readonly environment: Environment;
 
   constructor(readonly session: Session) {
     this.instance = session.instance;
-    this.version = session.instance.version;
+    this.dialect = session.instance.dialect;
     this.environment = session.environment;
   }
 
@@ -90,9 +90,9 @@ export class StatementRun implements StatementContext {
   }
 
   storeOptions({ name }: TableDefinition): StoreOptions {
-    const { session, environment, version } = this;
+    const { session, environment, dialect } = this;
     const zeroDates = !session.hasSqlMode('NO_ZERO_DATE') && !session.hasSqlMode('TRADITIONAL');
-    return { strict: environment.strict, row: 1, zeroDates, table: name, version };
+    return { strict: environment.strict, row: 1, zeroDates, table: name, dialect };
   }
 
   notePlan(note: PlanNote): void {

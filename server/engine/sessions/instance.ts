@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode } from '../../transcript/model.js';
 import { LockTable } from '../innodb/locks/lock-table.js';
 import { Transactions } from '../innodb/transactions/transactions.js';
@@ -23,7 +23,7 @@ export class Instance {
   uncertain = false;
 
   constructor(
-    readonly version: ServerVersion,
+    readonly dialect: Dialect,
     readonly database: Database,
     /** Replaced, never changed, so that the set-up's can be shared. */
     public globals: Variables,
@@ -31,9 +31,9 @@ export class Instance {
     /** The set-up runs alone, so it takes no row locks. */
     readonly loading: boolean,
   ) {
-    this.locks = new LockTable(version, this.recorder);
-    this.metadata = new MetadataLocks(version, this.recorder);
-    this.transactions = new Transactions(version, this.recorder, this.locks, purge === 'lagging');
+    this.locks = new LockTable(dialect.locking, this.recorder);
+    this.metadata = new MetadataLocks(dialect.locking, this.recorder);
+    this.transactions = new Transactions(dialect.locking, this.recorder, this.locks, purge === 'lagging');
   }
 
   isOn(name: string): boolean {

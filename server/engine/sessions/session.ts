@@ -37,7 +37,7 @@ export class Session implements Waiter {
   ) {
     this.variables = instance.globals;
     this.environment = {
-      version: instance.version,
+      dialect: instance.dialect,
       strict: false,
       userVariables: new Map(),
       systemVariable: (variable, global) => this.readVariable(variable.toLowerCase(), global),
@@ -116,11 +116,11 @@ export class Session implements Waiter {
   }
 
   private readVariable(name: string, global: boolean): TypedValue {
-    const value = (global ? this.instance.globals : this.variables).get(storedName(name, this.instance.version));
+    const value = (global ? this.instance.globals : this.variables).get(storedName(name, this.instance.dialect));
     if (value === undefined) throw new Unmodelled(`the variable @@${name}`, true);
     if (isSwitch(name)) return { value: value === 'ON' ? 1 : 0, type: BIGINT };
     return /^\d{1,15}$/.test(value)
       ? { value: Number(value), type: BIGINT }
-      : { value, type: systemText(this.instance.version) };
+      : { value, type: systemText(this.instance.dialect) };
   }
 }

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
 
@@ -7,19 +7,21 @@ import { SqlError, Unmodelled } from '../errors.js';
 export type Variables = Map<string, string>;
 
 interface Variable {
-  initial: string | ((version: ServerVersion) => string);
+  initial: string | ((dialect: Dialect) => string);
   /** The allowed values, which may also be given by number. */
   choices?: string[];
   /** Fixed when the server starts. */
   readOnly?: boolean;
-  exists?: (version: ServerVersion) => boolean;
+  exists?: (dialect: Dialect) => boolean;
 }
 
 const SWITCH = ['OFF', 'ON'];
 const LEVELS = ['READ-UNCOMMITTED', 'READ-COMMITTED', 'REPEATABLE-READ', 'SERIALIZABLE'];
-const STRICT_MODES = 'ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,';
-const defaultCollation = (version: ServerVersion): string =>
-  version.unicode9Collations ? 'utf8mb4_0900_ai_ci' : 'utf8mb4_general_ci';
+const STRICT_MODES = 'STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,';
+const defaultModes = ({ defaults }: Dialect): string =>
+  `${defaults.onlyFullGroupByDefault ? 'ONLY_FULL_GROUP_BY,' : ''}${defaults.strictModeByDefault ? STRICT_MODES : ''}NO_ENGINE_SUBSTITUTION`;
+const defaultCollation = (dialect: Dialect): string =>
+  dialect.defaults.unicode9Collations ? 'utf8mb4_0900_ai_ci' : 'utf8mb4_general_ci';
 
 export const ISOLATION = 'transaction_isolation';
 export const READ_ONLY = 'transaction_read_only';
@@ -43,7 +45,7 @@ const VARIABLES = new Map<string, Variable>(
     default_storage_engine: { initial: 'InnoDB' },
     foreign_key_checks: { initial: 'ON', choices: SWITCH },
     innodb_autoinc_lock_mode: {
-      initial: (version) => (version.interleavedAutoIncrement ? '2' : '1'),
+      initial: (dialect) => (dialect.defaults.interleavedAutoIncrement ? '2' : '1'),
       choices: ['0', '1', '2'],
       readOnly: true,
     },
@@ -53,13 +55,13 @@ const VARIABLES = new Map<string, Variable>(
       initial: 'OFF',
       choices: SWITCH,
       readOnly: true,
-      exists: (version) => !version.unsafeForBinlogRemoved,
+      exists: (dialect) => !dialect.defaults.unsafeForBinlogRemoved,
     },
     innodb_native_foreign_keys: {
       initial: 'OFF',
       choices: SWITCH,
       readOnly: true,
-      exists: (version) => version.sqlLayerForeignKeys,
+      exists: (dialect) => dialect.locking.sqlLayerForeignKeys,
     },
     innodb_print_all_deadlocks: { initial: 'OFF', choices: SWITCH },
     innodb_rollback_on_timeout: { initial: 'OFF', choices: SWITCH, readOnly: true },
@@ -70,17 +72,21 @@ const VARIABLES = new Map<string, Variable>(
     lower_case_table_names: { initial: '0', readOnly: true },
     sql_auto_is_null: { initial: 'OFF', choices: SWITCH },
     sql_log_bin: { initial: 'ON', choices: SWITCH },
-    sql_mode: { initial: (version) => `${version.strictModeByDefault ? STRICT_MODES : ''}NO_ENGINE_SUBSTITUTION` },
+    sql_mode: { initial: defaultModes },
     sql_notes: { initial: 'ON', choices: SWITCH },
     time_zone: { initial: 'SYSTEM' },
     [ISOLATION]: {
       initial: 'REPEATABLE-READ',
       choices: LEVELS,
-      exists: (version) => version.transactionIsolationVariable,
+      exists: (dialect) => dialect.defaults.transactionIsolationVariable,
     },
-    [READ_ONLY]: { initial: 'OFF', choices: SWITCH, exists: (version) => version.transactionIsolationVariable },
-    tx_isolation: { initial: '', choices: LEVELS, exists: (version) => !version.txIsolationVariableRemoved },
-    tx_read_only: { initial: '', choices: SWITCH, exists: (version) => !version.txIsolationVariableRemoved },
+    [READ_ONLY]: {
+      initial: 'OFF',
+      choices: SWITCH,
+      exists: (dialect) => dialect.defaults.transactionIsolationVariable,
+    },
+    tx_isolation: { initial: '', choices: LEVELS, exists: (dialect) => !dialect.defaults.txIsolationVariableRemoved },
+    tx_read_only: { initial: '', choices: SWITCH, exists: (dialect) => !dialect.defaults.txIsolationVariableRemoved },
     unique_checks: { initial: 'ON', choices: SWITCH },
     version: {
       initial: ({ number }) => `${Math.trunc(number / 10000)}.${Math.trunc(number / 100) % 100}.${number % 100}`,
@@ -106,9 +112,9 @@ const UNMODELLED = new Map([
 /** Other variables are taken on trust. One that looks like these is a slip, and to accept it would give wrong locks. */
 const MISSPELLED = /isol|auto_?com|foreign/;
 
-export function initialVariables(version: ServerVersion): Variables {
+export function initialVariables(dialect: Dialect): Variables {
   return new Map(
-    [...VARIABLES].map(([name, { initial }]) => [name, typeof initial === 'string' ? initial : initial(version)]),
+    [...VARIABLES].map(([name, { initial }]) => [name, typeof initial === 'string' ? initial : initial(dialect)]),
   );
 }
 
@@ -124,14 +130,14 @@ export function isSwitch(name: string): boolean {
   return VARIABLES.get(name)?.choices === SWITCH;
 }
 
-export function variableExists(name: string, version: ServerVersion): boolean {
+export function variableExists(name: string, dialect: Dialect): boolean {
   const variable = VARIABLES.get(name);
-  return variable ? (variable.exists?.(version) ?? true) : !MISSPELLED.test(name);
+  return variable ? (variable.exists?.(dialect) ?? true) : !MISSPELLED.test(name);
 }
 
 /** The name that a variable is kept under; an error if this version lacks it. */
-export function storedName(name: string, version: ServerVersion): string {
-  if (!variableExists(name, version))
+export function storedName(name: string, dialect: Dialect): string {
+  if (!variableExists(name, dialect))
     throw new SqlError(ER.UNKNOWN_SYSTEM_VARIABLE, `Unknown system variable '${name}'`);
   return OLD_NAMES.get(name) ?? name;
 }

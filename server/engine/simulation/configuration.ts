@@ -1,4 +1,4 @@
-import { DEFAULT_VERSION, type ServerVersion, serverVersion, unknownVersionMessage } from '../../dialect/versions.js';
+import { DEFAULT_VERSION, type Dialect, dialectNamed, unknownVersionMessage } from '../../dialect/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import type { Located, Problem, Transcript } from '../../transcript/model.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -20,7 +20,7 @@ export interface ServerOptions {
 }
 
 export interface Configuration {
-  version: ServerVersion;
+  dialect: Dialect;
   globals: Variables;
   problems: Problem[];
 }
@@ -31,32 +31,32 @@ export function configure({ server, options: settings }: Transcript, options: Se
   const refuse = ({ line, span }: Located, message: string): void => {
     problems.push({ code: 'directive', severity: 'error', line, span, message });
   };
-  const asked = server && serverVersion(server.value);
+  const asked = server && dialectNamed(server.value);
   if (server && !asked) refuse(server, unknownVersionMessage(server.value));
-  const version =
-    asked ?? serverVersion(options.server ?? DEFAULT_VERSION) ?? (serverVersion(DEFAULT_VERSION) as ServerVersion);
+  const dialect =
+    asked ?? dialectNamed(options.server ?? DEFAULT_VERSION) ?? (dialectNamed(DEFAULT_VERSION) as Dialect);
 
-  const globals = initialVariables(version);
+  const globals = initialVariables(dialect);
   if (options.isolation) globals.set(ISOLATION, isolationValue(options.isolation));
   for (const [name, setting] of settings) {
-    const refusal = setOption(globals, name, setting.value, version);
+    const refusal = setOption(globals, name, setting.value, dialect);
     if (refusal) refuse(setting, refusal);
   }
-  return { version, globals, problems };
+  return { dialect, globals, problems };
 }
 
 /** Returns the reason, if the option is refused. */
-function setOption(globals: Variables, name: string, written: string, version: ServerVersion): string | undefined {
+function setOption(globals: Variables, name: string, written: string, dialect: Dialect): string | undefined {
   if (!isKnownVariable(name)) return `LockLens does not model the server option ${name}.`;
-  if (!variableExists(name, version)) {
+  if (!variableExists(name, dialect)) {
     const advice =
       name === 'innodb_locks_unsafe_for_binlog'
         ? ' It was removed in 8.0: use READ COMMITTED, or add -- @server 5.7.'
         : '';
-    return `MySQL ${version.name} has no option ${name}.${advice}`;
+    return `MySQL ${dialect.name} has no option ${name}.${advice}`;
   }
   try {
-    globals.set(storedName(name, version), storedValue(name, written.replace(/^(['"])(.*)\1$/, '$2')));
+    globals.set(storedName(name, dialect), storedValue(name, written.replace(/^(['"])(.*)\1$/, '$2')));
     return undefined;
   } catch (error) {
     if (error instanceof SqlError) return `${error.message}.`;

@@ -35,7 +35,7 @@ export class SetupCache {
 
   prepare(transcript: Transcript, options: ServerOptions = {}): Setup {
     const configuration = configure(transcript, options);
-    const settings = [configuration.version.name, ...configuration.globals.values()].join();
+    const settings = [configuration.dialect.name, ...configuration.globals.values()].join();
     const statements = transcript.setup.map(({ sql }) => sql);
     const isSame = (other: string[]): boolean =>
       other.length === statements.length && other.every((sql, at) => sql === statements[at]);
@@ -46,8 +46,8 @@ export class SetupCache {
   }
 }
 
-function load(statements: SetupStatement[], { version, globals }: Configuration): Loaded {
-  const simulation = new Simulation({ version, globals, database: new Database() }, [LOADER], 'prompt', true);
+function load(statements: SetupStatement[], { dialect, globals }: Configuration): Loaded {
+  const simulation = new Simulation({ dialect, globals, database: new Database() }, [LOADER], 'prompt', true);
   const session = simulation.session(LOADER);
   const remarks: Loaded['remarks'] = [];
   for (const [statement, { sql, line, span }] of statements.entries()) {
@@ -69,7 +69,7 @@ function load(statements: SetupStatement[], { version, globals }: Configuration)
   const { database, uncertain } = simulation.instance;
   for (const table of database.tables()) table.analyze();
   database.freeze();
-  return { version, database, globals: simulation.instance.globals, remarks, uncertain };
+  return { dialect, database, globals: simulation.instance.globals, remarks, uncertain };
 }
 
 const ISOLATION_REMARK = {

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode, SessionStatement, Timeout } from '../../transcript/model.js';
 import { timeoutError } from '../errors.js';
 import type { Running } from '../query/context.js';
@@ -13,7 +13,7 @@ import type { Execution, Outcome } from '../trace/trace.js';
 
 /** The state that sessions start from. A simulation never changes it. */
 export interface StartingPoint {
-  version: ServerVersion;
+  dialect: Dialect;
   database: Database;
   globals: Variables;
 }
@@ -26,12 +26,12 @@ export class Simulation {
   private readonly running = new Map<Session, Running<Outcome>>();
 
   constructor(
-    { version, database, globals }: StartingPoint,
+    { dialect, database, globals }: StartingPoint,
     sessions: readonly string[],
     purge: PurgeMode,
     loading = false,
   ) {
-    this.instance = new Instance(version, database.fork(), globals, purge, loading);
+    this.instance = new Instance(dialect, database.fork(), globals, purge, loading);
     for (const name of sessions) this.instance.sessions.set(name, new Session(name, this.instance));
   }
 
@@ -47,7 +47,7 @@ export class Simulation {
   /** Hands a statement to its idle session. Nothing runs until that session is advanced. */
   start(entry: SessionStatement): Execution {
     const session = this.session(entry.session);
-    const statement = readStatement(entry.sql, this.instance.version);
+    const statement = readStatement(entry.sql, this.instance.dialect);
     session.execution = this.announce(entry, statement, WAITING);
     this.running.set(session, runStatement(statement, session));
     this.instance.ready.add(session);

@@ -22,7 +22,8 @@ export function simulate({ script, sessions, purge: chosen }: Transcript, setup:
   }
   const { events } = simulation.instance.recorder;
   return {
-    version: setup.version,
+    dialect: setup.dialect,
+    version: setup.dialect,
     purge,
     initial: setup.database,
     problems,

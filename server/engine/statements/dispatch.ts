@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion, VersionFlag } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { parseStatement, syntaxErrorMessage, syntaxFeatures } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -52,7 +52,7 @@ const HANDLERS: Handlers = {
   'show-tables': showTables,
   'show-create-table': showCreateTable,
   prepare: prepareText,
-  execute: (statement, run) => dispatch(readStatement(boundText(statement, run), run.version), run),
+  execute: (statement, run) => dispatch(readStatement(boundText(statement, run), run.dialect), run),
   deallocate,
   'create-table': createTable,
   'alter-table': alterTable,
@@ -92,10 +92,10 @@ export function dispatch(statement: Statement, run: StatementRun): Running<Outco
 }
 
 /** The statement as this version reads it: syntax that it lacks is its error. */
-export function readStatement(sql: string, version: ServerVersion): Statement {
-  const statement = parseStatement(sql, version.number);
-  if (version.optimizerIndexHints || statement.kind === 'invalid') return statement;
-  const lacking = syntaxFeatures(sql, version.number).find(({ flag }) => version[flag as VersionFlag] === false);
+export function readStatement(sql: string, dialect: Dialect): Statement {
+  const statement = parseStatement(sql, dialect.grammar);
+  if (statement.kind === 'invalid') return statement;
+  const lacking = syntaxFeatures(sql, dialect.grammar).find(({ flag }) => !dialect.grammar[flag]);
   if (!lacking) return statement;
   return {
     kind: 'invalid',

@@ -73,7 +73,7 @@ function lockedTablesError(): SqlError {
 function withRelatedTables(tables: TableLockRequest[], run: StatementRun): TableUse[] {
   return tables.flatMap(({ table: name, mode }) => {
     const table = findDefinition(run, name);
-    const follows = mode === 'write' && run.version.metadataLocksFollowForeignKeys;
+    const follows = mode === 'write' && run.dialect.locking.metadataLocksFollowForeignKeys;
     return [
       { name: table.name, written: mode === 'write' },
       ...(follows ? relatedTables(run, table, EVERY_CHANGE) : []),

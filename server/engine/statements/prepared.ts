@@ -17,7 +17,7 @@ export function* prepareText(
   const { value, type } = yield* evaluate(text, run);
   const sql = displayText(value, type) ?? 'NULL';
   run.session.prepared.delete(name.toLowerCase());
-  const statement = parseStatement(sql, run.version.number);
+  const statement = parseStatement(sql, run.dialect.grammar);
   if (statement.kind === 'invalid') throw new SqlError(statement.code, statement.message);
   if (statement.kind === 'prepare' || statement.kind === 'execute' || statement.kind === 'deallocate') {
     throw new SqlError(ER.UNSUPPORTED_PS, 'This command is not supported in the prepared statement protocol yet');

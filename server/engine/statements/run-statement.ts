@@ -32,7 +32,7 @@ function undo(session: Session, error: SqlError | Unmodelled, mark: number): voi
   const code = error instanceof SqlError ? error.code : undefined;
   if (code === ER.LOCK_DEADLOCK) {
     session.end('victim');
-    session.stillBegun = !instance.version.victimLeavesTransaction && !transaction.summary.autocommit;
+    session.stillBegun = !instance.dialect.locking.victimLeavesTransaction && !transaction.summary.autocommit;
   } else if (
     transaction.summary.autocommit ||
     (code === ER.LOCK_WAIT_TIMEOUT && instance.isOn('innodb_rollback_on_timeout'))

@@ -55,11 +55,11 @@ function* setSystemVariable(
   { name: written, scope, value }: SetItem & { kind: 'system' },
   run: StatementRun,
 ): Running<void> {
-  const { session, version, instance } = run;
-  const name = storedName(written, version);
+  const { session, dialect, instance } = run;
+  const name = storedName(written, dialect);
   if (isReadOnlyVariable(name))
     throw new SqlError(ER.INCORRECT_GLOBAL_LOCAL_VAR, `Variable '${name}' is a read only variable`);
-  let text = (scope === 'global' ? initialVariables(version) : instance.globals).get(name) ?? '';
+  let text = (scope === 'global' ? initialVariables(dialect) : instance.globals).get(name) ?? '';
   if (value.kind !== 'default') {
     const result = yield* evaluate(value, run);
     text = storedValue(name, displayText(result.value, result.type) ?? 'NULL');

@@ -40,7 +40,7 @@ export function* openTable(
   const table = findTable(run, name);
   if (table.definition.unmodelled) throw new Unmodelled(table.definition.unmodelled);
   if (use === 'write' && !session.lockedTables) yield* lockRelatedTables(run, table.definition);
-  if (run.version.sessionsOpenTablesAfresh && !session.openedTables.has(table.definition)) {
+  if (run.dialect.optimizer.sessionsOpenTablesAfresh && !session.openedTables.has(table.definition)) {
     session.openedTables.add(table.definition);
     table.rowCountWhenOpened = table.rowCount;
   }
@@ -109,14 +109,14 @@ function checkLocked(run: StatementRun, definition: TableDefinition, use: 'read'
 }
 
 function unlockedRelative(run: StatementRun, table: TableDefinition): string | undefined {
-  if (!run.version.metadataLocksFollowForeignKeys) return undefined;
+  if (!run.dialect.locking.metadataLocksFollowForeignKeys) return undefined;
   const held = run.instance.metadata.heldBy(run.session);
   const related = relatedTables(run, table, changesOf(run.session.execution.statement));
   return related.find(({ name }) => !held.some((lock) => lock.name === name))?.name;
 }
 
 function* lockRelatedTables(run: StatementRun, table: TableDefinition): Running<void> {
-  if (!run.version.metadataLocksFollowForeignKeys) return;
+  if (!run.dialect.locking.metadataLocksFollowForeignKeys) return;
   for (const { name, written } of relatedTables(run, table, changesOf(run.session.execution.statement))) {
     yield* lockDefinition(run, name, written ? 'SHARED_WRITE' : 'SHARED_READ', 'related-table', 'transaction');
   }

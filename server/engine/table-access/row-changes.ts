@@ -27,9 +27,11 @@ const IGNORABLE = new Set([
 ]);
 const FOREIGN_KEY_ERRORS = new Set([ER.ROW_IS_REFERENCED_2, ER.NO_REFERENCED_ROW_2]);
 
-export function isIgnorable(error: unknown, { version }: StatementRun): boolean {
+export function isIgnorable(error: unknown, { dialect }: StatementRun): boolean {
   if (!(error instanceof SqlError)) return false;
-  return IGNORABLE.has(error.code) || (version.ignoreSkipsForeignKeyErrors && FOREIGN_KEY_ERRORS.has(error.code));
+  return (
+    IGNORABLE.has(error.code) || (dialect.locking.ignoreSkipsForeignKeyErrors && FOREIGN_KEY_ERRORS.has(error.code))
+  );
 }
 
 export function* updateRow(
@@ -58,7 +60,7 @@ export function* updateRow(
     if (ignore && isIgnorable(error, run)) return false;
     throw error;
   }
-  if (run.version.updateMovesAutoIncrement || run.transaction.overwritesDuplicates)
+  if (run.dialect.locking.updateMovesAutoIncrement || run.transaction.overwritesDuplicates)
     noteAutoIncrementValue(run, table, after);
   return true;
 }
@@ -113,8 +115,10 @@ export function refuseTriggers(
   }
 }
 
-function checksOf({ session, instance, version }: StatementRun, { definition }: Table): ForeignKeyChecks {
+function checksOf({ session, instance, dialect }: StatementRun, { definition }: Table): ForeignKeyChecks {
   const related = definition.foreignKeys.length > 0 || instance.database.childrenOf(definition).length > 0;
   if (!related || !session.isOn('foreign_key_checks')) return NO_CHECKS;
-  return version.sqlLayerForeignKeys && !instance.isOn('innodb_native_foreign_keys') ? SQL_LAYER_CHECKS : INNODB_CHECKS;
+  return dialect.locking.sqlLayerForeignKeys && !instance.isOn('innodb_native_foreign_keys')
+    ? SQL_LAYER_CHECKS
+    : INNODB_CHECKS;
 }

@@ -79,7 +79,7 @@ export function settleNulls(
   for (const column of table.columns) {
     if (row[column.position] !== null || column.nullable || column.generated) continue;
     if (inserting && (column.autoIncrement || column.hidden === 'row-id')) continue;
-    if (column.type.kind === 'timestamp' && !run.version.explicitTimestampDefaults) {
+    if (column.type.kind === 'timestamp' && !run.dialect.defaults.explicitTimestampDefaults) {
       const now = evaluateConstant(NOW, run.environment);
       row[column.position] = storeValue(now.value, now.type, column, { strict: false, row: 1 });
     } else if (lenient) row[column.position] = implicitDefault(column.type);

@@ -40,7 +40,7 @@ const VIEWS = new Map<string, View>([
           .filter((lock) => lock.grantedAt === undefined)
           .flatMap((lock) =>
             lock.queue
-              .blockersOf(lock, instance.version)
+              .blockersOf(lock, instance.dialect.locking)
               .map((blocker) => ['INNODB', ...identity(lock, instance), ...identity(blocker, instance)]),
           ),
     },
@@ -79,11 +79,11 @@ export function systemView(name: TableName, instance: Instance): SystemView | un
   const view = VIEWS.get(name.name.toLowerCase());
   if (!view && schema === undefined) return undefined;
   if (!view) throw new Unmodelled(`the table ${name.database}.${name.name}`, true);
-  if (!instance.version.dataLocksTable)
+  if (!instance.dialect.reporting.dataLocksTable)
     throw new SqlError(ER.NO_SUCH_TABLE, `Table 'performance_schema.${name.name}' doesn't exist`);
   const columns = view.columns.split(/\s+/).map((column) => ({
     name: column.replace('#', ''),
-    type: column.startsWith('#') ? BIGINT : systemText(instance.version),
+    type: column.startsWith('#') ? BIGINT : systemText(instance.dialect),
   }));
   return { columns, rows: view.rows(instance) };
 }

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { IndexAddress } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import { Index } from '../storage/index-tree.js';
@@ -17,7 +17,7 @@ export class Playback {
   /** A record has been given a key that is equal but spelled otherwise, such as 'A' for 'a'. */
   private respelled = false;
 
-  constructor(private readonly trace: Pick<Trace, 'initial' | 'events' | 'version'>) {
+  constructor(private readonly trace: Pick<Trace, 'initial' | 'events' | 'dialect'>) {
     this.database = trace.initial.fork();
   }
 
@@ -55,7 +55,7 @@ export class Playback {
   /** The locks that a waiting one stands behind now: granted ones first. */
   blockers(lock: Lock): Lock[] {
     const found = this.locks().filter((other) =>
-      standsInTheWay(lock, other, this.isWaiting(other), this.trace.version),
+      standsInTheWay(lock, other, this.isWaiting(other), this.trace.dialect),
     );
     return found.sort((a, b) => Number(this.isWaiting(a)) - Number(this.isWaiting(b)));
   }
@@ -93,13 +93,13 @@ function isRespelled({ key, previous }: IndexRecord): boolean {
   return previous?.key.some((value, field) => value !== key[field]) ?? false;
 }
 
-function standsInTheWay(lock: Lock, other: Lock, otherWaits: boolean, version: ServerVersion): boolean {
+function standsInTheWay(lock: Lock, other: Lock, otherWaits: boolean, dialect: Dialect): boolean {
   if (other.session === lock.session) return false;
   if (lock.kind === 'metadata' && other.kind === 'metadata') {
     const relation = otherWaits ? METADATA_YIELDS_TO : METADATA_CONFLICTS;
     return lock.scope === other.scope && lock.name === other.name && relation[lock.mode].includes(other.mode);
   }
-  if ((otherWaits || !version.contentionAwareGrants) && other.requestedAt > lock.requestedAt) return false;
+  if ((otherWaits || !dialect.locking.contentionAwareGrants) && other.requestedAt > lock.requestedAt) return false;
   if (lock.kind === 'table' && other.kind === 'table') {
     return (
       lock.table === other.table &&

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel, Statement } from '../../sql/ast/index.js';
 import type { Problem, PurgeMode, ScriptEntry } from '../../transcript/model.js';
 import type { IndexAddress, IndexDefinition, TableDefinition } from '../catalog/schema.js';
@@ -114,7 +114,9 @@ export interface Step {
 }
 
 export interface Trace {
-  version: ServerVersion;
+  /** The former name of `dialect`. */
+  version: Dialect;
+  dialect: Dialect;
   purge: PurgeMode;
   /** The database after the set-up. */
   initial: Database;

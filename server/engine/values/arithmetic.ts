@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { ArithmeticOperator } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { isReadAsText, toExact } from './convert.js';
@@ -76,14 +76,14 @@ export function compileArithmetic(
   operator: ArithmeticOperator,
   left: Compiled,
   right: Compiled,
-  version: ServerVersion,
+  dialect: Dialect,
   describe: Describe,
 ): Compiled {
   if (!isCalculation(operator)) {
     const apply = ON_BITS[operator];
     return lift(UNSIGNED_BIGINT, [unsigned64(left), unsigned64(right)], (a, b) => narrow(apply(a, b)));
   }
-  const type = resultType(operator, left.type, right.type, version);
+  const type = resultType(operator, left.type, right.type, dialect);
   const divides = operator === '/' || operator === 'DIV' || operator === '%';
   if (type.kind === 'float') {
     const apply = ON_DOUBLES[operator];
@@ -126,13 +126,13 @@ function onIntegers(
   };
 }
 
-function resultType(operator: Calculation, left: DataType, right: DataType, version: ServerVersion): DataType {
+function resultType(operator: Calculation, left: DataType, right: DataType, dialect: Dialect): DataType {
   const kinds = [numericKind(left), numericKind(right)];
   if (operator === 'DIV' || (operator !== '/' && kinds.every((kind) => kind === 'integer'))) {
     return left.unsigned || (right.unsigned && operator !== '%') ? UNSIGNED_BIGINT : BIGINT;
   }
   if (kinds.includes('float')) return DOUBLE;
-  if (operator === '/') return quotientType(left, right, version);
+  if (operator === '/') return quotientType(left, right, dialect);
   const combine = (a: number, b: number): number => Math.min(operator === '*' ? a + b : Math.max(a, b), MAX_SCALE);
   const shown = combine(left.shownScale, right.shownScale);
   const digits =
@@ -141,14 +141,14 @@ function resultType(operator: Calculation, left: DataType, right: DataType, vers
 }
 
 /** Older servers work out a quotient in whole groups of nine digits, and round only when they show or store it. */
-function quotientType(left: DataType, right: DataType, version: ServerVersion): DataType {
+function quotientType(left: DataType, right: DataType, dialect: Dialect): DataType {
   const grouped = (digits: number): number => Math.ceil(digits / 9) * 9;
   const shown = Math.min(left.shownScale + DIVISION_DIGITS, MAX_SCALE);
   const carried = Math.max(
     grouped(left.scale) + grouped(right.scale),
     grouped(left.scale + right.scale + DIVISION_DIGITS),
   );
-  const scale = version.roundedQuotients ? shown : Math.min(carried, MAX_SCALE);
+  const scale = dialect.values.roundedQuotients ? shown : Math.min(carried, MAX_SCALE);
   return decimalType(wholeDigits(left) + right.shownScale + shown, scale, shown);
 }
 

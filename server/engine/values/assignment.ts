@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import { SqlError } from '../errors.js';
 import { isRealDate, isTimestamp, MAX_TIME, roundMoment } from './calendar.js';
 import { charactersOf, encodeText, fitCharset, REPLACEMENT, sliceCharacters, trimSpaces } from './charsets.js';
@@ -40,7 +40,7 @@ export interface StoreOptions {
   zeroDates?: boolean;
   /** Named in the message about invalid JSON. */
   table?: string;
-  version?: ServerVersion;
+  dialect?: Dialect;
 }
 
 const MAX_FLOAT = 3.4028234663852886e38;
@@ -139,7 +139,7 @@ export class Assignment {
       const { digits, whole } = numberPrefix(scalarText(this.value, this.from));
       if (!Number.isFinite(Number(digits))) this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
       if (digits === '' || !whole) {
-        if (this.options.version?.preciseConversionErrors)
+        if (this.options.dialect?.values.preciseConversionErrors)
           this.incorrect(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, type.name.toUpperCase());
         this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
       }

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { TypeSpecification } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { REPLACEMENT, sliceCharacters } from './charsets.js';
@@ -39,10 +39,10 @@ import {
 /** More than this and the server gives NULL (max_allowed_packet). */
 export const MAX_STRING_LENGTH = 64 * 1024 * 1024;
 
-export function compileCast(source: Compiled, spec: TypeSpecification, version: ServerVersion): Compiled {
+export function compileCast(source: Compiled, spec: TypeSpecification, dialect: Dialect): Compiled {
   if (spec.name === 'signed' || spec.name === 'unsigned') return toWhole(source, spec.name === 'unsigned');
-  if (['char', 'varchar', 'binary'].includes(spec.name)) return toCharacters(source, spec, version);
-  const type = resolveType(spec, {}, version);
+  if (['char', 'varchar', 'binary'].includes(spec.name)) return toCharacters(source, spec, dialect);
+  const type = resolveType(spec, {}, dialect);
   switch (type.kind) {
     case 'decimal':
       return lift(type, [operand(source, toExact), strictness], (exact, strict) => {
@@ -104,9 +104,9 @@ function toWhole(source: Compiled, unsigned: boolean): Compiled {
   );
 }
 
-function toCharacters(source: Compiled, spec: TypeSpecification, version: ServerVersion): Compiled {
+function toCharacters(source: Compiled, spec: TypeSpecification, dialect: Dialect): Compiled {
   const { length } = spec;
-  const { collation } = resolveType({ ...spec, length: 1 }, {}, version);
+  const { collation } = resolveType({ ...spec, length: 1 }, {}, dialect);
   const unsized = textType(collation, COERCIBILITY.column);
   const type = length === undefined ? unsized : alterType(unsized, { length, sql: `${unsized.name}(${length})` });
   return lift(type, [textIn(source, unsized), strictness], (text, strict) => {
@@ -118,8 +118,8 @@ function toCharacters(source: Compiled, spec: TypeSpecification, version: Server
   });
 }
 
-export function compileCollate(source: Compiled, name: string, version: ServerVersion): Compiled {
-  const collation = name.toLowerCase() === 'binary' ? undefined : collationNamed(name, version);
+export function compileCollate(source: Compiled, name: string, dialect: Dialect): Compiled {
+  const collation = name.toLowerCase() === 'binary' ? undefined : collationNamed(name, dialect);
   const charset = source.type.collation?.charset ?? 'binary';
   if (isTextual(source.type) && charset !== (collation?.charset ?? 'binary')) {
     throw new SqlError(

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import { SqlError } from '../errors.js';
 import { type Charset, charsetNamed, findCharset, trimSpaces } from './charsets.js';
 import type { Collation } from './model.js';
@@ -168,9 +168,9 @@ function levelsOf(suffix: string, charset: Charset): Weigh[] | undefined {
 
 const known = new Map<string, Collation>();
 
-export function collationNamed(name: string, version?: ServerVersion): Collation {
+export function collationNamed(name: string, dialect?: Dialect): Collation {
   const collation = known.get(name) ?? createCollation(name.toLowerCase());
-  if (!collation || (version?.unicode9Collations === false && name.includes('0900'))) {
+  if (!collation || (dialect?.defaults.unicode9Collations === false && name.includes('0900'))) {
     throw new SqlError(ER.UNKNOWN_COLLATION, `Unknown collation: '${name}'`);
   }
   known.set(name, collation);
@@ -189,9 +189,9 @@ function createCollation(written: string): Collation | undefined {
   return collation;
 }
 
-export function defaultCollation(charsetName: string, version: ServerVersion): Collation {
+export function defaultCollation(charsetName: string, dialect: Dialect): Collation {
   const charset = charsetNamed(charsetName);
-  const modern = charset.name === 'utf8mb4' && version.unicode9Collations;
+  const modern = charset.name === 'utf8mb4' && dialect.defaults.unicode9Collations;
   return collationNamed(modern ? 'utf8mb4_0900_ai_ci' : charset.defaultCollation);
 }
 

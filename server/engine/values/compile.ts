@@ -43,7 +43,7 @@ export function compile(expression: Expression, scope: Scope): Compiled {
 }
 
 export function evaluateConstant(expression: Expression, environment: Environment): TypedValue {
-  if (expression.kind === 'literal') return literalValue(expression, environment.version);
+  if (expression.kind === 'literal') return literalValue(expression, environment.dialect);
   const compiled = compile(expression, { environment, resolve: () => undefined });
   return { value: compiled.evaluate({ environment, rows: [] }), type: compiled.type };
 }
@@ -99,7 +99,7 @@ class Compiler {
     const { environment } = this;
     switch (node.kind) {
       case 'literal':
-        return fixed(literalValue(node, environment.version));
+        return fixed(literalValue(node, environment.dialect));
       case 'placeholder':
         return fixed(environment.parameter(node.name));
       case 'system-variable':
@@ -117,9 +117,9 @@ class Compiler {
       case 'case':
         return this.case(node);
       case 'cast':
-        return compileCast(this.compile(node.operand), node.type, environment.version);
+        return compileCast(this.compile(node.operand), node.type, environment.dialect);
       case 'collate':
-        return compileCollate(this.compile(node.operand), node.collation, environment.version);
+        return compileCollate(this.compile(node.operand), node.collation, environment.dialect);
       case 'call':
         return this.call(node);
       default:
@@ -157,7 +157,7 @@ class Compiler {
             subject,
             pattern,
             node.escape && this.compile(node.escape),
-            connectionText(this.environment.version),
+            connectionText(this.environment.dialect),
           ),
         );
       }
@@ -185,7 +185,7 @@ class Compiler {
       operator,
       this.compile(left),
       this.compile(right),
-      this.environment.version,
+      this.environment.dialect,
       () => `(${printExpression(node)})`,
     );
   }
@@ -198,7 +198,7 @@ class Compiler {
       this.compile(amount),
       unit,
       sign,
-      connectionText(this.environment.version),
+      connectionText(this.environment.dialect),
     );
   }
 
@@ -223,7 +223,7 @@ class Compiler {
       name: node.name.toLowerCase(),
       args: this.all(node.args),
       environment,
-      text: connectionText(environment.version),
+      text: connectionText(environment.dialect),
       describe: () => printExpression(node),
     });
   }

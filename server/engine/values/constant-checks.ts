@@ -31,11 +31,11 @@ function checkCharacters(
   value: Present,
   from: DataType,
   { type, operator }: Counterpart,
-  { version }: Environment,
+  { dialect }: Environment,
 ): void {
   const charset = charsetOf(type);
   if (fitCharset(String(value), charset) === value) return;
-  if (!version.preciseConversionErrors) throw illegalMix([type, from], operator);
+  if (!dialect.values.preciseConversionErrors) throw illegalMix([type, from], operator);
   const shown = escapedBytes(toBytes(value, from), 6);
   throw new SqlError(
     ER.CANNOT_CONVERT_STRING,
@@ -53,7 +53,7 @@ function checkDate(value: Present, from: DataType, { type, column }: Counterpart
       `Incorrect ${type.kind === 'date' ? 'date' : 'datetime'} value: ${quotedValue(value, from)}${place}`,
     );
   }
-  if (!valid && environment.version.invalidDateConstantsFail) {
+  if (!valid && environment.dialect.values.invalidDateConstantsFail) {
     throw new SqlError(ER.WRONG_VALUE, `Incorrect ${type.kind.toUpperCase()} value: ${quotedValue(value, from)}`);
   }
 }

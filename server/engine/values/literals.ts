@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { Literal } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { isRealDate } from './calendar.js';
@@ -39,15 +39,15 @@ const HEX_LITERAL = alterType(VARBINARY, { origin: 'hex', unsigned: true });
 /** Any number of this many characters is a safe integer. */
 const SAFE_LENGTH = 15;
 
-export function literalValue(literal: Literal, version: ServerVersion): TypedValue {
+export function literalValue(literal: Literal, dialect: Dialect): TypedValue {
   const { text, charset } = literal;
   switch (literal.type) {
     case 'integer':
       return text.length <= SAFE_LENGTH ? { value: Number(text) || 0, type: BIGINT } : longInteger(text);
     case 'string':
       return charset
-        ? introduced(encodeText(text, UTF8MB4), charset, version)
-        : { value: text, type: connectionText(version) };
+        ? introduced(encodeText(text, UTF8MB4), charset, dialect)
+        : { value: text, type: connectionText(dialect) };
     case 'null':
       return { value: null, type: NULL_TYPE };
     case 'boolean':
@@ -63,7 +63,7 @@ export function literalValue(literal: Literal, version: ServerVersion): TypedVal
         literal.type === 'hex' || text === ''
           ? fromHex(text)
           : integerToBytes(BigInt(`0b${text}`), Math.ceil(text.length / 8));
-      return charset ? introduced(bytes, charset, version) : { value: bytes, type: HEX_LITERAL };
+      return charset ? introduced(bytes, charset, dialect) : { value: bytes, type: HEX_LITERAL };
     }
     default:
       return temporal(literal);
@@ -95,9 +95,9 @@ function decimal(text: string): TypedValue {
 }
 
 /** An introducer says how to read the bytes; it converts nothing. */
-function introduced(bytes: string, charset: string, version: ServerVersion): TypedValue {
+function introduced(bytes: string, charset: string, dialect: Dialect): TypedValue {
   if (charset === 'binary') return { value: bytes, type: VARBINARY };
-  const type = textType(defaultCollation(charset, version), COERCIBILITY.literal);
+  const type = textType(defaultCollation(charset, dialect), COERCIBILITY.literal);
   return { value: charsetNamed(charset).decode(bytes), type };
 }
 

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { Expression } from '../../sql/ast/index.js';
 
 /**
@@ -83,7 +83,7 @@ export interface TypedValue {
 }
 
 export interface Environment {
-  version: ServerVersion;
+  dialect: Dialect;
   /** A write in strict mode: bad conversions and division by zero are errors. */
   strict: boolean;
   /** By name in lower case. */

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { TypeSpecification } from '../../sql/ast/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import { charsetNamed, trimSpaces } from './charsets.js';
@@ -30,16 +30,11 @@ const LARGE_SIZES = new Map([
 const SPATIAL = /^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)$/;
 
 /** @param column Its name, for error messages. */
-export function resolveType(
-  spec: TypeSpecification,
-  table: TextDefaults,
-  version: ServerVersion,
-  column = '',
-): DataType {
+export function resolveType(spec: TypeSpecification, table: TextDefaults, dialect: Dialect, column = ''): DataType {
   const integer = INTEGERS.get(spec.name);
-  if (integer) return integerType(spec, integer, version);
+  if (integer) return integerType(spec, integer, dialect);
   if (SPATIAL.test(spec.name)) return makeType('geometry', spec.name, { large: true });
-  if (/^(tiny|medium|long)?(text|blob)$/.test(spec.name)) return largeType(spec, table, version);
+  if (/^(tiny|medium|long)?(text|blob)$/.test(spec.name)) return largeType(spec, table, dialect);
   switch (spec.name) {
     case 'decimal':
       return fixedPointType(spec, column);
@@ -48,13 +43,13 @@ export function resolveType(
       return floatType(spec);
     case 'char':
     case 'varchar':
-      return shortStringType(spec, collationOf(spec, table, version), column);
+      return shortStringType(spec, collationOf(spec, table, dialect), column);
     case 'binary':
     case 'varbinary':
       return shortStringType(spec, undefined, column);
     case 'enum':
     case 'set':
-      return memberType(spec.name, spec.members ?? [], collationOf(spec, table, version));
+      return memberType(spec.name, spec.members ?? [], collationOf(spec, table, dialect));
     case 'time':
     case 'datetime':
     case 'timestamp':
@@ -91,10 +86,11 @@ function signed(spec: TypeSpecification, sql: string, width: number): Partial<Da
   };
 }
 
-function integerType(spec: TypeSpecification, sizes: [number, number, number], version: ServerVersion): DataType {
+function integerType(spec: TypeSpecification, sizes: [number, number, number], dialect: Dialect): DataType {
   const [length, signedWidth, unsignedWidth] = sizes;
   const width = spec.length ?? (spec.unsigned || spec.zerofill ? unsignedWidth : signedWidth);
-  const showsWidth = !version.integerWidthsHidden || spec.zerofill || (length === 1 && width === 1 && !spec.unsigned);
+  const showsWidth =
+    !dialect.reporting.integerWidthsHidden || spec.zerofill || (length === 1 && width === 1 && !spec.unsigned);
   return makeType('integer', spec.name, {
     ...signed(spec, showsWidth ? `${spec.name}(${width})` : spec.name, width),
     length,
@@ -133,12 +129,12 @@ function floatType(spec: TypeSpecification): DataType {
 }
 
 /** Undefined for the binary character set. */
-function collationOf(spec: TypeSpecification, table: TextDefaults, version: ServerVersion): Collation | undefined {
+function collationOf(spec: TypeSpecification, table: TextDefaults, dialect: Dialect): Collation | undefined {
   const source = spec.charset || spec.collation ? spec : table;
   if ((source.collation ?? source.charset)?.toLowerCase() === 'binary') return undefined;
   const collation = source.collation
-    ? collationNamed(source.collation, version)
-    : defaultCollation(source.charset ?? 'utf8mb4', version);
+    ? collationNamed(source.collation, dialect)
+    : defaultCollation(source.charset ?? 'utf8mb4', dialect);
   if (source.charset && charsetNamed(source.charset).name !== collation.charset) {
     throw new SqlError(
       ER.COLLATION_CHARSET_MISMATCH,
@@ -162,8 +158,8 @@ function shortStringType(spec: TypeSpecification, collation: Collation | undefin
   return makeType(collation ? 'string' : 'binary', name, { sql: `${name}(${length})`, length, collation });
 }
 
-function largeType(spec: TypeSpecification, table: TextDefaults, version: ServerVersion): DataType {
-  const collation = spec.name.endsWith('text') ? collationOf(spec, table, version) : undefined;
+function largeType(spec: TypeSpecification, table: TextDefaults, dialect: Dialect): DataType {
+  const collation = spec.name.endsWith('text') ? collationOf(spec, table, dialect) : undefined;
   const bytes = (spec.length ?? 0) * (collation ? charsetNamed(collation.charset).maxBytes : 1);
   const size =
     bytes > 0 ? ([...LARGE_SIZES].find(([, limit]) => bytes <= limit)?.[0] ?? 'long') : spec.name.slice(0, -4);

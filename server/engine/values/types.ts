@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../dialect/versions.js';
+import type { Dialect } from '../../dialect/index.js';
 import { type Charset, charsetNamed, UTF8MB4 } from './charsets.js';
 import { collationNamed } from './collations.js';
 import type { Collation, DataType, TypeKind, Value } from './model.js';
@@ -82,8 +82,8 @@ export const VARCHAR = textType(collationNamed('utf8mb4_0900_ai_ci'), COERCIBILI
 const OLD_VARCHAR = textType(collationNamed('utf8mb4_general_ci'), COERCIBILITY.literal);
 
 /** The type of a string literal. Clients are taken to speak utf8mb4. */
-export function connectionText(version: ServerVersion): DataType {
-  return version.unicode9Collations ? VARCHAR : OLD_VARCHAR;
+export function connectionText(dialect: Dialect): DataType {
+  return dialect.defaults.unicode9Collations ? VARCHAR : OLD_VARCHAR;
 }
 
 export function charsetOf(type: DataType): Charset {

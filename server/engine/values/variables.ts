@@ -7,7 +7,7 @@ function heldType(type: DataType, environment: Environment): DataType {
   if (isWhole(type)) return type.unsigned ? UNSIGNED_BIGINT : BIGINT;
   if (type.kind === 'decimal') return type;
   if (type.kind === 'float') return DOUBLE;
-  const collation = isBytes(type) ? undefined : (type.collation ?? connectionText(environment.version).collation);
+  const collation = isBytes(type) ? undefined : (type.collation ?? connectionText(environment.dialect).collation);
   return textType(collation, COERCIBILITY.column);
 }
 
@@ -15,7 +15,7 @@ function heldType(type: DataType, environment: Environment): DataType {
 export function compileVariable(name: string, environment: Environment): Compiled {
   const key = name.toLowerCase();
   const current = environment.userVariables.get(key);
-  const type = heldType(current?.type ?? connectionText(environment.version), environment);
+  const type = heldType(current?.type ?? connectionText(environment.dialect), environment);
   return {
     type,
     evaluate(frame) {

@@ -2,6 +2,7 @@
 
 import type { Edit } from '../../advice/finding.js';
 import { appendToSetup } from '../../advice/findings/edits.js';
+import type { Grammar } from '../../dialect/index.js';
 import { tokenize } from '../../sql/index.js';
 import type { SessionStatement, Span } from '../../transcript/model.js';
 import { endOfLine, lineBreakOf, startOfLine } from '../../transcript/positions.js';
@@ -20,7 +21,7 @@ export function documentEdits(subject: Searchable, { rewrites, setup = [] }: Pro
 
 function editsOf({ text, setup }: Searchable, { entry, before, edits = [], removed }: Rewrite, layout: Layout): Edit[] {
   if (removed) return [removal(text, entry)];
-  const locate = locator(text, entry, setup.version.number);
+  const locate = locator(text, entry, setup.dialect.grammar);
   return [
     ...(before ? [addition(text, entry, before, layout)] : []),
     ...edits.map(({ span, text: words }) => {
@@ -35,12 +36,12 @@ function editsOf({ text, setup }: Searchable, { entry, before, edits = [], remov
 function locator(
   text: string,
   { sql, span }: SessionStatement,
-  version: number,
+  grammar: Grammar,
 ): (offset: number, side: keyof Span) => number {
   if (text.startsWith(sql, span.start)) return (offset) => span.start + offset;
   const places = { start: new Map<number, number>(), end: new Map<number, number>() };
   let from = span.start;
-  for (const { start, end } of tokenize(sql, version)) {
+  for (const { start, end } of tokenize(sql, grammar)) {
     const found = text.slice(0, span.end).indexOf(sql.slice(start, end), from);
     if (found < 0) continue;
     from = found + end - start;

@@ -34,7 +34,7 @@ export class FixSite {
       let transaction: Written[] = [];
       let previous: Written | undefined;
       for (const entry of statements) {
-        const statement = parseStatement(entry.sql, subject.setup.version.number);
+        const statement = parseStatement(entry.sql, subject.setup.dialect.grammar);
         previous = { entry, statement, transaction, previous };
         this.byOffset.set(entry.span.start, previous);
         if (BOUNDARIES.has(statement.kind)) transaction = [];
@@ -61,7 +61,7 @@ export class FixSite {
   /** Those outside all parentheses, with the outermost parentheses themselves. */
   outerTokens({ sql }: SessionStatement): Token[] {
     let depth = 0;
-    return tokenize(sql, this.subject.setup.version.number).filter(({ keyword, kind }) => {
+    return tokenize(sql, this.subject.setup.dialect.grammar).filter(({ keyword, kind }) => {
       if (keyword === ')') depth--;
       const isOuter = depth === 0 && kind !== 'end';
       if (keyword === '(') depth++;

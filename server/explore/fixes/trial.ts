@@ -34,8 +34,8 @@ export function tryOut(
     budget.spend(text.length * COST.character);
     const setupGrowth = transcript.setup.length - subject.transcript.setup.length;
     if (setupGrowth !== (proposal.setup?.length ?? 0) || wordsOf(transcript, subject) !== meant) continue;
-    const { version, globals, database } = subject.setup;
-    const options = { server: version.name, isolation: isolationOf(globals.get(ISOLATION) as string) };
+    const { dialect, globals, database } = subject.setup;
+    const options = { server: dialect.name, isolation: isolationOf(globals.get(ISOLATION) as string) };
     const setup = setupGrowth === 0 ? subject.setup : prepare(transcript, options);
     budget.spend(setupGrowth === 0 ? 0 : database.rowsInserted * COST.setupRow);
     const fixed = { text, transcript, setup, trace: simulateAsWritten(transcript, setup) };
@@ -54,7 +54,10 @@ function wordsOf(transcript: Transcript, { setup }: Searchable, proposal?: Propo
       const { before, edits = [], removed } = rewrites.get(entry) ?? {};
       return [...(before ? [before] : []), ...(removed ? [] : [applyEdits(entry.sql, edits)])];
     });
-    return JSON.stringify([session, texts.map((sql) => tokenize(sql, setup.version.number).map(({ value }) => value))]);
+    return JSON.stringify([
+      session,
+      texts.map((sql) => tokenize(sql, setup.dialect.grammar).map(({ value }) => value)),
+    ]);
   });
   return programs.sort().join();
 }

@@ -70,7 +70,7 @@ export class Workload {
     for (const [at, { statements }] of programs.entries()) {
       const remembers = statements.some(({ sql }) => /(?<![\w@])@[\w`'"]|\bfound_rows\b/i.test(sql));
       for (const entry of [...statements, this.closings[at] as SessionStatement]) {
-        const statement = readStatement(entry.sql, setup.version);
+        const statement = readStatement(entry.sql, setup.dialect);
         const tables = unique(tablesOf(statement).flatMap(({ name }) => database.table(name) ?? []));
         const numbering = statement.kind === 'insert' ? numberingOf(statement, tables[0]) : 'given';
         const onlyLooks = statement.kind === 'select' && !remembers && !/\b(?:update|share)\b/i.test(entry.sql);

@@ -1,4 +1,4 @@
-import { type ServerVersion, serverVersion, VERSION_NAMES } from '../../dialect/versions.js';
+import { type Dialect, dialectNamed, grammarOf, mysql, VERSION_NAMES } from '../../dialect/index.js';
 import {
   isolationValue,
   prepare,
@@ -29,14 +29,14 @@ const NOWHERE = { line: 1, span: { start: 0, end: 0 } };
 /** @param options `server` simulates another version than the server's own. */
 export function expectationFor(written: Transcript, facts: ServerFacts, options: ServerOptions = {}): Expectation {
   const notes: string[] = [];
-  const version = versionFor(facts, options.server);
+  const dialect = versionFor(facts, options.server);
   if (options.server)
-    notes.push(`The simulation is of MySQL ${version.name}, as asked, and not of the server's own version.`);
-  const asked = written.server && serverVersion(written.server.value);
-  if (written.server && seriesOf(asked?.number ?? 0) !== seriesOf(version.number))
-    notes.push(`Line ${written.server.line} asks for MySQL ${written.server.value}, but ${version.name} is simulated.`);
-  const configured = { ...written, server: undefined, options: optionsFor(written, facts, version, options, notes) };
-  const setup = prepare(configured, { server: version.name });
+    notes.push(`The simulation is of MySQL ${dialect.name}, as asked, and not of the server's own version.`);
+  const asked = written.server && dialectNamed(written.server.value);
+  if (written.server && seriesOf(asked?.number ?? 0) !== seriesOf(dialect.number))
+    notes.push(`Line ${written.server.line} asks for MySQL ${written.server.value}, but ${dialect.name} is simulated.`);
+  const configured = { ...written, server: undefined, options: optionsFor(written, facts, dialect, options, notes) };
+  const setup = prepare(configured, { server: dialect.name });
   const asWritten = simulateAsWritten(configured, setup);
   for (const { line, message, span } of asWritten.problems)
     notes.push(span === NOWHERE.span ? `Of the server's settings: ${message}` : `Line ${line}: ${message}`);
@@ -57,8 +57,8 @@ export function purgesIn({ steps, events }: Trace): (line: number) => boolean {
 
 const seriesOf = (number: number): number => Math.trunc(number / 100);
 
-function versionFor({ version }: ServerFacts, chosen: string | undefined): ServerVersion {
-  const known = serverVersion(chosen ?? /^[\d.]*\d/.exec(version)?.[0] ?? '');
+function versionFor({ version }: ServerFacts, chosen: string | undefined): Dialect {
+  const known = dialectNamed(chosen ?? /^[\d.]*\d/.exec(version)?.[0] ?? '');
   if (known) return known;
   throw new Error(
     `LockLens does not know MySQL ${version}. On the command line, --server compares it with ${VERSION_NAMES.join(', ')}.`,
@@ -69,15 +69,15 @@ function versionFor({ version }: ServerFacts, chosen: string | undefined): Serve
 function optionsFor(
   written: Transcript,
   facts: ServerFacts,
-  version: ServerVersion,
+  dialect: Dialect,
   { isolation }: ServerOptions,
   notes: string[],
 ): Transcript['options'] {
   const options: Transcript['options'] = new Map();
-  const isolationName = variableExists(ISOLATION, version) ? ISOLATION : 'tx_isolation';
+  const isolationName = variableExists(ISOLATION, dialect) ? ISOLATION : 'tx_isolation';
   const set = (name: string, setting: Setting<string>): void => {
     const own = name.endsWith('_isolation') ? isolationName : name;
-    if (variableExists(own, version)) options.set(own, setting);
+    if (variableExists(own, dialect)) options.set(own, setting);
   };
   for (const name of [...SERVER_OPTIONS, ...SESSION_OPTIONS]) {
     const value = name === 'sql_mode' ? plainMode(facts) : facts.variables.get(name);
@@ -117,7 +117,7 @@ function boundScript({ script }: Transcript, { steps, unreached }: Trace): Scrip
 
 function withHint(entry: ScriptEntry, { database }: Setup, { number }: ServerFacts, notes: string[]): ScriptEntry {
   if (entry.kind !== 'statement' || entry.forcedIndex === undefined) return entry;
-  const sql = withForcedIndex(entry.sql, entry.forcedIndex, database, number);
+  const sql = withForcedIndex(entry.sql, entry.forcedIndex, database, grammarOf(mysql(number)));
   notes.push(
     sql
       ? `Line ${entry.line} has an @index, so it was sent and simulated as: ${sql}`

@@ -1,3 +1,4 @@
+import type { Grammar } from '../../dialect/index.js';
 import type { Database } from '../../engine/index.js';
 import { parseStatement, quoteName, tablesOf, tokenize } from '../../sql/index.js';
 
@@ -6,8 +7,8 @@ const HINT_DISTANCES = [0, 1, 2];
 const FIRST_WITH_INDEX_COMMENT = 80020;
 
 /** A statement with its `-- @index` written as a hint that a server obeys. Undefined where there is no way to. */
-export function withForcedIndex(sql: string, index: string, database: Database, version: number): string | undefined {
-  const statement = parseStatement(sql, version);
+export function withForcedIndex(sql: string, index: string, database: Database, grammar: Grammar): string | undefined {
+  const statement = parseStatement(sql, grammar);
   const hasIndex = (name: string): boolean =>
     database.definition(name)?.indexes.some((each) => each.name.toLowerCase() === index.toLowerCase()) ?? false;
   const tables = new Set(tablesOf(statement).flatMap(({ name }) => (hasIndex(name) ? [name] : [])));
@@ -15,26 +16,26 @@ export function withForcedIndex(sql: string, index: string, database: Database, 
   if (statement.kind === 'delete' && !statement.targets && statement.from.kind === 'table' && tables.size > 0) {
     // A DELETE from one table takes no FORCE INDEX.
     const target = quoteName(statement.from.alias ?? statement.from.table.name);
-    const verb = tokenize(sql, version).find(({ keyword }) => keyword === 'DELETE')?.end ?? 0;
-    const byComment = version >= FIRST_WITH_INDEX_COMMENT;
+    const verb = tokenize(sql, grammar).find(({ keyword }) => keyword === 'DELETE')?.end ?? 0;
+    const byComment = grammar.release.number >= FIRST_WITH_INDEX_COMMENT;
     text = insert(sql, verb, byComment ? `/*+ INDEX(${target} ${quoteName(index)}) */` : target);
     if (byComment) return text;
     // The form for several tables does, but has no ORDER BY or LIMIT.
-    if (parseStatement(text, version).kind !== 'delete') return undefined;
+    if (parseStatement(text, grammar).kind !== 'delete') return undefined;
   }
-  const hinted = addHints(text, tables, `FORCE INDEX (${quoteName(index)})`, version);
+  const hinted = addHints(text, tables, `FORCE INDEX (${quoteName(index)})`, grammar);
   return hinted === text ? undefined : hinted;
 }
 
 /** The tree has no positions, so each place that could take the hint is tried on the reader. */
-function addHints(sql: string, tables: Set<string>, hint: string, version: number): string {
-  const { kind } = parseStatement(sql, version);
-  const tokens = tokenize(sql, version);
+function addHints(sql: string, tables: Set<string>, hint: string, grammar: Grammar): string {
+  const { kind } = parseStatement(sql, grammar);
+  const tokens = tokenize(sql, grammar);
   const places = tokens.filter((_, at) =>
     HINT_DISTANCES.some((distance) => tables.has(tokens[at - distance]?.value ?? '')),
   );
   return places
-    .filter(({ end }) => parseStatement(insert(sql, end, hint), version).kind === kind)
+    .filter(({ end }) => parseStatement(insert(sql, end, hint), grammar).kind === kind)
     .reduceRight((text, { end }) => insert(text, end, hint), sql);
 }
 

@@ -55,7 +55,7 @@ async function verifyOn(server: Server, written: Transcript, options: VerifyOpti
   return {
     verdict: verdictOf(steps),
     server: server.version,
-    simulated: trace.version.name,
+    simulated: trace.dialect.name,
     comparedLocks: server.showsLocks,
     notes,
     steps,

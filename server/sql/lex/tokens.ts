@@ -1,3 +1,5 @@
+import { type Grammar, grammarOf, mysql, NEWEST_GRAMMAR } from '../../dialect/index.js';
+
 export type TokenKind =
   | 'word'
   /** In backticks. */
@@ -62,10 +64,9 @@ export class Lexer {
   private inVersionComment = false;
   private previous: Token = { kind: 'end', value: '', keyword: '', start: -1, end: -1 };
 
-  /** @param version Decides which version comments are code. */
   constructor(
     private readonly sql: string,
-    private readonly version: number,
+    private readonly grammar: Grammar,
   ) {}
 
   next(): Token {
@@ -98,7 +99,7 @@ export class Lexer {
 
   private blockComment(): Token | undefined {
     const opening = this.match(VERSION_COMMENT);
-    if (opening && Number(opening.slice(3)) <= this.version) {
+    if (opening && Number(opening.slice(3)) <= this.grammar.release.number) {
       this.inVersionComment = true;
       this.offset += opening.length;
       return undefined;
@@ -232,8 +233,8 @@ export class Lexer {
 }
 
 /** All tokens, without comments and without the `end` token. */
-export function tokenize(sql: string, version: number): Token[] {
-  const lexer = new Lexer(sql, version);
+export function tokenize(sql: string, grammar: Grammar | number): Token[] {
+  const lexer = new Lexer(sql, typeof grammar === 'number' ? grammarOf(mysql(grammar)) : grammar);
   const tokens: Token[] = [];
   for (let token = lexer.next(); token.kind !== 'end'; token = lexer.next()) tokens.push(token);
   return tokens;
@@ -249,7 +250,7 @@ export interface Placeholder {
 
 export function placeholdersOf(sql: string): Placeholder[] {
   if (!/[?:]/.test(sql)) return [];
-  const lexer = new Lexer(sql, Number.POSITIVE_INFINITY);
+  const lexer = new Lexer(sql, NEWEST_GRAMMAR);
   const placeholders: Placeholder[] = [];
   let position = 0;
   for (let token = lexer.next(); token.kind !== 'end'; token = lexer.next()) {

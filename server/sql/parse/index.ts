@@ -1,4 +1,6 @@
 import { MAX_STATEMENT_LENGTH, MAX_TREE_DEPTH } from '../../base/limits.js';
+import type { Grammar } from '../../dialect/index.js';
+import { grammarOf, mysql } from '../../dialect/index.js';
 import type { Statement } from '../ast/index.js';
 import { Refusal, unmodelled } from './refusal.js';
 import { readStatement } from './statements.js';
@@ -9,43 +11,39 @@ interface Reading {
   features: SyntaxFeature[];
 }
 
-const OLDEST_VERSION = 50600;
 /** What one generation of the cache may hold. */
 const MAX_CACHED_STATEMENTS = 2000;
 const MAX_CACHED_CHARACTERS = 1_000_000;
 /** A longer statement is a dump's INSERT, which runs once: keeping its tree would only cost memory. */
 const LONGEST_CACHED = 10_000;
 
-type Generation = Map<number, Map<string, Reading>>;
+type Generation = Map<Grammar, Map<string, Reading>>;
 
-/** By version and text. A reading that goes unused for a whole generation is dropped, so typing leaves memory flat. */
+/** By grammar and text. A reading that goes unused for a whole generation is dropped, so typing leaves memory flat. */
 let young: Generation = new Map();
 let old: Generation = new Map();
 let youngStatements = 0;
 let youngCharacters = 0;
-let lastLong: { sql: string; version: number; reading: Reading } | undefined;
+let lastLong: { sql: string; grammar: Grammar; reading: Reading } | undefined;
 
-/**
- * Never throws: what cannot be read is `invalid` or `unmodelled`. The tree is shared, so do not change it.
- * @param version As in version comments: 80408. It also decides which words are reserved.
- */
-export function parseStatement(sql: string, version: number): Statement {
-  return cachedReading(sql, version).statement;
+/** Never throws: what cannot be read is `invalid` or `unmodelled`. The tree is shared, so do not change it. */
+export function parseStatement(sql: string, grammar: Grammar | number): Statement {
+  return cachedReading(sql, typeof grammar === 'number' ? grammarOf(mysql(grammar)) : grammar).statement;
 }
 
 /** The syntax in a statement that some versions lack, in the order written. `parseStatement` takes it from all. */
-export function syntaxFeatures(sql: string, version = OLDEST_VERSION): SyntaxFeature[] {
-  return cachedReading(sql, version).features;
+export function syntaxFeatures(sql: string, grammar: Grammar): SyntaxFeature[] {
+  return cachedReading(sql, grammar).features;
 }
 
-function cachedReading(sql: string, version: number): Reading {
+function cachedReading(sql: string, grammar: Grammar): Reading {
   if (sql.length > LONGEST_CACHED) {
-    if (lastLong?.sql !== sql || lastLong.version !== version) lastLong = { sql, version, reading: read(sql, version) };
+    if (lastLong?.sql !== sql || lastLong.grammar !== grammar) lastLong = { sql, grammar, reading: read(sql, grammar) };
     return lastLong.reading;
   }
-  const cached = young.get(version)?.get(sql);
+  const cached = young.get(grammar)?.get(sql);
   if (cached) return cached;
-  const reading = old.get(version)?.get(sql) ?? read(sql, version);
+  const reading = old.get(grammar)?.get(sql) ?? read(sql, grammar);
   if (youngStatements >= MAX_CACHED_STATEMENTS || youngCharacters > MAX_CACHED_CHARACTERS) {
     [old, young] = [young, new Map()];
     youngStatements = 0;
@@ -53,12 +51,12 @@ function cachedReading(sql: string, version: number): Reading {
   }
   youngStatements++;
   youngCharacters += sql.length;
-  young.set(version, (young.get(version) ?? new Map()).set(sql, reading));
+  young.set(grammar, (young.get(grammar) ?? new Map()).set(sql, reading));
   return reading;
 }
 
-function read(sql: string, version: number): Reading {
-  const reader = new TokenReader(sql, version);
+function read(sql: string, grammar: Grammar): Reading {
+  const reader = new TokenReader(sql, grammar);
   try {
     return { statement: readWithinLimits(reader), features: reader.features };
   } catch (error) {

@@ -50,8 +50,8 @@ export function readStatement(reader: TokenReader): Statement {
 }
 
 /** What has no tree is not read to its end, but an open quote or bracket still shows that it is half typed. */
-function checkClosed({ sql, version }: TokenReader): void {
-  const reader = new TokenReader(sql, version);
+function checkClosed({ sql, grammar }: TokenReader): void {
+  const reader = new TokenReader(sql, grammar);
   let depth = 0;
   for (; reader.token.kind !== 'end'; reader.take()) {
     if (reader.at('(')) depth++;

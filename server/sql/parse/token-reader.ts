@@ -1,25 +1,13 @@
 import { MAX_NESTING_DEPTH } from '../../base/limits.js';
 import { ER } from '../../base/server-errors.js';
-import { GRAMMAR_SINCE } from '../../dialect/grammar.js';
+import type { Grammar, GrammarRule } from '../../dialect/index.js';
 import type { TableName, UnmodelledStatement } from '../ast/index.js';
-import { isReserved } from '../lex/keywords.js';
 import { Lexer, type Token } from '../lex/tokens.js';
 import type { ProgramScope } from './program/scope.js';
 import { invalid, nestedTooDeeply, Refusal, syntaxErrorMessage } from './refusal.js';
 
-/** Named as in the engine's table of versions. */
-export type SyntaxFlag =
-  | 'commonTableExpressions'
-  | 'expressionDefaults'
-  | 'functionalIndexes'
-  | 'generatedColumns'
-  | 'invisibleIndexes'
-  | 'jsonType'
-  | 'lockingClauseOptions'
-  | 'rowAliases';
-
 export interface SyntaxFeature {
-  flag: SyntaxFlag;
+  flag: GrammarRule;
   /** Where a server that lacks it reports the error. */
   offset: number;
 }
@@ -43,9 +31,9 @@ export class TokenReader {
 
   constructor(
     readonly sql: string,
-    readonly version: number,
+    readonly grammar: Grammar,
   ) {
-    this.lexer = new Lexer(sql, version);
+    this.lexer = new Lexer(sql, grammar);
     this.token = this.lexer.next();
   }
 
@@ -121,7 +109,7 @@ export class TokenReader {
   }
 
   atName(): boolean {
-    return this.token.kind === 'name' || (this.token.kind === 'word' && !isReserved(this.token.keyword, this.version));
+    return this.token.kind === 'name' || (this.token.kind === 'word' && !this.grammar.reserved.has(this.token.keyword));
   }
 
   name(): string {
@@ -208,11 +196,11 @@ export class TokenReader {
     return String(++this.placeholders);
   }
 
-  has(change: keyof typeof GRAMMAR_SINCE): boolean {
-    return this.version >= GRAMMAR_SINCE[change];
+  has(change: GrammarRule): boolean {
+    return this.grammar[change];
   }
 
-  note(flag: SyntaxFlag, offset = this.token.start): void {
+  note(flag: GrammarRule, offset = this.token.start): void {
     if (!this.features.some((feature) => feature.flag === flag)) this.features.push({ flag, offset });
   }
 

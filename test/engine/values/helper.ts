@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { serverVersion } from '../../../server/dialect/versions.js';
+import { dialectNamed } from '../../../server/dialect/index.js';
 import { SqlError, Unmodelled } from '../../../server/engine/errors.js';
 import * as values from '../../../server/engine/values/index.js';
 import { parseStatement } from '../../../server/sql/index.js';
@@ -10,7 +10,7 @@ export function answers(name) {
 }
 
 function parse(sql) {
-  const statement = parseStatement(sql, 90704);
+  const statement = parseStatement(sql, dialectNamed('9.7').grammar);
   if (statement.kind === 'invalid') throw new SqlError(statement.code, statement.message);
   if (statement.kind === 'unmodelled') throw new Unmodelled(statement.what);
   return statement;
@@ -18,9 +18,9 @@ function parse(sql) {
 
 /** One session's view of the values layer, driven by SQL text. */
 export function session({ server = '9.7', strict = false, connectionId = 1 } = {}) {
-  const version = serverVersion(server);
+  const dialect = dialectNamed(server);
   const environment = {
-    version,
+    dialect,
     strict,
     userVariables: new Map(),
     systemVariable: () => ({ value: 'NO_ZERO_IN_DATE,NO_ZERO_DATE', type: values.VARCHAR }),
@@ -33,13 +33,13 @@ export function session({ server = '9.7', strict = false, connectionId = 1 } = {
   };
   const expression = (sql) => parse(`DO ${sql}`).expressions[0];
   const constant = (sql) => values.evaluateConstant(expression(sql), environment);
-  const type = (sql) => values.resolveType(parse(`CREATE TABLE t (c ${sql})`).columns[0].type, {}, version, 'c');
+  const type = (sql) => values.resolveType(parse(`CREATE TABLE t (c ${sql})`).columns[0].type, {}, dialect, 'c');
 
   function store(typeSql, sql) {
     const column = { name: 'c', type: type(typeSql) };
     const { value, type: from } = constant(sql);
     return {
-      value: values.storeValue(value, from, column, { strict, row: 1, table: 't', version }),
+      value: values.storeValue(value, from, column, { strict, row: 1, table: 't', dialect }),
       type: column.type,
     };
   }

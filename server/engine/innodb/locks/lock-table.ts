@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { LockingRules } from '../../../dialect/index.js';
 import type { IndexAddress } from '../../catalog/schema.js';
 import { type IndexRecord, type Key, SUPREMUM } from '../../storage/record.js';
 import { conflicts, covers, type RecordRequest, TABLE_COVERS } from '../../trace/conflicts.js';
@@ -32,10 +32,10 @@ export class LockTable {
   private order = 0;
 
   constructor(
-    private readonly version: ServerVersion,
+    private readonly rules: LockingRules,
     private readonly recorder: Recorder,
   ) {
-    this.waits = new Waits(version, recorder, () => ++this.order);
+    this.waits = new Waits(rules, recorder, () => ++this.order);
   }
 
   /** The lock of a locking read or a constraint check. */
@@ -48,14 +48,14 @@ export class LockTable {
     if (holds(owner, queue, request)) return 'held';
     if (
       request.extent === 'next-key' &&
-      this.version.nextKeyAddsOnlyGap &&
+      this.rules.nextKeyAddsOnlyGap &&
       holds(owner, queue, { mode, extent: 'record' })
     ) {
       const gap: LockRequest = { ...request, extent: 'gap' };
       if (!holds(owner, queue, gap)) this.grant(owner, queue, gap);
       return 'held';
     }
-    if (!queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.version))
+    if (!queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.rules))
       return this.grant(owner, queue, request);
     return mayWait ? this.wait(owner, queue, request) : 'busy';
   }
@@ -70,7 +70,7 @@ export class LockTable {
     const reason = inserting ? 'insert-intention' : 'modified';
     const request: LockRequest = { address, record, mode: 'X', extent, reason, inserting };
     if (holds(owner, queue, request)) return 'held';
-    if (queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.version))
+    if (queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.rules))
       return this.wait(owner, queue, request);
     // A waiter that was passed needs a lock that it can see to wait behind.
     if (!inserting && queue.waiting.some((waiter) => conflicts(request, waiter as RecordLock, false)))
@@ -195,7 +195,7 @@ export class LockTable {
   private passesOn({ owner, mode, extent }: QueuedRecordLock): boolean {
     if (extent === 'insert-intention') return false;
     if (owner.locksGaps) return true;
-    if (this.version.inheritsOnlyDuringChecks) return owner.checkedConstraint;
+    if (this.rules.inheritsOnlyDuringChecks) return owner.checkedConstraint;
     return mode === (owner.overwritesDuplicates ? 'X' : 'S');
   }
 
@@ -233,7 +233,7 @@ export class LockTable {
 
   /** Where age alone decides, a lock on a record that anyone waits for needs a new structure, to keep its place in the queue. */
   private mayShare(queue: LockQueue): boolean {
-    return this.version.contentionAwareGrants || queue.waiting.length === 0;
+    return this.rules.contentionAwareGrants || queue.waiting.length === 0;
   }
 
   private structureFor(

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { LockingRules } from '../../../dialect/index.js';
 import { SUPREMUM } from '../../storage/record.js';
 import { conflicts, type RecordRequest, TABLE_CONFLICTS } from '../../trace/conflicts.js';
 import type { RecordLock, TableMode } from '../../trace/lock.js';
@@ -30,12 +30,12 @@ export class LockQueue {
   }
 
   /** Whether a new request for a record lock would wait. */
-  stopsRecordRequest(owner: LockOwner, request: RecordRequest, onSupremum: boolean, version: ServerVersion): boolean {
+  stopsRecordRequest(owner: LockOwner, request: RecordRequest, onSupremum: boolean, rules: LockingRules): boolean {
     const stops = (other: QueuedLock): boolean =>
       other.owner !== owner && conflicts(request, other as RecordLock, onSupremum);
     return (
       this.granted.some(stops) ||
-      this.waiting.some((other) => stops(other) && !this.mayPass(owner, request, other, version))
+      this.waiting.some((other) => stops(other) && !this.mayPass(owner, request, other, rules))
     );
   }
 
@@ -45,21 +45,21 @@ export class LockQueue {
   }
 
   /** What a waiting lock waits behind, in the order in which the server finds them. */
-  blockersOf(lock: QueuedLock, version: ServerVersion): QueuedLock[] {
-    const granted = this.grantedBlockersOf(lock, version);
+  blockersOf(lock: QueuedLock, rules: LockingRules): QueuedLock[] {
+    const granted = this.grantedBlockersOf(lock, rules);
     const earlier = this.waiting
       .slice(0, this.waiting.indexOf(lock))
       .filter(
-        (other) => waitsFor(lock, other) && !(lock.kind === 'record' && this.mayPass(lock.owner, lock, other, version)),
+        (other) => waitsFor(lock, other) && !(lock.kind === 'record' && this.mayPass(lock.owner, lock, other, rules)),
       );
     return [...granted, ...earlier];
   }
 
-  grantedBlockersOf(lock: QueuedLock, version: ServerVersion): QueuedLock[] {
+  grantedBlockersOf(lock: QueuedLock, rules: LockingRules): QueuedLock[] {
     // Where age alone decides, a gap lock that was granted later is not looked at until the insert tries again.
-    const direction = version.contentionAwareGrants ? -1 : 1;
+    const direction = rules.contentionAwareGrants ? -1 : 1;
     const counts = (other: QueuedLock): boolean =>
-      version.contentionAwareGrants || other.structure.order < lock.structure.order;
+      rules.contentionAwareGrants || other.structure.order < lock.structure.order;
     return this.granted
       .filter((other) => waitsFor(lock, other) && counts(other))
       .sort((a, b) => direction * (a.structure.order - b.structure.order));
@@ -69,8 +69,8 @@ export class LockQueue {
    * A holds S on a row. B asks for X and waits for A. A now asks for X:
    * queueing behind B could only deadlock, so newer servers let A pass.
    */
-  private mayPass(owner: LockOwner, request: RecordRequest, waiter: QueuedLock, version: ServerVersion): boolean {
-    if (!version.holderPassesWaiter || request.extent === 'insert-intention') return false;
+  private mayPass(owner: LockOwner, request: RecordRequest, waiter: QueuedLock, rules: LockingRules): boolean {
+    if (!rules.holderPassesWaiter || request.extent === 'insert-intention') return false;
     if (request.mode !== 'X' || waiter.mode !== 'X') return false;
     return this.granted.some((held) => held.owner === owner && waitsFor(waiter, held));
   }

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { LockingRules } from '../../../dialect/index.js';
 import type { Lock } from '../../trace/lock.js';
 import type { Deadlock, DeadlockMember } from '../../trace/trace.js';
 import type { LockOwner, QueuedLock } from './owner.js';
@@ -37,24 +37,23 @@ export interface FoundDeadlock {
   victim: LockOwner;
 }
 
-export function findDeadlock(start: LockOwner, version: ServerVersion): FoundDeadlock | undefined {
+export function findDeadlock(start: LockOwner, rules: LockingRules): FoundDeadlock | undefined {
   const edgesFrom = (from: LockOwner): Edge<LockOwner>[] => {
     const waitsFor = from.waiting;
     if (!waitsFor) return [];
     return waitsFor.queue
-      .blockersOf(waitsFor, version)
+      .blockersOf(waitsFor, rules)
       .map((blockedBy) => ({ from, waitsFor, blockedBy, to: blockedBy.owner }));
   };
   // Newer servers note one blocker for each waiter, so they see a cycle made of those first.
   const notedEdgesFrom = (from: LockOwner): Edge<LockOwner>[] =>
     edgesFrom(from).filter((edge) => edge.to === from.blocker);
-  const found =
-    (version.victimFromWholeCycle ? findCycle(start, notedEdgesFrom) : undefined) ?? findCycle(start, edgesFrom);
+  const found = (rules.notesOneBlocker ? findCycle(start, notedEdgesFrom) : undefined) ?? findCycle(start, edgesFrom);
   if (!found) return undefined;
 
   const edges = latestWaiterLast(found);
   const cycle = edges.map(memberOf);
-  const candidates = version.victimFromWholeCycle ? cycle : cycle.slice(-2);
+  const candidates = rules.victimFromWholeCycle ? cycle : cycle.slice(-2);
   const victim = candidates.reduce((lightest, member) => (weightOf(member) <= weightOf(lightest) ? member : lightest));
   const tied = candidates.some((member) => member !== victim && weightOf(member) === weightOf(victim));
   return {

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { LockingRules } from '../../../dialect/index.js';
 import { deadlockError } from '../../errors.js';
 import type { LockEnd } from '../../trace/lock.js';
 import type { Recorder } from '../../trace/recorder.js';
@@ -14,7 +14,7 @@ export class Waits {
   private readonly contended = new Set<LockQueue>();
 
   constructor(
-    private readonly version: ServerVersion,
+    private readonly rules: LockingRules,
     private readonly recorder: Recorder,
     private readonly nextOrder: () => number,
   ) {}
@@ -23,7 +23,7 @@ export class Waits {
     const { owner, queue } = lock;
     queue.waiting = [...queue.waiting, lock];
     this.contended.add(queue);
-    const blockers = queue.blockersOf(lock, this.version);
+    const blockers = queue.blockersOf(lock, this.rules);
     owner.waiting = lock;
     owner.blocker = blockers[0]?.owner;
     owner.waiter.waitingFor = lock;
@@ -47,13 +47,13 @@ export class Waits {
 
   grantAfterRelease(queue: LockQueue, releaser: LockOwner): void {
     if (queue.waiting.length === 0) return;
-    if (this.version.contentionAwareGrants && queue.waiting[0]?.kind === 'record') this.grantByWeight(queue, releaser);
+    if (this.rules.contentionAwareGrants && queue.waiting[0]?.kind === 'record') this.grantByWeight(queue, releaser);
     else this.grantByAge(queue);
   }
 
   breakDeadlocks(owner: LockOwner): void {
     while (owner.waiting && this.mayBlockOthers(owner)) {
-      const found = findDeadlock(owner, this.version);
+      const found = findDeadlock(owner, this.rules);
       if (!found) return;
       this.recorder.victim(found.deadlock);
       found.victim.waiter.wake(deadlockError());
@@ -84,7 +84,7 @@ export class Waits {
       if (weights.size > 0) candidates.sort((a, b) => (weights.get(b.owner) ?? 0) - (weights.get(a.owner) ?? 0));
     }
     for (const lock of candidates) {
-      const [blocker] = queue.grantedBlockersOf(lock, this.version);
+      const [blocker] = queue.grantedBlockersOf(lock, this.rules);
       if (blocker) lock.owner.blocker = blocker.owner;
       else this.grant(lock);
     }
@@ -109,7 +109,7 @@ export class Waits {
   private grant(lock: QueuedLock): void {
     this.leave(lock);
     lock.queue.add(lock);
-    if (this.version.contentionAwareGrants && lock.kind === 'record') lock.structure.order = this.nextOrder();
+    if (this.rules.contentionAwareGrants && lock.kind === 'record') lock.structure.order = this.nextOrder();
     this.recorder.granted(lock);
     lock.owner.waiter.wake();
   }

@@ -77,7 +77,7 @@ export class AutoIncrement {
   /** In mode 1 an insert that knows its row count takes the lock only if another statement holds or wants it. */
   private *lock(): Running<void> {
     const { run, table, mode } = this;
-    if (mode === '2' || (table.definition.partitioning && run.version.nativePartitioning)) return;
+    if (mode === '2' || (table.definition.partitioning && run.dialect.locking.partitionsSkipAutoIncrementLock)) return;
     if (mode === '1' && this.rowCount !== undefined) {
       const { address } = table.index(table.definition.clustered);
       if (!run.instance.locks.locksOn(address).some((lock) => lock.mode === 'AUTO_INC')) return;

@@ -71,7 +71,9 @@ function* nextMatch(
 ): Running<IndexRecord | undefined> {
   const start: Position = { key, side: -1 };
   const locksGaps =
-    run.isolation === 'REPEATABLE READ' || run.isolation === 'SERIALIZABLE' || !run.version.foreignKeyChecksSkipGaps;
+    run.isolation === 'REPEATABLE READ' ||
+    run.isolation === 'SERIALIZABLE' ||
+    !run.dialect.locking.foreignKeyChecksSkipGaps;
   for (let position: Position = last ?? start; ; ) {
     yield 'request';
     const record = index.after(position);

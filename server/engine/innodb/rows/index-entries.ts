@@ -1,5 +1,5 @@
 import { ER } from '../../../base/server-errors.js';
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { IndexAddress, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { Running } from '../../query/context.js';
@@ -14,13 +14,13 @@ export class DuplicateKey extends SqlError {
   constructor(
     readonly address: IndexAddress,
     readonly key: Key,
-    version: ServerVersion,
+    dialect: Dialect,
   ) {
     const { table, index } = address;
     const values = index.parts.map(({ column }, part) => displayText(key[part] as Value, column.type)).join('-');
     super(
       ER.DUP_ENTRY,
-      `Duplicate entry '${values}' for key '${version.errorsNameTheKeysTable ? `${table.name}.` : ''}${index.name}'`,
+      `Duplicate entry '${values}' for key '${dialect.reporting.errorsNameTheKeysTable ? `${table.name}.` : ''}${index.name}'`,
     );
   }
 }
@@ -120,9 +120,9 @@ function passesDuplicateCheck(run: StatementRun, index: Index, uniqueKey: Key, f
   let record = first;
   for (; index.startsWith(record, uniqueKey); record = index.after(record)) {
     if (!lockForCheck(run, index, record, mode, clustered ? 'record' : 'next-key', 'duplicate-check')) return false;
-    if (!record.deleteMarked) throw new DuplicateKey(index.address, uniqueKey, run.version);
+    if (!record.deleteMarked) throw new DuplicateKey(index.address, uniqueKey, run.dialect);
     if (clustered) return true;
   }
-  const gapOnly = record === SUPREMUM || (mode === 'S' && run.version.duplicateCheckEndsOnGap);
+  const gapOnly = record === SUPREMUM || (mode === 'S' && run.dialect.locking.duplicateCheckEndsOnGap);
   return lockForCheck(run, index, record, mode, gapOnly ? 'gap' : 'next-key', 'duplicate-check-end');
 }

@@ -79,12 +79,12 @@ export class LockingReader extends RangeReader {
     if (
       last.address.index.clustered
         ? last.record.writer === run.transaction.summary.id
-        : !run.version.unlocksSecondaryAlone
+        : !run.dialect.locking.unlocksSecondaryAlone
     )
       return;
     // Older servers let go of a secondary record together with its row, even one that was waited for.
     const together =
-      run.version.unlocksSecondaryAlone || !this.current
+      run.dialect.locking.unlocksSecondaryAlone || !this.current
         ? []
         : run.instance.locks.locksOn(this.index.address, this.current);
     const own = together.filter(
@@ -111,7 +111,7 @@ export class LockingReader extends RangeReader {
     if (!record || (this.purpose.endReached && record !== SUPREMUM)) return 'done';
     if (record === SUPREMUM && this.overran) return 'done';
     const pastEnd = this.isPastEnd(record);
-    this.overran = pastEnd && !this.scan.pushed && this.run.version.rangeEndLocksGapOnly;
+    this.overran = pastEnd && !this.scan.pushed && this.run.dialect.locking.rangeEndLocksGapOnly;
     if (pastEnd && this.innoDbSeesEnd(record)) {
       if (this.locksGaps) this.lock(this.index, record, 'gap', this.endReason(record));
       return 'done';
@@ -138,7 +138,7 @@ export class LockingReader extends RangeReader {
     if (this.backward) return this.scan.method === 'lookup' && !this.foundAny;
     return (
       this.exactKey !== undefined ||
-      (this.scan.index.clustered && this.locksGaps && this.run.version.rangeEndLocksGapOnly)
+      (this.scan.index.clustered && this.locksGaps && this.run.dialect.locking.rangeEndLocksGapOnly)
     );
   }
 
@@ -149,7 +149,7 @@ export class LockingReader extends RangeReader {
 
   /** A clustered range that ends on this very key leaves the next record alone, though not the supremum. */
   private endsOn(record: IndexRecord): boolean {
-    if (this.backward || !this.locksGaps || !this.run.version.rangeEndLocksGapOnly) return false;
+    if (this.backward || !this.locksGaps || !this.run.dialect.locking.rangeEndLocksGapOnly) return false;
     return this.isWholeClusteredKey(record, this.range.high) && !this.isWholeClusteredKey(record, this.range.low);
   }
 

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { LockingRules } from '../../../dialect/index.js';
 import type { Row } from '../../catalog/schema.js';
 import type { Index } from '../../storage/index-tree.js';
 import type { IndexRecord } from '../../storage/record.js';
@@ -19,7 +19,7 @@ export class Transactions {
   private lastId = SETUP_WRITER;
 
   constructor(
-    private readonly version: ServerVersion,
+    private readonly rules: LockingRules,
     private readonly recorder: Recorder,
     private readonly locks: LockTable,
     /** Under lagging purge some old read view is taken to stay open. */
@@ -77,7 +77,7 @@ export class Transactions {
   undoTo(transaction: Transaction, changes: number): void {
     const level = transaction.summary.isolation;
     const repeatable = level === 'REPEATABLE READ' || level === 'SERIALIZABLE';
-    this.undo(transaction, changes, repeatable && this.version.undoneInsertKeepsGap);
+    this.undo(transaction, changes, repeatable && this.rules.undoneInsertKeepsGap);
   }
 
   /** Removes the delete-marked records that no read view needs. */

@@ -36,8 +36,8 @@ export interface BoundChange {
 }
 
 export function bindChange(statement: UpdateStatement | DeleteStatement, binding: Binding): BoundChange {
-  const { version } = binding;
-  const merges = version.derivedTableMerging;
+  const { dialect } = binding;
+  const merges = dialect.optimizer.derivedTableMerging;
   const { names, tree } = enterFrom(
     statement,
     binding.newNames(undefined, withCommonTables(statement.with, undefined)),
@@ -59,9 +59,9 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binding
   const values = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
   const isJoin =
     namesSeveral ||
-    (version.semijoinInSingleTableChanges && !hasTail && [statement.where, ...values].some(testsSubquery));
+    (dialect.optimizer.semijoinInSingleTableChanges && !hasTail && [statement.where, ...values].some(testsSubquery));
   const where = bindWhere(statement.where, names, tree, { merges, joinsSubqueries: isJoin });
-  if (version.derivedConditionPushdown) pushIntoDerived(statement.where, names);
+  if (dialect.optimizer.derivedConditionPushdown) pushIntoDerived(statement.where, names);
   const block = assembleBlock(names, where.tree, where.conditions, {
     items: assignments.flatMap(({ value }) => value ?? []),
     columns: [],

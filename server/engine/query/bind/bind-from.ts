@@ -97,7 +97,7 @@ function bindDerived({ query, alias, columns }: Derived, names: Names, options: 
   const surroundings = {
     outer: names.outer,
     common: names.common,
-    merges: binding.version.derivedTableMerging,
+    merges: binding.dialect.optimizer.derivedTableMerging,
     isSubquery: true,
   };
   const bound = binding.materializing(() => bindQuery(query, binding, surroundings));

@@ -37,8 +37,8 @@ export interface Surroundings {
   isSubquery?: boolean;
 }
 
-export function topLevel({ version }: Binding): Surroundings {
-  return { outer: undefined, common: undefined, merges: version.derivedTableMerging };
+export function topLevel({ dialect }: Binding): Surroundings {
+  return { outer: undefined, common: undefined, merges: dialect.optimizer.derivedTableMerging };
 }
 
 export function bindQuery(query: Query, binding: Binding, surroundings: Surroundings): BoundQuery {
@@ -152,7 +152,7 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
   const aggregating = { ...names, allowsAggregates: true };
   const items = bindItems(query.items, aggregating);
   const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: !query.straightJoin });
-  if (names.binding.version.derivedConditionPushdown) pushIntoDerived(query.where, names);
+  if (names.binding.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
   const grouping = { ...names, clause: 'group statement', selected: { items, first: false } };
   const group = query.groupBy.map((expression) => bindPositional(expression, items, grouping));
 

@@ -16,8 +16,8 @@ import { bindTerm, combine } from './terms.js';
 type Quantified = Subquery & { kind: 'quantified' };
 
 /** A statement that writes keeps the derived tables of its subqueries apart, so that they may read what it changes. */
-export function mergesInSubquery({ version, statement }: Binding): boolean {
-  return version.derivedTableMerging && statement === 'select';
+export function mergesInSubquery({ dialect, statement }: Binding): boolean {
+  return dialect.optimizer.derivedTableMerging && statement === 'select';
 }
 
 export function bindOperands(operand: Expression, names: Names): Term[] {

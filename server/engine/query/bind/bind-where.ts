@@ -36,9 +36,9 @@ function joinable(
 ): { subquery: Subquery; query: QueryBlock; negated: boolean } | undefined {
   const negated = part.kind === 'not';
   const subquery = negated ? part.operand : part;
-  if (negated && !binding.version.antijoin) return undefined;
+  if (negated && !binding.dialect.optimizer.antijoin) return undefined;
   const isIn = subquery.kind === 'quantified' && subquery.operator === '=' && subquery.quantifier === 'ANY';
-  if (!isIn && !(subquery.kind === 'exists' && binding.version.existsAsSemijoin)) return undefined;
+  if (!isIn && !(subquery.kind === 'exists' && binding.dialect.optimizer.existsAsSemijoin)) return undefined;
   if (subquery.kind !== 'quantified' && subquery.kind !== 'exists') return undefined;
   // A LIMIT makes no difference to EXISTS.
   const limit = subquery.query.limit;
@@ -72,7 +72,7 @@ function joinSubquery(part: Expression, names: Names, left: JoinTree, merges: bo
   const on = [...inline.conditions, ...items.map((item, i) => comparison(operands[i] ?? item, '=', item))];
 
   const lifted = correlations.flatMap((condition) =>
-    names.binding.version.existsAsSemijoin ? innerSide(condition, own) : [],
+    names.binding.dialect.optimizer.decorrelatedSubqueries ? innerSide(condition, own) : [],
   );
   const selected = [...items, ...lifted];
   const standsAlone = lifted.length === correlations.length && within(tablesOf(items), own) && selected.length > 0;

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { OptimizerHint } from '../../../sql/ast/index.js';
 import type { Column, TableDefinition } from '../../catalog/schema.js';
 import { Unmodelled } from '../../errors.js';
@@ -29,8 +29,8 @@ export class Binding {
     readonly resolve?: Scope['resolve'],
   ) {}
 
-  get version(): ServerVersion {
-    return this.environment.version;
+  get dialect(): Dialect {
+    return this.environment.dialect;
   }
 
   materializing<Bound>(bind: () => Bound): Bound {
@@ -114,7 +114,7 @@ function fieldOf(source: Source, column: Column): Field {
 
 interface Remembered<Bound> {
   bound: Bound;
-  version: ServerVersion;
+  dialect: Dialect;
   strict: boolean;
   definitions: TableDefinition[];
 }
@@ -128,13 +128,13 @@ export class BindingCache<Tree extends object, Bound> {
     private readonly bind: (tree: Tree, binding: Binding) => Bound,
   ) {}
 
-  get(tree: Tree, tables: OpenTables, { environment, version }: StatementContext): Bound {
+  get(tree: Tree, tables: OpenTables, { environment, dialect }: StatementContext): Bound {
     const definitions: TableDefinition[] = [];
     for (const table of tables.values()) if ('definition' in table) definitions.push(table.definition);
     const known = this.entries.get(tree);
     const { strict } = environment;
     if (
-      known?.version === version &&
+      known?.dialect === dialect &&
       known.strict === strict &&
       definitions.every((table, i) => table === known.definitions[i])
     )
@@ -142,7 +142,7 @@ export class BindingCache<Tree extends object, Bound> {
     const binding = new Binding(environment, tables, this.statement);
     const bound = this.bind(tree, binding);
     if (binding.reusable && definitions.length === tables.size)
-      this.entries.set(tree, { bound, version, strict, definitions });
+      this.entries.set(tree, { bound, dialect, strict, definitions });
     return bound;
   }
 }

@@ -96,7 +96,9 @@ export function bindCondition(expression: Expression, names: Names): Condition {
     return test.holds({ environment: names.binding.environment, rows: [] }) ? ALWAYS : NEVER;
   }
   const predicate = predicateOf(node, names);
-  return names.binding.version.constantFolding && cannotEqual(predicate, names) ? NEVER : { ...predicate, ...test };
+  return names.binding.dialect.optimizer.constantFolding && cannotEqual(predicate, names)
+    ? NEVER
+    : { ...predicate, ...test };
 }
 
 export function testOf(term: Term): Test {
@@ -168,7 +170,7 @@ function predicateOf(node: Expression, names: Names): Predicate {
     case 'column': {
       // A bare number is true unless it is zero.
       const left = bind(node);
-      if (left.type.kind !== 'integer' || !names.binding.version.antijoin) return other;
+      if (left.type.kind !== 'integer' || !names.binding.dialect.optimizer.bareColumnsCompared) return other;
       return { kind: 'compare', operator: '<>', left, right: bind({ kind: 'literal', type: 'integer', text: '0' }) };
     }
     default:

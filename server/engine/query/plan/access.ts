@@ -24,14 +24,14 @@ export function bestStep(planning: Planning, candidate: Candidate, place: Place)
   }
   const { access, parts, rows, readCost } = lookup;
   const searched = parts.map((part) => part.field.column);
-  const filters = planning.version.conditionFiltering && place.countsFiltering;
+  const filters = planning.dialect.optimizer.conditionFiltering && place.countsFiltering;
   const filtered = filters ? filteredShare(planning, candidate, place.available, searched, rows) : 1;
   return { candidate, access, rows, filtered, readCost, buffered: false };
 }
 
 /** Whether the optimizer takes the lookup without pricing a scan or range at all. */
 function ruledOutBy(
-  { version }: Planning,
+  { dialect }: Planning,
   { access, parts, rows, readCost }: PricedLookup,
   candidate: Candidate,
 ): boolean {
@@ -39,7 +39,7 @@ function ruledOutBy(
   const exactCost = best?.cost ?? candidate.scanCost;
   if (
     rows < (best?.rows ?? candidate.rows) &&
-    readCost <= (version.memoryAwareCosts ? exactCost : Math.floor(exactCost))
+    readCost <= (dialect.optimizer.fractionalScanCosts ? exactCost : Math.floor(exactCost))
   )
     return true;
   if (!stored || access.kind !== 'lookup') return false;
@@ -58,12 +58,12 @@ export function wholeScan({ stored, source }: Candidate): Access {
 }
 
 function scanStep(planning: Planning, candidate: Candidate, place: Place): Step {
-  const { costs, version } = planning;
+  const { costs, dialect } = planning;
   const { best, stored } = candidate;
   const found = best?.rows ?? candidate.rows;
   const searched = searchedColumns(best);
-  const filters = version.conditionFiltering && (place.countsFiltering || place.mayBuffer);
-  const rows = version.conditionFiltering
+  const filters = dialect.optimizer.conditionFiltering && (place.countsFiltering || place.mayBuffer);
+  const rows = dialect.optimizer.conditionFiltering
     ? found * (filters ? filteredShare(planning, candidate, 0, searched, found) : 1)
     : guessedRows(candidate, place, found);
   const discarding = (found - rows) * costs.row;

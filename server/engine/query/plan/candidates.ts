@@ -69,7 +69,7 @@ function indexesOf(
   });
   const forced = planning.forcedIndex === undefined ? undefined : findIndex(definition, planning.forcedIndex);
   if (forced) return describe(onlyIndex(forced));
-  unchanging.indexes ??= describe(usableIndexes(source, definition, planning.version));
+  unchanging.indexes ??= describe(usableIndexes(source, definition, planning.dialect));
   return unchanging.indexes;
 }
 

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { Column, IndexDefinition, KeyPart, TableDefinition } from '../../catalog/schema.js';
 import type { Table } from '../../storage/table.js';
 import { keyLength } from '../../values/index.js';
@@ -22,8 +22,8 @@ const FILLED_PAGE_BYTES = 15100;
 const RECORD_OVERHEAD = 18;
 const ROWS_SAMPLED = 16;
 
-export function costsOf(version: ServerVersion): Costs {
-  return version.memoryAwareCosts ? MEMORY_AWARE_COSTS : OLD_COSTS;
+export function costsOf(dialect: Dialect): Costs {
+  return dialect.optimizer.memoryAwareCosts ? MEMORY_AWARE_COSTS : OLD_COSTS;
 }
 
 function isVariable({ type }: Column): boolean {
@@ -103,10 +103,10 @@ export function sweepCost(costs: Costs, table: Table, rows: number, uninterrupte
 }
 
 /** How many rows share a value of the index's first `fields` fields, by the table's statistics. */
-export function rowsPerKey(version: ServerVersion, table: Table, index: IndexDefinition, fields: number): number {
+export function rowsPerKey(dialect: Dialect, table: Table, index: IndexDefinition, fields: number): number {
   const distinct = table.statistics.distinct[index.position]?.[fields - 1] ?? 0;
   const rows = table.rowCountWhenOpened / table.parts.length;
   const exact = distinct === 0 ? rows : rows / distinct;
   // 5.6 halves the figure, to favour indexes over scans.
-  return Math.max(1, version.rankedLookups ? Math.fround(exact) : Math.floor(exact / 2));
+  return Math.max(1, dialect.optimizer.exactRowsPerKey ? Math.fround(exact) : Math.floor(exact / 2));
 }

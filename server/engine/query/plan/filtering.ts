@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { Column } from '../../catalog/schema.js';
 import { rowsPerKey } from './costs.js';
 import { classOf } from './equalities.js';
@@ -16,7 +16,7 @@ const FEWEST_ROWS = 0.05;
  * out the columns that the access itself tests.
  */
 export function filteredShare(
-  { version }: Planning,
+  { dialect }: Planning,
   candidate: Candidate,
   available: TableSet,
   searched: readonly Column[],
@@ -37,7 +37,7 @@ export function filteredShare(
     if (!constant && !fields.some((field) => within(field.tables, available))) continue;
     for (const field of fields)
       if (field.source === source && !counted.has(field.column))
-        share *= shareOfOneKey(version, candidate, field) ?? guesser.equality(field);
+        share *= shareOfOneKey(dialect, candidate, field) ?? guesser.equality(field);
   }
   for (const condition of filter.rest) share *= guesser.share(condition);
   return Math.max(share, 1 / rows, FEWEST_ROWS / fetched);
@@ -102,7 +102,7 @@ class Guesser {
 }
 
 /** An index that begins with the column knows how many rows share a value. */
-function shareOfOneKey(version: ServerVersion, { stored, rows }: Candidate, { column }: Field): number | undefined {
+function shareOfOneKey(dialect: Dialect, { stored, rows }: Candidate, { column }: Field): number | undefined {
   const index = stored?.table.definition.indexes.find(({ parts, visible }) => visible && parts[0]?.column === column);
-  return stored && index && Math.min(1, rowsPerKey(version, stored.table, index, 1) / rows);
+  return stored && index && Math.min(1, rowsPerKey(dialect, stored.table, index, 1) / rows);
 }

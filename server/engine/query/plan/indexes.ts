@@ -1,5 +1,5 @@
 import { ER } from '../../../base/server-errors.js';
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { IndexHint, OptimizerHint } from '../../../sql/ast/index.js';
 import {
   type Column,
@@ -55,14 +55,14 @@ export function hintCovers(source: Source, name: string, index: IndexDefinition)
   return names !== undefined && (names.length === 0 || names.some((n) => n.toLowerCase() === index.name.toLowerCase()));
 }
 
-export function usableIndexes(source: Source, table: TableDefinition, version: ServerVersion): UsableIndexes {
+export function usableIndexes(source: Source, table: TableDefinition, dialect: Dialect): UsableIndexes {
   const visible = table.indexes.filter((index) => index.visible);
   const written = source.origin.kind === 'table' ? source.origin.node.indexHints : [];
   for (const name of written.flatMap((hint) => hint.indexes)) {
     if (!findIndex(table, name)?.visible)
       throw new SqlError(ER.KEY_DOES_NOT_EXITS, `Key '${name}' doesn't exist in table '${source.alias}'`);
   }
-  const commented = version.optimizerIndexHints
+  const commented = dialect.optimizer.optimizerIndexHints
     ? source.hints.flatMap((hint) => asIndexHint(hint, source, visible))
     : [];
   const hints = commented.length > 0 ? commented : written;

@@ -53,7 +53,7 @@ function preferNarrowerRange(planning: Planning, step: Step): void {
   const range = candidate.ranges.find(({ index }) => index === access.index);
   if (!range || range.partCount <= access.parts.length) return;
   if (candidate.best === range) step.access = range;
-  else if (planning.version.rankedLookups) {
+  else if (planning.dialect.optimizer.rankedLookups) {
     const request = { indexes: [access.index], limit: Infinity, forced: true };
     step.access = chooseRanges(planning, candidate, candidate.stored, request).best ?? access;
   }

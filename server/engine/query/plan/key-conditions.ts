@@ -71,7 +71,9 @@ export class KeyConditions {
       case 'in':
         return this.list(condition);
       case 'row-in':
-        return this.planning.version.rowInListRanges ? this.rowList(condition.operands, condition.rows) : undefined;
+        return this.planning.dialect.optimizer.rowInListRanges
+          ? this.rowList(condition.operands, condition.rows)
+          : undefined;
       case 'null':
         return this.nullTest(this.partOf(condition.operand), condition.negated);
       case 'like':
@@ -154,7 +156,7 @@ export class KeyConditions {
       fit === 'rounded-up' &&
       column.type.kind === 'integer' &&
       typeof value === 'number' &&
-      this.planning.version.constantFolding
+      this.planning.dialect.optimizer.constantFolding
     ) {
       return this.tree(part, [{ low: { value: value - 1, open: true } }]);
     }

@@ -37,10 +37,10 @@ export function lookupParts({ lookups }: Candidate, index: IndexDefinition, pref
   return parts;
 }
 
-export function lookupAccess({ version }: Planning, index: IndexDefinition, parts: Lookup[]): LookupAccess {
+export function lookupAccess({ dialect }: Planning, index: IndexDefinition, parts: Lookup[]): LookupAccess {
   const whole = parts.length === searchParts(index).length && (index.unique || parts.length > index.parts.length);
   const mayRepeat = ({ field, findsNull, orNull }: Lookup): boolean =>
-    orNull || (field.column.nullable && (findsNull || !version.nullableUniqueLookups));
+    orNull || (field.column.nullable && (findsNull || !dialect.optimizer.nullableUniqueLookups));
   return { kind: 'lookup', index, parts, unique: whole && !parts.some(mayRepeat) };
 }
 
@@ -56,7 +56,7 @@ export function bestLookup(planning: Planning, candidate: Candidate, prefix: Pre
     const access = lookupAccess(planning, index, parts);
     const priced = price(planning, candidate, stored, access, prefix);
     if (!priced) continue;
-    const { rankedLookups } = planning.version;
+    const { rankedLookups } = planning.dialect.optimizer;
     const rank = rankedLookups && access.unique ? Number(!index.clustered) : 2;
     const cost = priced.readCost + (rankedLookups ? prefix.rows : 1) * priced.rows * planning.costs.row;
     if (rank < bestRank || (rank === bestRank && cost < bestCost)) [best, bestRank, bestCost] = [priced, rank, cost];
@@ -81,7 +81,7 @@ function price(
   access: LookupAccess,
   prefix: Prefix,
 ): PricedLookup | undefined {
-  const { costs, version } = planning;
+  const { costs, dialect } = planning;
   const { index, parts } = access;
   if (access.unique) {
     const tables = parts.reduce((set, part) => set | (part.value?.tables ?? 0), 0);
@@ -91,7 +91,8 @@ function price(
   if (rows === undefined) return undefined;
   let each: number;
   if (stored.covering.includes(index)) each = indexOnlyCost(costs, stored.table, index, rows);
-  else if (index.clustered && version.rankedLookups) each = rowReadCost(costs, stored.table, index, 1, rows);
+  else if (index.clustered && dialect.optimizer.clusteredLookupsReadPages)
+    each = rowReadCost(costs, stored.table, index, 1, rows);
   else each = Math.min(rows * costs.page, worstSeeks(planning, candidate));
   return { access, parts, rows, readCost: prefix.rows * each };
 }
@@ -103,7 +104,7 @@ function worstSeeks({ costs }: Planning, { rows, scanCost }: Candidate): number 
 
 /** A range's count is better than the statistics, where the range is the same search. */
 function rowsFound(
-  { known, version }: Planning,
+  { known, dialect }: Planning,
   candidate: Candidate,
   { table }: StoredTable,
   { index, parts }: LookupAccess,
@@ -114,8 +115,8 @@ function rowsFound(
   const same = parts.every(isConstant) ? range : undefined;
   if (same?.partCount === parts.length && same.ranges.length === searches) return same.rows;
   const longer = same && same.partCount > parts.length ? same : undefined;
-  if (longer && version.rangeOutranksLookup) return undefined;
-  const rows = searches * Math.max(rowsPerKey(version, table, index, parts.length), longer?.rows ?? 0);
+  if (longer && dialect.optimizer.rangeOutranksLookup) return undefined;
+  const rows = searches * Math.max(rowsPerKey(dialect, table, index, parts.length), longer?.rows ?? 0);
   const narrows = range && range.partCount <= parts.length && range.ranges.length === searches;
   return narrows && parts.slice(0, range.partCount).every(isConstant) ? Math.min(rows, range.rows) : rows;
 }

@@ -120,7 +120,7 @@ function innerFieldsEnd(
 }
 
 function priceGroups(
-  { costs, version }: Planning,
+  { costs, dialect }: Planning,
   { rows }: Candidate,
   { table }: StoredTable,
   index: IndexDefinition,
@@ -129,10 +129,10 @@ function priceGroups(
   const perPage =
     Math.floor(HALF_PAGE_BYTES / (keyBytes(index.parts) + keyBytes(table.definition.clustered.parts))) + 1;
   const pages = Math.floor(rows / perPage) + 1;
-  const perGroup = rowsPerKey(version, table, index, shape.prefix);
+  const perGroup = rowsPerKey(dialect, table, index, shape.prefix);
   let groups = Math.floor(Math.fround(rows / perGroup)) + 1;
   const keys = shape.range?.ranges.map((range) => equalKey(range)?.length ?? 0);
-  if (version.skipScan && keys?.every((length) => length >= shape.prefix)) groups = keys.length;
+  if (dialect.optimizer.groupsCountedFromKeys && keys?.every((length) => length >= shape.prefix)) groups = keys.length;
   else if (shape.range) groups = Math.max(1, Math.round((groups * shape.range.rows) / rows));
   const pagesRead = perGroup > perPage ? Math.min(pages, shape.both ? groups + 1 : groups) : pages;
   const descent = Math.ceil(Math.log(rows) / Math.log(perPage)) * costs.comparison;
@@ -147,7 +147,7 @@ export function skipScan(
   stored: StoredTable,
 ): LooseAccess | undefined {
   const { source, filter } = candidate;
-  if (!planning.version.skipScan || filter.all.length === 0 || block.group.length > 0 || block.distinct)
+  if (!planning.dialect.optimizer.skipScan || filter.all.length === 0 || block.group.length > 0 || block.distinct)
     return undefined;
   if (isGrouped(block) && block.aggregates.some((aggregate) => aggregate.distinct)) return undefined;
   let best: LooseAccess | undefined;
@@ -179,17 +179,17 @@ function skipScanOf(
   if (candidate.filter.rest.some((condition) => condition.kind === 'or' && new Set(condition.fields).size > 1))
     return undefined;
   if (candidate.filter.rest.some((condition) => condition.kind === 'in' && condition.negated)) return undefined;
-  const { costs, version } = planning;
+  const { costs, dialect } = planning;
   const ranges = rangesOver(planning, candidate, index, 0, fixed);
   const inRanges =
     fixed === 0
       ? candidate.rows
       : ranges.reduce((sum, range) => sum + Math.max(1, stored.table.index(index).count(range)), 0);
-  const perGroup = rowsPerKey(version, stored.table, index, prefix);
+  const perGroup = rowsPerKey(dialect, stored.table, index, prefix);
   const groups = Math.max(1, Math.floor(Math.fround(inRanges / perGroup)) + 1);
   const [interval] = last.intervals;
   const bounded = interval?.low?.value != null && interval.high !== undefined;
-  const share = isPoints(last) ? 1 / rowsPerKey(version, stored.table, index, prefix + 1) : bounded ? BETWEEN : UNEQUAL;
+  const share = isPoints(last) ? 1 / rowsPerKey(dialect, stored.table, index, prefix + 1) : bounded ? BETWEEN : UNEQUAL;
   const rows = Math.max(1, Math.floor(inRanges * Math.max(share, 1 / perGroup)));
   const descent = Math.ceil(Math.log2(candidate.rows)) * costs.comparison;
   const cost =

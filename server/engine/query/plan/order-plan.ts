@@ -52,7 +52,7 @@ function ordersOf(planning: Planning, block: Block, steps: Step[], own: TableSet
   }));
   const group = simplifyOrder(planning, block, directed, own);
   if (!only || block.aggregates.length > 0 || !isUniqueKey(only, group)) return { order, group, isDistinct };
-  const groupSorts = order.length === 0 && !isDistinct && !planning.version.groupByNoLongerSorts;
+  const groupSorts = order.length === 0 && !isDistinct && !planning.dialect.optimizer.groupByNoLongerSorts;
   return { order: groupSorts ? group : order, group: [], isDistinct };
 }
 

@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { Column, IndexDefinition } from '../../catalog/schema.js';
 import type { KeyRange } from '../../storage/record.js';
 import type { Table } from '../../storage/table.js';
@@ -8,7 +8,7 @@ import type { Conjunction, Field, Semijoin, SortTerm, Source, TableSet, Term, Us
 
 /** What holds while one block is planned. */
 export interface Planning {
-  version: ServerVersion;
+  dialect: Dialect;
   costs: Costs;
   frame: Frame;
   /** The const tables, whose rows are in the frame already. */

@@ -71,15 +71,15 @@ export function countRange({ table, partitions }: StoredTable, index: IndexDefin
 }
 
 function estimateRows(planning: Planning, stored: StoredTable, index: IndexDefinition, ranges: KeyRange[]): number {
-  const { version } = planning;
-  const trustsStatistics = ranges.filter(equalKey).length >= (version.moreIndexDives ? 200 : 10);
+  const { dialect } = planning;
+  const trustsStatistics = ranges.filter(equalKey).length >= (dialect.optimizer.moreIndexDives ? 200 : 10);
   let rows = 0;
   for (const range of ranges) {
     const key = equalKey(range);
     if (isUniqueRange(index, range)) rows += 1;
     else if (trustsStatistics && key && !key.includes(null))
-      rows += Math.floor(rowsPerKey(version, stored.table, index, key.length));
-    else if (version.revisedRangeEstimates) rows += countRange(stored, index, range);
+      rows += Math.floor(rowsPerKey(dialect, stored.table, index, key.length));
+    else if (dialect.optimizer.revisedRangeEstimates) rows += countRange(stored, index, range);
     else rows += miscounted(stored.table.index(index).count(range), range);
   }
   return rows;
@@ -96,7 +96,7 @@ export function rangeAccess(
   const ranges = keyRanges(tree, index.fields);
   const rows = estimateRows(planning, stored, index, ranges);
   const reading =
-    indexOnly && !index.clustered && (rows > 2 || planning.version.revisedRangeEstimates)
+    indexOnly && !index.clustered && (rows > 2 || planning.dialect.optimizer.revisedRangeEstimates)
       ? indexOnlyCost(costs, stored.table, index, rows)
       : rowReadCost(costs, stored.table, index, ranges.length, rows);
   const partCount = depthOf(tree);

@@ -51,7 +51,7 @@ class Span {
 
   firstMatch(): JoinPrefix | undefined {
     if (!this.plain || this.outer.length > 0) return undefined;
-    const buffers = this.inner.length === 1 && this.pricing.planning.version.rankedLookups;
+    const buffers = this.inner.length === 1 && this.pricing.planning.dialect.optimizer.firstMatchBuffers;
     const plan = buffers
       ? this.prefix
       : this.inner.reduce((prefix, step) => this.pricing.extend(prefix, step.candidate, false), this.start);
@@ -122,7 +122,7 @@ class Span {
 
 /** The step through an index that brings equal values of the columns together, yielding one row for each. */
 function looseStep(
-  { costs, version }: Planning,
+  { costs, dialect }: Planning,
   step: Step,
   stored: StoredTable,
   columns: (Column | undefined)[],
@@ -136,7 +136,7 @@ function looseStep(
   const range = candidate.best?.kind === 'range' && leads(candidate.best.index, 0) ? candidate.best : undefined;
   const index = range?.index ?? stored.covering.find((covering) => leads(covering, 0));
   if (!index) return undefined;
-  const rows = (range?.rows ?? candidate.rows) / rowsPerKey(version, stored.table, index, columns.length);
+  const rows = (range?.rows ?? candidate.rows) / rowsPerKey(dialect, stored.table, index, columns.length);
   const filtered = (step.rows * step.filtered) / (candidate.best?.rows ?? candidate.rows);
   const readCost = range?.cost ?? indexOnlyCost(costs, stored.table, index, candidate.rows);
   return { candidate, access: range ?? { kind: 'scan', index }, rows, filtered, readCost, buffered: false };

@@ -29,7 +29,7 @@ export function reconsiderForLimit(planning: Planning, step: Step, stored: Store
     indexes = indexes.filter((index) => indexOrder(planning, candidate, index, wanted.terms));
     const current = searchedIndex(step);
     if (indexes.length === 0 || (current && indexes.includes(current))) return;
-    if (planning.version.rankedLookups) {
+    if (planning.dialect.optimizer.orderingIndexesCompared) {
       const only = { ...stored, usable: { ...stored.usable, order: indexes, group: indexes } };
       const index = cheaperOrdering(planning, step, only, wanted);
       if (!index) return;

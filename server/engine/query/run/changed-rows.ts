@@ -40,7 +40,8 @@ export function* matchingRows(
   });
   if (!plan) return undefined;
   const { step } = plan;
-  const sorts = plan.sorts || (plan.ordered && !planning.version.orderedUpdateKeepsIndexOrder && movesKey(step.access));
+  const sorts =
+    plan.sorts || (plan.ordered && !planning.dialect.optimizer.orderedUpdateKeepsIndexOrder && movesKey(step.access));
   const stored = step.candidate.stored as StoredTable;
   run.note(source, () => stepNote(planning, step, stored));
   const checks = checksAt(block.where, undefined, source.bit);

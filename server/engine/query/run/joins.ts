@@ -127,7 +127,7 @@ class JoinBuilder {
       const store = new RowStore(this.run, this.chain(plain, nest, this.fixed), sourcesOf(unit), checks);
       return this.loop(left, unit, store.matches(), 'inner');
     }
-    if (!step.buffered || !left.reader || !this.planning.version.hashJoin)
+    if (!step.buffered || !left.reader || !this.planning.dialect.optimizer.hashJoin)
       return this.loop(left, unit, this.chain(plain, nest, left.tables), 'semi');
     // The subquery's table is hashed first. If nothing in it matches, the outer tables are never read.
     const { table, joining } = this.readOnce(step, checks);

@@ -62,10 +62,10 @@ export function blockReader(run: Run, block: Block, { plan, planning, extremes }
   }
   if (block.having) reader = filtered(run, reader, [block.having]);
   const sortsGroups =
-    block.order.length === 0 && plan?.streamsGroups === false && !planning.version.groupByNoLongerSorts;
+    block.order.length === 0 && plan?.streamsGroups === false && !planning.dialect.optimizer.groupByNoLongerSorts;
   if (!sortsGroups && plan?.sort !== 'result') return reader;
   const only = plan?.steps.length === 1 && !isGrouped(block) ? plan.steps[0]?.candidate.source : undefined;
-  const written = only && sortsRowKeys(only, planning.version) ? thenByRowKey(block.order, only) : block.order;
+  const written = only && sortsRowKeys(only, planning.dialect) ? thenByRowKey(block.order, only) : block.order;
   const order = sortsGroups ? block.group.map((term) => ({ term, descending: false })) : written;
   return sorted(run, reader, [...slots, block.aggregateSlot], order, {
     limit: block.distinct ? Infinity : block.limit + block.offset,

@@ -58,8 +58,8 @@ export class Run {
   }
 
   planning(): Planning {
-    const { version, forcedIndex } = this.context;
-    return { version, costs: costsOf(version), frame: this.frame, known: 0, forcedIndex, statement: this.statement };
+    const { dialect, forcedIndex } = this.context;
+    return { dialect, costs: costsOf(dialect), frame: this.frame, known: 0, forcedIndex, statement: this.statement };
   }
 
   lockFor(source: Source): RecordMode | undefined {

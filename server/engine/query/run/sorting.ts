@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import { comparatorOf, type Value } from '../../values/index.js';
 import type { Running } from '../context.js';
 import type { Field, SortTerm, Source } from '../plan/model.js';
@@ -33,7 +33,7 @@ function* sort(
   const entries: Entry[] = [];
   reader.start();
   while (yield* reader.next()) entries.push({ key: yield* run.values(terms), rows: snapshot(run, slots) });
-  return sortAsServer(entries, size, entryComparator(order), run.context.version).map(({ rows }) => rows);
+  return sortAsServer(entries, size, entryComparator(order), run.context.dialect).map(({ rows }) => rows);
 }
 
 function entryComparator(order: readonly SortTerm[]): (a: Entry, b: Entry) => number {
@@ -54,6 +54,6 @@ export function thenByRowKey(order: readonly SortTerm[], { origin, fields }: Sou
 }
 
 /** Whether the columns read from a table are too large to be carried through a sort. */
-export function sortsRowKeys({ used }: Source, { sortsBlobs }: ServerVersion): boolean {
-  return [...used].some(({ type }) => type.large && !sortsBlobs);
+export function sortsRowKeys({ used }: Source, { optimizer }: Dialect): boolean {
+  return [...used].some(({ type }) => type.large && !optimizer.sortsBlobs);
 }

@@ -120,7 +120,7 @@ class Opener {
     const test =
       source.changed && after === planning.known ? undefined : pushedCondition(planning, step, stored, checks);
     this.slot = source.slot;
-    this.semiConsistent = planning.version.semiConsistentJoins && run.updating === source;
+    this.semiConsistent = planning.dialect.optimizer.semiConsistentJoins && run.updating === source;
     this.pushed =
       test &&
       ((row) => {

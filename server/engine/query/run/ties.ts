@@ -1,4 +1,4 @@
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 
 type Compare<Item> = (a: Item, b: Item) => number;
 
@@ -21,11 +21,11 @@ export function sortAsServer<Item>(
   items: Item[],
   { limit, expected }: SortSize,
   compare: Compare<Item>,
-  version: ServerVersion,
+  dialect: Dialect,
 ): Item[] {
-  const usesHeap = !version.quicksort || limit < expected / HEAP_SLOWNESS;
-  const kept = usesHeap ? keepLeast(items, limit + 1, compare, version.revisedSortHeap) : items;
-  if (version.quicksort && kept.length <= STABLE_ABOVE) {
+  const usesHeap = !dialect.optimizer.quicksort || limit < expected / HEAP_SLOWNESS;
+  const kept = usesHeap ? keepLeast(items, limit + 1, compare, dialect.optimizer.revisedSortHeap) : items;
+  if (dialect.optimizer.quicksort && kept.length <= STABLE_ABOVE) {
     if (limit < kept.length >> 1) {
       select(kept, limit - 1, compare);
       kept.length = limit;

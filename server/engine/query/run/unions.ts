@@ -15,7 +15,10 @@ const MOST_RECURSIONS = 1000;
 
 export function unionRows(run: Run, union: BoundUnion): RowStream {
   const streams =
-    run.context.version.unionAllStopsEarly && union.all && union.order.length === 0 && union.recursion.length === 0;
+    run.context.dialect.optimizer.unionAllStopsEarly &&
+    union.all &&
+    union.order.length === 0 &&
+    union.recursion.length === 0;
   return streams ? new Concatenation(run, union) : new CollectedUnion(run, union);
 }
 

@@ -43,9 +43,9 @@ function cheapestFor(
   alteration: Alteration,
   old: TableDefinition,
   draft: Draft,
-  { version, session }: StatementRun,
+  { dialect, session }: StatementRun,
 ): Algorithm {
-  const instant = version.instantAlter ? 'metadata' : 'inplace';
+  const instant = dialect.definition.instantAlter ? 'metadata' : 'inplace';
   switch (alteration.kind) {
     case 'add-column':
       return alteration.column.generated?.stored ? 'copy' : alteration.column.autoIncrement ? 'inplace' : instant;
@@ -65,7 +65,7 @@ function cheapestFor(
     }
     case 'add-constraint': {
       const { kind } = alteration.constraint;
-      return (kind === 'check' && version.checkConstraints) ||
+      return (kind === 'check' && dialect.definition.checkConstraints) ||
         (kind === 'foreign-key' && session.isOn('foreign_key_checks'))
         ? 'copy'
         : 'inplace';

@@ -70,11 +70,11 @@ export function* createTable(statement: CreateTableStatement, run: StatementRun)
 }
 
 /** Refuses a foreign key whose parent could never be looked up. */
-export function checkParents(table: TableDefinition, { session, instance, version }: StatementRun): void {
+export function checkParents(table: TableDefinition, { session, instance, dialect }: StatementRun): void {
   for (const { name, parentTable, parentColumns } of table.foreignKeys) {
     const parent = parentTable === table.name ? table : instance.database.definition(parentTable);
     if (parent ? indexStartingWith(parent, parentColumns) : !session.isOn('foreign_key_checks')) continue;
-    if (!version.metadataLocksFollowForeignKeys)
+    if (!dialect.definition.specificForeignKeyErrors)
       throw new SqlError(ER.CANNOT_ADD_FOREIGN, 'Cannot add foreign key constraint');
     if (!parent) throw new SqlError(ER.FK_CANNOT_OPEN_PARENT, `Failed to open the referenced table '${parentTable}'`);
     throw new SqlError(

@@ -118,7 +118,7 @@ function definePart(
   return {
     column,
     prefixLength: isPrefix ? prefixLength : undefined,
-    descending: descending && environment.version.descendingIndexes,
+    descending: descending && environment.dialect.definition.descendingIndexes,
   };
 }
 

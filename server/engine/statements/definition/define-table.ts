@@ -46,7 +46,7 @@ export function defineTable(
     checks: source.constraints
       .filter(
         (constraint): constraint is CheckSpecification =>
-          constraint.kind === 'check' && constraint.enforced && environment.version.checkConstraints,
+          constraint.kind === 'check' && constraint.enforced && environment.dialect.definition.checkConstraints,
       )
       .map(({ name = '', condition }) => ({ name, condition })),
     source,
@@ -68,7 +68,7 @@ function defineColumns({ columns, constraints, options }: CreateTableStatement, 
     const lowerName = written.name.toLowerCase();
     if (seen.has(lowerName)) throw new SqlError(ER.DUP_FIELDNAME, `Duplicate column name '${written.name}'`);
     seen.add(lowerName);
-    const oldTimestamp = written.type.name === 'timestamp' && !environment.version.explicitTimestampDefaults;
+    const oldTimestamp = written.type.name === 'timestamp' && !environment.dialect.defaults.explicitTimestampDefaults;
     const column = oldTimestamp ? withTimestampDefaults(written, written === firstTimestamp) : written;
     return defineColumn(column, position, keyNames.includes(lowerName), options, environment);
   });
@@ -79,7 +79,7 @@ function defineColumn(
   position: number,
   inPrimaryKey: boolean,
   options: TableOptions,
-  { version }: Environment,
+  { dialect }: Environment,
 ): Column {
   const nullable = (column.nullable ?? !column.autoIncrement) && !inPrimaryKey;
   const nullDefault = column.default?.kind === 'literal' && column.default.type === 'null';
@@ -88,7 +88,7 @@ function defineColumn(
   return {
     name: column.name,
     position,
-    type: resolveType(column.type, options, version, column.name),
+    type: resolveType(column.type, options, dialect, column.name),
     nullable,
     autoIncrement: column.autoIncrement,
     default: nullDefault ? undefined : column.default,

@@ -37,13 +37,15 @@ export function checkWriteLocked({ session }: StatementRun, name: string): void 
 }
 
 /** The parents whose definitions note this table's foreign keys, and so change with it. */
-export function parentsOf({ version }: StatementRun, table: TableDefinition): string[] {
-  return version.metadataLocksFollowForeignKeys ? table.foreignKeys.map((foreignKey) => foreignKey.parentTable) : [];
+export function parentsOf({ dialect }: StatementRun, table: TableDefinition): string[] {
+  return dialect.locking.metadataLocksFollowForeignKeys
+    ? table.foreignKeys.map((foreignKey) => foreignKey.parentTable)
+    : [];
 }
 
 /** The children whose foreign keys name one of this table's indexes. */
-export function childrenOf({ version, instance }: StatementRun, table: TableDefinition): string[] {
-  return version.metadataLocksFollowForeignKeys
+export function childrenOf({ dialect, instance }: StatementRun, table: TableDefinition): string[] {
+  return dialect.locking.metadataLocksFollowForeignKeys
     ? instance.database.childrenOf(table).map(({ child }) => child.name)
     : [];
 }
@@ -54,7 +56,7 @@ export function relativesOf(run: StatementRun, table: TableDefinition): string[]
 
 /** Before metadata locks followed foreign keys, an ALTER kept out the writers whose cascades could reach its table. */
 export function* lockCascadingParents(run: StatementRun, name: string, seen = new Set([name])): Running<void> {
-  if (run.version.metadataLocksFollowForeignKeys || !run.version.readLockWaitsForWriters) return;
+  if (!run.dialect.locking.alterLocksCascadingParents) return;
   for (const { parentTable, onDelete, onUpdate } of run.instance.database.definition(name)?.foreignKeys ?? []) {
     if (seen.has(parentTable) || (onDelete === 'restrict' && onUpdate === 'restrict')) continue;
     yield* lockDefinition(run, parentTable, 'SHARED_READ_ONLY', 'definition-change', 'statement');

@@ -51,7 +51,7 @@ function addRow(run: StatementRun, table: Table, row: Row): void {
     const key = index.keyOf(row);
     const uniqueKey = key.slice(0, definition.parts.length);
     if (definition.unique && !uniqueKey.includes(null) && index.find(uniqueKey))
-      throw new DuplicateKey(index.address, uniqueKey, run.version);
+      throw new DuplicateKey(index.address, uniqueKey, run.dialect);
     const record: IndexRecord = {
       key,
       side: 0,

@@ -35,7 +35,7 @@ export function* dropTables({ tables, ifExists, temporary }: Of<'drop-table'>, r
   for (const table of dropped) {
     const link = childOutside(table, dropped, run);
     if (!link) continue;
-    if (!run.version.metadataLocksFollowForeignKeys)
+    if (!run.dialect.definition.specificForeignKeyErrors)
       throw new SqlError(ER.ROW_IS_REFERENCED, 'Cannot delete or update a parent row: a foreign key constraint fails');
     throw new SqlError(
       ER.FK_CANNOT_DROP_PARENT,
@@ -61,7 +61,9 @@ export function* truncateTable({ table: name }: Of<'truncate-table'>, run: State
       ER.TRUNCATE_ILLEGAL_FK,
       `Cannot truncate a table referenced in a foreign key constraint (\`${link.child.name}\`, CONSTRAINT \`${link.foreignKey.name}\`)`,
     );
-  run.instance.database.put(run.version.truncateRecreates ? markAsNew(Table.empty(table), run) : Table.empty(table));
+  run.instance.database.put(
+    run.dialect.definition.truncateRecreates ? markAsNew(Table.empty(table), run) : Table.empty(table),
+  );
   noteRedefinition(run);
   return DONE;
 }

@@ -1,6 +1,6 @@
 /** The simulated deadlock as SHOW ENGINE INNODB STATUS prints it, so that it can be laid beside a real log. */
 
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import type { Column, IndexAddress, TableDefinition } from '../../catalog/schema.js';
 import { type IndexRecord, SUPREMUM } from '../../storage/record.js';
 import type { Lock, RecordLock } from '../../trace/lock.js';
@@ -21,18 +21,14 @@ const FLAGS = {
 
 /** What the report needs to know of the instant of the deadlock. */
 interface Instant {
-  version: ServerVersion;
+  dialect: Dialect;
   at: number;
   events: readonly TraceEvent[];
 }
 
-export function engineStatus(
-  deadlock: Deadlock | undefined,
-  version: ServerVersion,
-  events: readonly TraceEvent[],
-): string {
+export function engineStatus(deadlock: Deadlock | undefined, dialect: Dialect, events: readonly TraceEvent[]): string {
   const report = deadlock
-    ? reportLines(deadlock, { version, at: deadlock.at, events: events.slice(0, deadlock.at) })
+    ? reportLines(deadlock, { dialect, at: deadlock.at, events: events.slice(0, deadlock.at) })
     : [];
   return [
     '',
@@ -56,7 +52,7 @@ function framed(title: string, rule: string): string[] {
 
 /** The report starts with the transaction that waits for the one whose request closed the cycle. */
 function reportLines({ cycle, victim }: Deadlock, instant: Instant): string[] {
-  const whole = instant.version.victimFromWholeCycle;
+  const whole = instant.dialect.reporting.logListsWholeCycle;
   const rotated = [...cycle.slice(-2), ...cycle.slice(0, -2)];
   const listed = whole ? rotated : rotated.slice(0, 2);
   const lines = listed.flatMap((member, position) => {
@@ -67,7 +63,7 @@ function reportLines({ cycle, victim }: Deadlock, instant: Instant): string[] {
     const held = whole || position > 0 ? rotated.at(position - 1)?.blockedBy : undefined;
     return [
       ...heading('TRANSACTION'),
-      ...transactionLines(member, whole || position === 0, instant.version),
+      ...transactionLines(member, whole || position === 0, instant.dialect),
       ...(held ? [...heading('HOLDS THE LOCK(S)'), ...lockLines(held, member, instant)] : []),
       ...heading('WAITING FOR THIS LOCK TO BE GRANTED'),
       ...lockLines(member.waitsFor, member, instant),
@@ -80,20 +76,20 @@ function idOf({ execution }: DeadlockMember): number {
   return execution.transaction?.id ?? 0;
 }
 
-function transactionLines(member: DeadlockMember, isQueued: boolean, version: ServerVersion): string[] {
+function transactionLines(member: DeadlockMember, isQueued: boolean, dialect: Dialect): string[] {
   const { execution, lockStructures, rowLocks, undoRecords } = member;
   const tables = new Set(execution.plans.map(({ table }) => table.name));
   if (execution.statement?.kind === 'insert') tables.add(execution.statement.table.name);
   const used = Math.max(1, tables.size);
-  const isOld = version.number < 50700;
-  const heapSize = isOld ? 1184 : version.victimFromWholeCycle ? 1128 : 1136;
+  const isOld = !dialect.reporting.smallerLockHeap;
+  const heapSize = isOld ? 1184 : dialect.reporting.smallestLockHeap ? 1128 : 1136;
   const undo = undoRecords > 0 ? `, undo log entries ${undoRecords}` : '';
   const id = idOf(member);
   return [
     `TRANSACTION ${id}, ACTIVE 0 sec ${activityOf(member)}`,
     `mysql tables in use ${used}, locked ${used}`,
     `${isQueued ? 'LOCK WAIT ' : ''}${lockStructures} lock struct(s), heap size ${heapSize}, ${rowLocks} row lock(s)${undo}`,
-    `MySQL thread id ${id}, OS thread handle ${isOld ? '0x0' : 0}, query id ${execution.entry.line} localhost ${execution.session} ${threadStateOf(member, version)}`,
+    `MySQL thread id ${id}, OS thread handle ${isOld ? '0x0' : 0}, query id ${execution.entry.line} localhost ${execution.session} ${threadStateOf(member, dialect)}`,
     execution.entry.kind === 'statement' ? execution.entry.sql.slice(0, STATEMENT_LENGTH) : '',
   ];
 }
@@ -110,10 +106,10 @@ function activityOf({ waitsFor, execution }: DeadlockMember): string {
   return read.length > 1 ? 'fetching rows' : 'starting index read';
 }
 
-function threadStateOf({ execution: { statement } }: DeadlockMember, version: ServerVersion): string {
+function threadStateOf({ execution: { statement } }: DeadlockMember, dialect: Dialect): string {
   if (statement?.kind === 'insert' && statement.source.kind === 'values') return 'update';
   if (statement?.kind === 'update' || statement?.kind === 'delete') return 'updating';
-  return version.victimFromWholeCycle ? 'executing' : 'Sending data';
+  return dialect.reporting.executingState ? 'executing' : 'Sending data';
 }
 
 function isWaiting(lock: Lock, { at }: Instant): boolean {
@@ -135,8 +131,8 @@ function lockLines(lock: Lock, owner: DeadlockMember, instant: Instant): string[
     ];
   }
   const { table, index, partition } = lock.address;
-  const name = instant.version.number < 50700 ? `\`${index.name}\`` : index.name;
-  const page = index.position + (instant.version.dataLocksTable ? 4 : 3);
+  const name = instant.dialect.reporting.bareIndexNames ? index.name : `\`${index.name}\``;
+  const page = index.position + (instant.dialect.reporting.dictionaryPage ? 4 : 3);
   const flags = lock.record === SUPREMUM ? FLAGS[lock.extent].replace(FLAGS.gap, '') : FLAGS[lock.extent];
   const mode = `${lock.mode === 'X' ? 'lock_mode X' : 'lock mode S'}${flags}${waiting}`;
   const records = waiting ? [lock.record] : recordsOfStructure(lock, instant);

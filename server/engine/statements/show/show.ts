@@ -12,20 +12,20 @@ export function showVariables(
   { global, like, where }: ControlStatement & { kind: 'show-variables' },
   run: StatementRun,
 ): Outcome {
-  const { environment, version } = run;
+  const { environment, dialect } = run;
   const variables = global ? run.instance.globals : run.session.variables;
-  const names = [...variables.keys()].filter((name) => variableExists(name, version)).sort();
-  let rows = names.map((name) => [name, variables.get(storedName(name, version)) ?? '']);
+  const names = [...variables.keys()].filter((name) => variableExists(name, dialect)).sort();
+  let rows = names.map((name) => [name, variables.get(storedName(name, dialect)) ?? '']);
   const condition = like === undefined ? where : nameLike(like);
   if (condition) {
     const resolve = (node: Expression): Compiled | undefined =>
       node.kind === 'column'
-        ? columnOf({ type: systemText(version), position: node.name.toLowerCase() === 'value' ? 1 : 0 }, 0)
+        ? columnOf({ type: systemText(dialect), position: node.name.toLowerCase() === 'value' ? 1 : 0 }, 0)
         : undefined;
     const { evaluate, type } = compile(condition, { environment, resolve });
     rows = rows.filter((row) => isTrue(evaluate({ environment, rows: [row] }), type));
   }
-  const lacking = like !== undefined && !variableExists(like.toLowerCase(), version);
+  const lacking = like !== undefined && !variableExists(like.toLowerCase(), dialect);
   if (rows.length === 0 && !lacking) throw new Unmodelled('server variables that have no bearing on locks', true);
   return { status: 'ok', columns: ['Variable_name', 'Value'], rows };
 }
@@ -35,13 +35,13 @@ export function showTables(_: ControlStatement, { instance, environment }: State
   return { status: 'ok', columns: [`Tables_in_${environment.database}`], rows: names.sort().map((name) => [name]) };
 }
 
-export function showEngineStatus(_: ControlStatement, { instance, version }: StatementRun): Outcome {
+export function showEngineStatus(_: ControlStatement, { instance, dialect }: StatementRun): Outcome {
   const { deadlocks, events } = instance.recorder;
   const latest = deadlocks.findLast((deadlock) => deadlock.detector === 'innodb');
   return {
     status: 'ok',
     columns: ['Type', 'Name', 'Status'],
-    rows: [['InnoDB', '', engineStatus(latest, version, events)]],
+    rows: [['InnoDB', '', engineStatus(latest, dialect, events)]],
   };
 }
 

@@ -1,5 +1,5 @@
 import { ER } from '../../../base/server-errors.js';
-import type { ServerVersion } from '../../../dialect/versions.js';
+import type { Dialect } from '../../../dialect/index.js';
 import { SqlError, Unmodelled } from '../../errors.js';
 import type { Compiled } from '../model.js';
 import { constant } from '../operands.js';
@@ -38,11 +38,12 @@ export function isDeterministic(name: string): boolean {
   return !VARYING.has(name);
 }
 
-function isMissing(name: string, version: ServerVersion): boolean {
-  if (name.startsWith('JSON_')) return !version.jsonType;
-  if (/^(MD5|SHA1?)$/.test(name)) return version.legacyHashesRemoved;
+function isMissing(name: string, dialect: Dialect): boolean {
+  if (name.startsWith('JSON_')) return !dialect.values.jsonFunctions;
+  if (/^(MD5|SHA1?)$/.test(name)) return dialect.values.legacyHashesRemoved;
   return (
-    /^(UUID_TO_BIN|BIN_TO_UUID|IS_UUID|REGEXP_(REPLACE|SUBSTR|INSTR))$/.test(name) && !version.uuidAndRegexpFunctions
+    /^(UUID_TO_BIN|BIN_TO_UUID|IS_UUID|REGEXP_(REPLACE|SUBSTR|INSTR))$/.test(name) &&
+    !dialect.values.uuidAndRegexpFunctions
   );
 }
 
@@ -51,7 +52,7 @@ export function compileCall(call: Call): Compiled {
   const name = call.name.toUpperCase();
   const definition = FUNCTIONS[name];
   if (!definition) throw new Unmodelled(`the function ${name}()`);
-  if (isMissing(name, environment.version))
+  if (isMissing(name, environment.dialect))
     throw new SqlError(ER.SP_DOES_NOT_EXIST, `FUNCTION ${environment.database}.${name} does not exist`);
   const [min, max, build] = definition;
   if (args.length < min || args.length > max) {

@@ -129,7 +129,7 @@ const ATAN = onDoubles(1, 2, (y, x = 1) => Math.atan2(y, x));
 export const MATH_FUNCTIONS: Definitions = {
   ABS: [1, 1, absolute],
   SIGN: [1, 1, (_, source) => lift(BIGINT, [double(source)], (value) => Math.sign(value) || 0)],
-  MOD: [2, 2, (call, left, right) => compileArithmetic('%', left, right, call.environment.version, call.describe)],
+  MOD: [2, 2, (call, left, right) => compileArithmetic('%', left, right, call.environment.dialect, call.describe)],
   ROUND: [1, 2, rounded(NEAREST)],
   TRUNCATE: [2, 2, rounded(TOWARDS_ZERO)],
   FLOOR: [1, 1, rounded(DOWN)],

@@ -69,7 +69,7 @@ function reading(type: DataType, read: (environment: Environment) => Value): Def
   return [0, 0, () => ({ type, evaluate: (frame) => read(frame.environment) })];
 }
 
-function release({ version: { number } }: Environment): string {
+function release({ dialect: { number } }: Environment): string {
   return `${Math.floor(number / 10_000)}.${Math.floor(number / 100) % 100}.${number % 100}`;
 }
 

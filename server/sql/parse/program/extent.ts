@@ -1,3 +1,4 @@
+import { grammarOf, mysql } from '../../../dialect/index.js';
 import type { BodyStatement } from '../../ast/index.js';
 import { skipObjectPreamble } from '../definition/definitions.js';
 import { Refusal } from '../refusal.js';
@@ -7,7 +8,7 @@ import { acceptProgramType, readProgram } from './programs.js';
 import { ProgramScope } from './scope.js';
 
 /** Few words are reserved in it, so a name that a later version reserves does not hide where the program ends. */
-const LENIENT_VERSION = 50700;
+const LENIENT_GRAMMAR = grammarOf(mysql(50700));
 
 export interface ProgramExtent {
   /** Where its last token ends. */
@@ -21,7 +22,7 @@ export interface ProgramExtent {
  * its outline is read. Undefined if that is broken.
  */
 export function programExtent(text: string): ProgramExtent | undefined {
-  const reader = new TokenReader(text, LENIENT_VERSION);
+  const reader = new TokenReader(text, LENIENT_GRAMMAR);
   try {
     reader.expect('CREATE');
     reader.accept('OR', 'REPLACE');

@@ -99,15 +99,19 @@ function liftWaitPolicy(reader: TokenReader): WaitPolicy {
   return 'skip-locked';
 }
 
-/** Like the server, keeps the hints that come before a malformed one, and reports nothing. */
+const JOIN_ORDER_HINT = /^(JOIN_(FIXED_ORDER|ORDER|PREFIX|SUFFIX)|(NO_)?(INDEX_)?MERGE)$/;
+
+/** Like the server, keeps the hints that come before a malformed or unknown one, and reports nothing. */
 export function liftHints(reader: TokenReader): OptimizerHint[] {
   if (reader.token.kind !== 'hint') return [];
   const hints: OptimizerHint[] = [];
   let name: string | undefined;
   let args: string[] | undefined;
-  for (const token of tokenize(reader.take().value, reader.version)) {
-    if (name === undefined) name = token.keyword;
-    else if (!args) {
+  for (const token of tokenize(reader.take().value, reader.grammar)) {
+    if (name === undefined) {
+      name = token.keyword;
+      if (!reader.has(JOIN_ORDER_HINT.test(name) ? 'joinOrderHints' : 'optimizerHints')) break;
+    } else if (!args) {
       if (token.keyword !== '(') break;
       args = [];
     } else if (token.keyword === ')') {

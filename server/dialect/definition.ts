@@ -1,0 +1,12 @@
+import type { RuleTable } from './release.js';
+
+/** What a table can be, and how it is changed. */
+export const DEFINITION = {
+  descendingIndexes: { mysql: 80001 },
+  checkConstraints: { mysql: 80016 },
+  instantAlter: { mysql: 80012 },
+  /** TRUNCATE makes a new table, which older read views cannot use. */
+  truncateRecreates: { mysql: 80000 },
+  /** A missing parent is error 1824 or 1822 instead of 1215, and dropping a parent 3730 instead of 1217. */
+  specificForeignKeyErrors: { mysql: 80003 },
+} as const satisfies RuleTable;

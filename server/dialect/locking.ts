@@ -1,0 +1,43 @@
+import type { Rules, RuleTable } from './release.js';
+
+/** Which locks are taken, who waits for whom, and who is the victim. */
+export const LOCKING = {
+  /** Undoing an insert first makes its implicit lock explicit, so the gap stays locked. */
+  undoneInsertKeepsGap: { mysql: 50726 },
+  /** The record past a clustered range's end gets a gap lock, or none, instead of a next-key lock. */
+  rangeEndLocksGapOnly: { mysql: 80018 },
+  /** A next-key request over a held record lock adds only the gap. */
+  nextKeyAddsOnlyGap: { mysql: 80018 },
+  /** An INSERT's duplicate check locks only the gap before the record that ends it. */
+  duplicateCheckEndsOnGap: { mysql: 80001 },
+  /** Below REPEATABLE READ a removed record's locks pass on only during a statement that checked a constraint. */
+  inheritsOnlyDuringChecks: { mysql: 80018 },
+  /** Below REPEATABLE READ a secondary record that does not match is unlocked even if its row was not. */
+  unlocksSecondaryAlone: { mysql: 80018 },
+  /** The victim is chosen from the whole cycle, not from its last two transactions. */
+  victimFromWholeCycle: { mysql: 80018 },
+  /** Each waiter notes one blocker, and a cycle made of those is seen first. */
+  notesOneBlocker: { mysql: 80018 },
+  /** Waiters are granted by how many others they block, then by age. */
+  contentionAwareGrants: { mysql: 80020 },
+  /** A holder of S that asks for X passes a session that waits for it. */
+  holderPassesWaiter: { mysql: 80029 },
+  /** Foreign keys are checked by the SQL layer with ordinary locking reads. */
+  sqlLayerForeignKeys: { mysql: 90600 },
+  /** Below REPEATABLE READ, InnoDB's foreign-key checks lock no gaps. */
+  foreignKeyChecksSkipGaps: { mysql: 50700 },
+  /** IGNORE passes over a row that a foreign key refuses. */
+  ignoreSkipsForeignKeyErrors: { mysql: 50700 },
+  updateMovesAutoIncrement: { mysql: 80000 },
+  /** A partitioned table takes no AUTO_INC lock. */
+  partitionsSkipAutoIncrementLock: { mysql: 50706 },
+  /** A victim's session leaves the transaction that BEGIN opened, rather than going on in a new one. */
+  victimLeavesTransaction: { mysql: 50700 },
+  metadataLocksFollowForeignKeys: { mysql: 80003 },
+  /** ALTER keeps out the writers of the parents whose cascades could reach its table. */
+  alterLocksCascadingParents: { mysql: [50705, 80003] },
+  /** LOCK TABLES ... READ waits for open transactions that wrote to the table. */
+  readLockWaitsForWriters: { mysql: 50705 },
+} as const satisfies RuleTable;
+
+export type LockingRules = Rules<typeof LOCKING>;

@@ -1,0 +1,29 @@
+export type Family = 'mysql';
+
+export interface Release {
+  readonly family: Family;
+  /** As in version comments: 80032. */
+  readonly number: number;
+}
+
+/** The release from which a rule holds; or that, and the release from which it holds no longer. */
+type Span = number | readonly [from: number, until: number];
+
+export type RuleTable = Record<string, Record<Family, Span>>;
+
+/** Whether each rule of a table holds on one release. */
+export type Rules<Table> = { readonly [Name in keyof Table]: boolean };
+
+export function mysql(number: number): Release {
+  return { family: 'mysql', number };
+}
+
+export function holdsOn({ family, number }: Release, spans: Record<Family, Span>): boolean {
+  const span = spans[family];
+  return typeof span === 'number' ? number >= span : number >= span[0] && number < span[1];
+}
+
+export function rulesOf<Table extends RuleTable>(table: Table, release: Release): Rules<Table> {
+  const rules = Object.entries(table).map(([name, spans]) => [name, holdsOn(release, spans)]);
+  return Object.fromEntries(rules) as Rules<Table>;
+}
