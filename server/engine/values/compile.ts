@@ -52,12 +52,15 @@ export function evaluateConstant(expression: Expression, environment: Environmen
 function remembered(source: Compiled): Compiled {
   let value: Value | undefined;
   let strict = false;
+  let clock: Environment['clock'];
   return {
     type: source.type,
     constant: true,
     evaluate(frame) {
-      if (value === undefined || strict !== frame.environment.strict) value = source.evaluate(frame);
-      strict = frame.environment.strict;
+      const { environment } = frame;
+      if (value === undefined || strict !== environment.strict || clock !== environment.clock)
+        value = source.evaluate(frame);
+      ({ strict, clock } = environment);
       return value;
     },
   };
@@ -102,6 +105,9 @@ class Compiler {
         return fixed(literalValue(node, environment.dialect));
       case 'placeholder':
         return fixed(environment.parameter(node.name));
+      case 'program-variable':
+        if (!environment.programVariable) throw new Unmodelled(`the variable ${node.name} in this place`);
+        return fixed(environment.programVariable(node));
       case 'system-variable':
         return fixed(environment.systemVariable(node.name, node.global));
       case 'user-variable':

@@ -1,5 +1,6 @@
 import type { Dialect } from '../../dialect/index.js';
-import type { Expression } from '../../sql/ast/index.js';
+import type { Expression, ProgramVariable } from '../../sql/ast/index.js';
+import type { Moment } from './calendar.js';
 
 /**
  * Always a primitive, and read together with its type. One stored value has one spelling, so `===` means "same bytes".
@@ -90,6 +91,10 @@ export interface Environment {
   userVariables: Map<string, TypedValue>;
   systemVariable(name: string, global: boolean): TypedValue;
   parameter(name: string): TypedValue;
+  /** Set while a stored program runs. */
+  programVariable?: (variable: ProgramVariable) => TypedValue;
+  /** From SET timestamp. Without it the time is the engine's fixed one. */
+  clock?: Moment;
   lastInsertId: Value;
   rowCount: number;
   foundRows: number;

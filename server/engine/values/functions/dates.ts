@@ -9,16 +9,15 @@ import {
   fromDayNumber,
   fullYear,
   type Moment,
-  NOW,
   SECOND,
   ZERO_MOMENT,
 } from '../calendar.js';
 import { toMoment } from '../convert.js';
 import { fieldsOf } from '../intervals.js';
-import { constant, count, lift, moment, type Operand, operand, peek, time } from '../operands.js';
+import { count, lift, moment, type Operand, operand, peek, time } from '../operands.js';
 import { BIGINT, DATE, hasDate, temporalType } from '../types.js';
 import type { Build, Definition, Definitions } from './call.js';
-import { unitOf } from './times.js';
+import { fromClock, unitOf } from './times.js';
 import { dayOfYear, weekday, weekOf } from './weeks.js';
 
 function clock(kind: 'datetime' | 'time'): Definition {
@@ -27,7 +26,11 @@ function clock(kind: 'datetime' | 'time'): Definition {
     if (scale > 6)
       throw new SqlError(ER.TOO_BIG_PRECISION, `Too-big precision ${scale} specified for '${name}'. Maximum is 6.`);
     const type = temporalType(kind, Math.max(scale, 0));
-    return constant(kind === 'time' ? NOW.time : formatDateTime(NOW, type.scale), type);
+    const unit = 10 ** (6 - type.scale);
+    return fromClock(type, (now) => {
+      const time = now.time - (now.time % unit);
+      return kind === 'time' ? time : formatDateTime({ ...now, time }, type.scale);
+    });
   };
   return [0, 1, build];
 }
@@ -88,7 +91,7 @@ function dateValue(date: Moment | undefined): string | null {
 
 const NOW_FUNCTION = clock('datetime');
 const TIME_NOW = clock('time');
-const TODAY: Definition = [0, 0, () => constant(formatDate(NOW), DATE)];
+const TODAY: Definition = [0, 0, () => fromClock(DATE, formatDate)];
 const DAY_OF_MONTH = datePart((date) => date.day, true);
 
 export const DATE_FUNCTIONS: Definitions = {

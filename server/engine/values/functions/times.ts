@@ -19,9 +19,9 @@ import {
 } from '../calendar.js';
 import { momentValue, timeValue, toExact, toMoment, toTime } from '../convert.js';
 import { compileDateAddition, MICROSECONDS_IN, MONTHS_IN } from '../intervals.js';
-import type { Compiled, DataType, Frame, Present } from '../model.js';
+import type { Compiled, DataType, Frame, Present, Value } from '../model.js';
 import { clamp, narrow, rescale } from '../numbers.js';
-import { constant, count, lift, moment, type Operand, operand, peek, text, time } from '../operands.js';
+import { count, lift, moment, type Operand, operand, peek, text, time } from '../operands.js';
 import { readZone } from '../read-temporal.js';
 import { BIGINT, decimalType, hasDate, isTextual, temporalType } from '../types.js';
 import type { Build, Call, Definitions } from './call.js';
@@ -102,8 +102,13 @@ function addTime(sign: 1 | -1): Build {
   };
 }
 
+/** The clock is read from the session that evaluates it, since a column's default is compiled once for all. */
+export function fromClock(type: DataType, read: (now: Moment) => Value): Compiled {
+  return { type, evaluate: ({ environment }) => read(environment.clock ?? NOW) };
+}
+
 const unixTimestamp: Build = (call, date) => {
-  if (call.args.length === 0) return constant(toUnixSeconds(NOW), BIGINT);
+  if (call.args.length === 0) return fromClock(BIGINT, toUnixSeconds);
   const scale = scaleOf(call, date);
   const read = moment(date);
   const present = (frame: Frame): Moment | null =>
