@@ -10,7 +10,7 @@ export {
   type TableDefinition,
 } from './catalog/schema.js';
 export type { QueuedLock } from './innodb/locks/owner.js';
-export { waitsFor } from './innodb/locks/queue.js';
+export { waitsFor } from './innodb/locks/blocking.js';
 export type { HeldMetadataLock } from './metadata/metadata-locks.js';
 export type { Instance } from './sessions/instance.js';
 export type { Session } from './sessions/session.js';

@@ -5,7 +5,7 @@ import { conflicts, covers, type RecordRequest, TABLE_COVERS } from '../../trace
 import type { Extent, LockEnd, LockReason, RecordLock, RecordMode, TableMode } from '../../trace/lock.js';
 import { NOT_YET, type Recorder } from '../../trace/recorder.js';
 import type { LockOwner, QueuedLock, Structure } from './owner.js';
-import { LockQueue } from './queue.js';
+import { LockQueue } from './blocking.js';
 import { Waits } from './waits.js';
 
 export interface LockRequest extends RecordRequest {

@@ -2,7 +2,7 @@ import type { IndexAddress } from '../../catalog/schema.js';
 import type { SqlError } from '../../errors.js';
 import type { Extent, Lock, RecordLock, RecordMode, TableLock } from '../../trace/lock.js';
 import type { Execution } from '../../trace/trace.js';
-import type { LockQueue } from './queue.js';
+import type { LockQueue } from './blocking.js';
 
 /** A session, as the lock managers see it. */
 export interface Waiter {

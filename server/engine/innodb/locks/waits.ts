@@ -3,7 +3,7 @@ import { deadlockError } from '../../errors.js';
 import type { LockEnd } from '../../trace/lock.js';
 import type { Recorder } from '../../trace/recorder.js';
 import type { LockOwner, QueuedLock } from './owner.js';
-import { type LockQueue, waitsFor } from './queue.js';
+import { type LockQueue, waitsFor } from './blocking.js';
 import { findDeadlock } from './wait-graph.js';
 
 /** How many of the waiters ahead a wait names: a long queue would otherwise be listed again for each member. */

@@ -1,138 +1,91 @@
-import { ER } from '../../../base/server-errors.js';
-import {
-  type Column,
-  type ForeignKey,
-  findColumn,
-  type IndexDefinition,
-  indexStartingWith,
-  type Row,
-  type TableDefinition,
-} from '../../catalog/schema.js';
-import { SqlError } from '../../errors.js';
+import { byName } from '../../catalog/schema.js';
+import type { Running } from '../../query/context.js';
 import type { StatementRun } from '../../sessions/frame.js';
-import type { Key } from '../../storage/record.js';
-import type { Table } from '../../storage/table.js';
-import { withGeneratedColumns } from '../../table-access/row-rules.js';
-import { convert, type Value } from '../../values/index.js';
-import type { RowWrite } from './row-writes.js';
+import type { Index } from '../../storage/index-tree.js';
+import type { IndexRecord, Key, Position } from '../../storage/record.js';
+import type { LockReason } from '../../trace/lock.js';
+import {
+  affectedChildren,
+  cascadeTo,
+  missingParent,
+  neededParent,
+  parentInUse,
+  type Relation,
+  restricts,
+} from './relations.js';
+import { lockForCheck } from './index-entries.js';
+import { type ForeignKeyChecks, type RowWrite, writeRow } from './row-writes.js';
 
-const MAX_CASCADE_DEPTH = 15;
+/** Foreign keys as InnoDB checks them: index by index, in the middle of the row's write. */
+export const INNODB_CHECKS: ForeignKeyChecks = {
+  *beforeEntry(write, index) {
+    for (const foreignKey of write.table.definition.foreignKeys) {
+      const needed = foreignKey.index === index.address.index && neededParent(write, foreignKey);
+      if (!needed) continue;
+      const { parent, parentIndex } = needed.relation;
+      yield* write.run.lockTable(parent, 0, 'IS', 'intention');
+      const found = yield* nextMatch(write.run, parent.index(parentIndex), needed.key, undefined, 'foreign-key-parent');
+      if (!found) throw missingParent(write.run, write.table.definition, foreignKey);
+    }
+  },
 
-/** One foreign key with both of its ends found. */
-export interface Relation {
-  foreignKey: ForeignKey;
-  child: Table;
-  parent: Table;
-  parentColumns: Column[];
-  parentIndex: IndexDefinition;
+  *afterDeleteMark(write, index) {
+    for (const { relation, key } of affectedChildren(write).sort((a, b) =>
+      byName(a.relation.foreignKey, b.relation.foreignKey),
+    )) {
+      if (relation.parentIndex === index.address.index) yield* followChildren(write, relation, key);
+    }
+  },
+};
+
+function* followChildren(write: RowWrite, relation: Relation, key: Key): Running<void> {
+  const { run } = write;
+  const { child, foreignKey } = relation;
+  const index = child.index(foreignKey.index);
+  const clustered = child.index(child.definition.clustered);
+  yield* run.lockTable(child, 0, 'IS', 'intention');
+  let last: IndexRecord | undefined;
+  for (;;) {
+    const record: IndexRecord | undefined = yield* nextMatch(run, index, key, last, 'foreign-key-child');
+    if (!record) return;
+    if (restricts(write, relation)) throw parentInUse(run, relation);
+    yield* run.lockTable(child, 0, 'IX', 'intention');
+    yield 'request';
+    const rowRecord = clustered.find(clustered.keyOf(record.row));
+    last = record;
+    if (rowRecord && !lockForCheck(run, clustered, rowRecord, 'X', 'record', 'foreign-key-cascade')) {
+      // After a wait InnoDB starts the whole check again, and so meets the children that it has already marked.
+      last = undefined;
+      yield 'wait';
+    } else if (rowRecord && !rowRecord.deleteMarked) yield* writeRow(cascadeTo(write, relation, rowRecord.row));
+  }
 }
 
-/** Undefined if the parent is missing, as it can be after `foreign_key_checks = 0`. */
-function relationOf(run: StatementRun, child: TableDefinition, foreignKey: ForeignKey): Relation | undefined {
-  const { database } = run.instance;
-  const parent = database.table(foreignKey.parentTable);
-  const parentIndex = parent && indexStartingWith(parent.definition, foreignKey.parentColumns);
-  if (!parentIndex) return undefined;
-  const parentColumns = foreignKey.parentColumns.map((name) => findColumn(parent.definition, name) as Column);
-  return { foreignKey, child: database.table(child.name) as Table, parent, parentColumns, parentIndex };
-}
-
-/** The relations whose children lose their parent's key by this write, each with that key. */
-export function affectedChildren({ run, table, before, after }: RowWrite): { relation: Relation; key: Key }[] {
-  if (!before) return [];
-  return run.instance.database.childrenOf(table.definition).flatMap(({ child, foreignKey }) => {
-    const relation = relationOf(run, child, foreignKey);
-    if (!relation || (after && !differsIn(relation.parentColumns, before, after))) return [];
-    const key = keyAcross(before, relation.parentColumns, foreignKey.columns);
-    return key ? [{ relation, key }] : [];
-  });
-}
-
-/** The parent that the new row needs, unless its key has a NULL or a cascade has just supplied it. */
-export function neededParent(write: RowWrite, foreignKey: ForeignKey): { relation: Relation; key: Key } | undefined {
-  const { run, table, after, cause } = write;
-  if (
-    !after ||
-    cause?.foreignKey === foreignKey ||
-    foreignKey.columns.some((column) => after[column.position] === null)
-  )
-    return undefined;
-  const relation = relationOf(run, table.definition, foreignKey);
-  if (!relation) throw missingParent(run, table.definition, foreignKey);
-  return { relation, key: keyAcross(after, foreignKey.columns, relation.parentColumns) as Key };
-}
-
-export function differsIn(columns: Column[], before: Row, after: Row): boolean {
-  return columns.some(({ position }) => before[position] !== after[position]);
-}
-
-/** Whether children of this write's row stop it, rather than follow it. */
-export function restricts(write: RowWrite, { foreignKey, child }: Relation): boolean {
-  if (!write.after) return foreignKey.onDelete === 'restrict';
-  if (foreignKey.onUpdate === 'restrict') return true;
-  // An update never cascades into a table that it has already changed, which could go on for ever.
-  for (let link: RowWrite | undefined = write; link; link = link.cause?.write)
-    if (link.table === child && link.after) return true;
-  return false;
-}
-
-/** The write that carries a parent's change over to one child row. */
-export function cascadeTo(write: RowWrite, { foreignKey, child, parentColumns }: Relation, before: Row): RowWrite {
-  let depth = 1;
-  for (let link = write.cause; link; link = link.write.cause) depth++;
-  if (depth >= MAX_CASCADE_DEPTH)
-    throw new SqlError(
-      ER.FK_DEPTH_EXCEEDED,
-      `Foreign key cascade delete/update exceeds max depth of ${MAX_CASCADE_DEPTH}.`,
-    );
-  const cascade = { run: write.run, checks: write.checks, table: child, before, cause: { write, foreignKey } };
-  const action = write.after ? foreignKey.onUpdate : foreignKey.onDelete;
-  if (action === 'cascade' && !write.after) return { ...cascade, after: undefined };
-  const key =
-    action === 'cascade' && write.after ? keyAcross(write.after, parentColumns, foreignKey.columns) : undefined;
-  const after = [...before];
-  for (const [part, { position }] of foreignKey.columns.entries()) after[position] = key?.[part] ?? null;
-  return { ...cascade, after: withGeneratedColumns(write.run, child.definition, after) };
-}
-
-export function missingParent(run: StatementRun, child: TableDefinition, foreignKey: ForeignKey): SqlError {
-  return new SqlError(ER.NO_REFERENCED_ROW_2, `Cannot add or update a child row: ${failure(run, child, foreignKey)}`);
-}
-
-export function parentInUse(run: StatementRun, { child, foreignKey }: Relation): SqlError {
-  return new SqlError(
-    ER.ROW_IS_REFERENCED_2,
-    `Cannot delete or update a parent row: ${failure(run, child.definition, foreignKey)}`,
-  );
-}
-
-export function foreignKeyClause({
-  name,
-  columns,
-  parentTable,
-  parentColumns,
-  onDelete,
-  onUpdate,
-}: ForeignKey): string {
-  const list = (names: string[]): string => names.map((each) => `\`${each}\``).join(', ');
-  const action = (event: string, taken: string): string =>
-    taken === 'restrict' ? '' : ` ON ${event} ${taken.replace('-', ' ').toUpperCase()}`;
-  const references = `REFERENCES \`${parentTable}\` (${list(parentColumns)})${action('DELETE', onDelete)}${action('UPDATE', onUpdate)}`;
-  return `CONSTRAINT \`${name}\` FOREIGN KEY (${list(columns.map((column) => column.name))}) ${references}`;
-}
-
-function failure(run: StatementRun, child: TableDefinition, foreignKey: ForeignKey): string {
-  return `a foreign key constraint fails (\`${run.environment.database}\`.\`${child.name}\`, ${foreignKeyClause(foreignKey)})`;
-}
-
-/** A row's values in the types of the other end's columns; undefined if one is NULL. */
-function keyAcross(row: Row, from: Column[], to: Column[]): Key | undefined {
-  const values = from.map(({ position }) => row[position] as Value);
-  if (values.includes(null)) return undefined;
-  return from.map(({ type }, part) => {
-    const target = (to[part] as Column).type;
-    return type.kind === 'string' || type.sql === target.sql
-      ? (values[part] as Value)
-      : convert(values[part] as Value, type, target);
-  });
+/** Share-locks its way to the next live record with this key, or to the gap where one would be. */
+function* nextMatch(
+  run: StatementRun,
+  index: Index,
+  key: Key,
+  last: IndexRecord | undefined,
+  reason: LockReason,
+): Running<IndexRecord | undefined> {
+  const start: Position = { key, side: -1 };
+  const locksGaps =
+    run.isolation === 'REPEATABLE READ' ||
+    run.isolation === 'SERIALIZABLE' ||
+    !run.dialect.locking.foreignKeyChecksSkipGaps;
+  for (let position: Position = last ?? start; ; ) {
+    yield 'request';
+    const record = index.after(position);
+    run.instance.recorder.onRead?.(index, position, record);
+    if (!index.startsWith(record, key)) {
+      if (locksGaps) lockForCheck(run, index, record, 'S', 'gap', reason);
+      return undefined;
+    }
+    if (!lockForCheck(run, index, record, 'S', record.deleteMarked && locksGaps ? 'next-key' : 'record', reason)) {
+      position = start;
+      yield 'wait';
+    } else if (record.deleteMarked) position = record;
+    else return record;
+  }
 }

@@ -2,7 +2,7 @@ import { ER } from '../../../base/server-errors.js';
 import type { AlterTableStatement } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import { missingParent, neededParent } from '../../innodb/rows/foreign-keys.js';
+import { missingParent, neededParent } from '../../innodb/rows/relations.js';
 import type { Running } from '../../query/context.js';
 import type { StatementRun } from '../../sessions/frame.js';
 import type { Table } from '../../storage/table.js';

@@ -2,7 +2,7 @@ import type { ControlStatement } from '../../../sql/ast/index.js';
 import { printExpression } from '../../../sql/index.js';
 import type { Column, IndexDefinition, KeyPart } from '../../catalog/schema.js';
 import { Unmodelled } from '../../errors.js';
-import { foreignKeyClause } from '../../innodb/rows/foreign-keys.js';
+import { foreignKeyClause } from '../../innodb/rows/relations.js';
 import type { StatementRun } from '../../sessions/frame.js';
 import { findDefinition } from '../../table-access/open-table.js';
 import type { Outcome } from '../../trace/trace.js';

@@ -1,5 +1,5 @@
-import type { Row } from '../../catalog/schema.js';
-import type { Running } from '../../query/context.js';
+import type { Row } from '../catalog/schema.js';
+import type { Running } from '../query/context.js';
 import {
   affectedChildren,
   cascadeTo,
@@ -8,9 +8,9 @@ import {
   neededParent,
   parentInUse,
   restricts,
-} from './foreign-keys.js';
-import { lookUp } from './look-up.js';
-import { type ForeignKeyChecks, type RowWrite, writeRow } from './row-writes.js';
+} from '../innodb/rows/relations.js';
+import { lookUp } from '../innodb/rows/look-up.js';
+import { type ForeignKeyChecks, type RowWrite, writeRow } from '../innodb/rows/row-writes.js';
 
 /** Foreign keys as the SQL layer checks them: ordinary locking reads, before the row is written. */
 export const SQL_LAYER_CHECKS: ForeignKeyChecks = { beforeRow: checkRow };
