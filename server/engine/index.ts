@@ -9,11 +9,10 @@ export {
   type KeyPart,
   type TableDefinition,
 } from './catalog/schema.js';
-export type { QueuedLock } from './innodb/locks/owner.js';
 export { waitsFor } from './innodb/locks/blocking.js';
+export type { QueuedLock } from './innodb/locks/owner.js';
 export type { HeldMetadataLock } from './metadata/metadata-locks.js';
-export type { Instance } from './sessions/instance.js';
-export type { Session } from './sessions/session.js';
+export type { Instance, Session } from './sessions/session.js';
 export { ISOLATION, isolationOf, isolationValue, storedValue, variableExists } from './sessions/variables.js';
 export { prepare, type ServerOptions, type Setup, SetupCache } from './simulation/setup.js';
 export { Simulation } from './simulation/simulation.js';
@@ -25,15 +24,18 @@ export { INDEX_START, Index } from './storage/index-tree.js';
 export { type IndexRecord, type Key, type Position, SUPREMUM } from './storage/record.js';
 export type { Table } from './storage/table.js';
 export { conflicts, covers, TABLE_CONFLICTS } from './trace/conflicts.js';
-export type { Extent, Lock, LockReason, MetadataLock, MetadataMode, RecordLock, TableMode } from './trace/lock.js';
+export type { Extent, LockReason, MetadataMode, TableMode } from './trace/lock.js';
 export { type LockRow, lockData, lockRow, modeText } from './trace/lock-rows.js';
 export { Playback } from './trace/playback.js';
 export type {
   Deadlock,
   DeadlockMember,
   Execution,
+  Lock,
+  MetadataLock,
   Outcome,
   PlanNote,
+  RecordLock,
   Step,
   Trace,
   TraceEvent,

@@ -3,9 +3,9 @@ import { BACK_OFF, deadlockError } from '../errors.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import { type Edge, findCycle } from '../innodb/locks/wait-graph.js';
 import { METADATA_CONFLICTS, METADATA_YIELDS_TO } from '../trace/conflicts.js';
-import type { LockEnd, LockReason, MetadataLock, MetadataMode } from '../trace/lock.js';
+import type { LockEnd, LockReason, MetadataMode } from '../trace/lock.js';
 import { NOT_YET, type Recorder } from '../trace/recorder.js';
-import type { DeadlockMember } from '../trace/trace.js';
+import type { DeadlockMember, MetadataLock } from '../trace/trace.js';
 
 /** `explicit` locks last until UNLOCK TABLES. */
 export type Duration = 'statement' | 'transaction' | 'explicit';

@@ -1,15 +1,15 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode } from '../../transcript/model.js';
 import { LockTable } from '../innodb/locks/lock-table.js';
+import type { Waiter } from '../innodb/locks/owner.js';
 import { Transactions } from '../innodb/transactions/transactions.js';
 import { MetadataLocks } from '../metadata/metadata-locks.js';
 import type { Database } from '../storage/database.js';
 import { Recorder } from '../trace/recorder.js';
-import type { Session } from './session.js';
 import type { Variables } from './variables.js';
 
 /** One simulated server: what its sessions share. */
-export class Instance {
+export class SharedState<Session extends Waiter> {
   readonly recorder = new Recorder();
   readonly locks: LockTable;
   readonly metadata: MetadataLocks;

@@ -1,15 +1,16 @@
 import type { IsolationLevel, TableLockRequest } from '../../sql/ast/index.js';
 import type { TableDefinition } from '../catalog/schema.js';
-import { type SqlError, Unmodelled } from '../errors.js';
+import type { SqlError } from '../errors.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import { SETUP_WRITER } from '../innodb/transactions/history.js';
 import { Transaction } from '../innodb/transactions/transaction.js';
-import type { Lock } from '../trace/lock.js';
-import type { Execution } from '../trace/trace.js';
-import { BIGINT, type Environment, type TypedValue } from '../values/index.js';
-import type { Instance } from './instance.js';
-import { systemText } from './system-text.js';
-import { ISOLATION, isolationOf, isSwitch, READ_ONLY, storedName, type Variables } from './variables.js';
+import type { Execution, Lock } from '../trace/trace.js';
+import type { Environment } from '../values/index.js';
+import { SessionEnvironment } from './environment.js';
+import type { SharedState } from './instance.js';
+import { ISOLATION, isolationOf, READ_ONLY, type Variables } from './variables.js';
+
+export type Instance = SharedState<Session>;
 
 /** One connection: its settings, its transaction, and whether it waits. */
 export class Session implements Waiter {
@@ -36,24 +37,7 @@ export class Session implements Waiter {
     readonly instance: Instance,
   ) {
     this.variables = instance.globals;
-    this.environment = {
-      dialect: instance.dialect,
-      strict: false,
-      userVariables: new Map(),
-      systemVariable: (variable, global) => this.readVariable(variable.toLowerCase(), global),
-      parameter: (parameter) => {
-        throw new Unmodelled(`the placeholder ${/^\d+$/.test(parameter) ? '?' : `:${parameter}`} without a value`);
-      },
-      lastInsertId: 0,
-      rowCount: -1,
-      foundRows: 0,
-      connectionId: instance.sessions.size + 1,
-      get database(): string {
-        return instance.database.name;
-      },
-      // Each session draws from its own stretch, so UUID() never repeats across them.
-      draws: instance.loading ? 0 : (instance.sessions.size + 1) * 2 ** 24,
-    };
+    this.environment = new SessionEnvironment(this, instance.sessions.size + 1);
   }
 
   isOn(variable: string): boolean {
@@ -113,14 +97,5 @@ export class Session implements Waiter {
       how === 'commit' ? 'commit' : 'rollback',
       (lock) => lock.duration === 'transaction',
     );
-  }
-
-  private readVariable(name: string, global: boolean): TypedValue {
-    const value = (global ? this.instance.globals : this.variables).get(storedName(name, this.instance.dialect));
-    if (value === undefined) throw new Unmodelled(`the variable @@${name}`, true);
-    if (isSwitch(name)) return { value: value === 'ON' ? 1 : 0, type: BIGINT };
-    return /^\d{1,15}$/.test(value)
-      ? { value: Number(value), type: BIGINT }
-      : { value, type: systemText(this.instance.dialect) };
   }
 }

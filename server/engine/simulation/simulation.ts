@@ -1,9 +1,9 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode, SessionStatement, Timeout } from '../../transcript/model.js';
 import { timeoutError } from '../errors.js';
-import type { Running } from '../query/context.js';
-import { Instance } from '../sessions/instance.js';
-import { Session } from '../sessions/session.js';
+import type { Running } from '../running.js';
+import { SharedState } from '../sessions/instance.js';
+import { type Instance, Session } from '../sessions/session.js';
 import type { Variables } from '../sessions/variables.js';
 import { readStatement } from '../statements/dispatch.js';
 import { DONE, WAITING } from '../statements/outcomes.js';
@@ -31,7 +31,7 @@ export class Simulation {
     purge: PurgeMode,
     loading = false,
   ) {
-    this.instance = new Instance(dialect, database.fork(), globals, purge, loading);
+    this.instance = new SharedState(dialect, database.fork(), globals, purge, loading);
     for (const name of sessions) this.instance.sessions.set(name, new Session(name, this.instance));
   }
 

@@ -3,8 +3,8 @@ import type { Dialect } from '../../dialect/index.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { parseStatement, syntaxErrorMessage, syntaxFeatures } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
-import type { Running } from '../query/context.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Outcome } from '../trace/trace.js';
 import { alterTable } from './definition/alter-table.js';
 import { createTable } from './definition/create-table.js';
@@ -22,7 +22,7 @@ import { showCreateTable } from './show/show-create-table.js';
 import { begin, endTransaction, releaseSavepoint, rollBackToSavepoint, setSavepoint } from './transaction-control.js';
 import { update } from './update.js';
 
-type Handler<S> = (statement: S, run: StatementRun) => Running<Outcome> | Outcome;
+type Handler<S> = (statement: S, frame: StatementFrame) => Running<Outcome> | Outcome;
 type Handlers = { [Kind in Statement['kind']]: Handler<Statement & { kind: Kind }> };
 
 const unmodelled = (what: string) => (): never => {
@@ -52,7 +52,7 @@ const HANDLERS: Handlers = {
   'show-tables': showTables,
   'show-create-table': showCreateTable,
   prepare: prepareText,
-  execute: (statement, run) => dispatch(readStatement(boundText(statement, run), run.dialect), run),
+  execute: (statement, frame) => dispatch(frame.enter(readStatement(boundText(statement, frame), frame.dialect))),
   deallocate,
   'create-table': createTable,
   'alter-table': alterTable,
@@ -84,11 +84,11 @@ const HANDLERS: Handlers = {
   },
 };
 
-export function dispatch(statement: Statement, run: StatementRun): Running<Outcome> | Outcome {
-  const { environment, session } = run;
+export function dispatch(frame: StatementFrame): Running<Outcome> | Outcome {
+  const { statement, environment, session } = frame;
   const strictMode = session.hasSqlMode('STRICT_') || session.hasSqlMode('TRADITIONAL');
   environment.strict = strictMode && 'ignore' in statement && !statement.ignore;
-  return (HANDLERS[statement.kind] as Handler<Statement>)(statement, run);
+  return (HANDLERS[statement.kind] as Handler<Statement>)(statement, frame);
 }
 
 /** The statement as this version reads it: syntax that it lacks is its error. */

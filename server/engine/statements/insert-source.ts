@@ -2,9 +2,9 @@ import { ER } from '../../base/server-errors.js';
 import type { ColumnReference, Expression, InsertStatement, Query, SelectItem } from '../../sql/ast/index.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
-import type { Running } from '../query/context.js';
 import { openQuery, prepareExpressions } from '../query/index.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
 import { columnOf, defaultOf, settleNulls, withGeneratedColumns } from '../table-access/row-rules.js';
 import {
@@ -33,13 +33,13 @@ export function openNewRows(
   statement: InsertStatement,
   table: Table,
   alsoSelected: ColumnReference[],
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<NewRows> {
   const { source } = statement;
-  const builder = new RowBuilder(statement, table.definition, run);
+  const builder = new RowBuilder(statement, table.definition, frame);
   return source.kind === 'values'
-    ? listedRows(source.rows, builder, run)
-    : selectedRows(source.query, alsoSelected, table, builder, run);
+    ? listedRows(source.rows, builder, frame)
+    : selectedRows(source.query, alsoSelected, table, builder, frame);
 }
 
 export function namedColumn(table: TableDefinition, name: string): Column {
@@ -56,7 +56,7 @@ export function refuseGenerated(table: TableDefinition, column: Column): void {
     );
 }
 
-function* listedRows(lists: Expression[][], builder: RowBuilder, run: StatementRun): Running<NewRows> {
+function* listedRows(lists: Expression[][], builder: RowBuilder, frame: StatementFrame): Running<NewRows> {
   const { table, columns } = builder;
   const computed: Expression[] = [];
   for (const [number, list] of lists.entries()) {
@@ -66,8 +66,9 @@ function* listedRows(lists: Expression[][], builder: RowBuilder, run: StatementR
   }
   const resolve = (node: Expression): Compiled | undefined =>
     node.kind === 'column' ? columnOf(namedColumn(table, node.name), 0) : undefined;
-  const formulas = computed.length > 0 ? yield* prepareExpressions(computed, run, { changesData: true, resolve }) : [];
-  const { environment } = run;
+  const formulas =
+    computed.length > 0 ? yield* prepareExpressions(computed, frame, { changesData: true, resolve }) : [];
+  const { environment } = frame;
   let [rowsRead, formulasUsed] = [0, 0];
   function* next(): Running<Value[] | undefined> {
     const list = lists[rowsRead++];
@@ -92,9 +93,9 @@ function* selectedRows(
   extra: ColumnReference[],
   target: Table,
   builder: RowBuilder,
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<NewRows> {
-  const result = yield* openQuery(withItems(query, extra), run, { target });
+  const result = yield* openQuery(withItems(query, extra), frame, { target });
   const inserted = result.columns.slice(0, result.columns.length - extra.length);
   builder.checkCount(inserted.length, 1);
   const selected: NewRows['selected'] & {} = { columns: result.columns, row: [] };
@@ -130,7 +131,7 @@ class RowBuilder {
   constructor(
     private readonly statement: InsertStatement,
     readonly table: TableDefinition,
-    private readonly run: StatementRun,
+    private readonly frame: StatementFrame,
   ) {
     const { columns, source } = statement;
     const givesNothing = source.kind === 'values' && source.rows[0]?.length === 0;
@@ -139,7 +140,7 @@ class RowBuilder {
     const repeated = this.columns.find((column, at) => this.columns.indexOf(column) < at);
     if (repeated) throw new SqlError(ER.FIELD_SPECIFIED_TWICE, `Column '${repeated.name}' specified twice`);
     this.omitted = table.columns.filter((column) => !this.columns.includes(column));
-    this.options = { ...run.storeOptions(table), row: 0 };
+    this.options = { ...frame.storeOptions(table), row: 0 };
   }
 
   checkCount(values: number, row: number): void {
@@ -160,7 +161,7 @@ class RowBuilder {
   }
 
   private storeDefault(row: Value[], column: Column): void {
-    const value = defaultOf(this.run, this.table, column, row);
+    const value = defaultOf(this.frame, this.table, column, row);
     if (value === undefined && this.options.strict)
       throw new SqlError(ER.NO_DEFAULT_FOR_FIELD, `Field '${column.name}' doesn't have a default value`);
     row[column.position] = value === undefined ? implicitDefault(column.type) : value;
@@ -175,8 +176,8 @@ class RowBuilder {
   /** Outside strict mode only a single row's NULL is an error. */
   finish(row: Value[], oneOfMany: boolean): Value[] {
     for (const column of this.omitted) if (dependsOnRow(column)) this.storeDefault(row, column);
-    settleNulls(this.run, this.table, row, this.statement.ignore || (oneOfMany && !this.options.strict), true);
-    withGeneratedColumns(this.run, this.table, row);
+    settleNulls(this.frame, this.table, row, this.statement.ignore || (oneOfMany && !this.options.strict), true);
+    withGeneratedColumns(this.frame, this.table, row);
     return row;
   }
 }

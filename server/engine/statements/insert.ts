@@ -7,8 +7,8 @@ import { AutoIncrement } from '../innodb/rows/auto-increment.js';
 import { DuplicateKey } from '../innodb/rows/index-entries.js';
 import { lookUp } from '../innodb/rows/look-up.js';
 import { partOf } from '../innodb/rows/row-writes.js';
-import type { Running } from '../query/context.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
 import { changeRow, isIgnorable, refuseTriggers, rowWrite } from '../table-access/row-changes.js';
 import { enforceChecks } from '../table-access/row-rules.js';
@@ -18,12 +18,12 @@ import { type NewRows, openNewRows } from './insert-source.js';
 import { prepareUpsert, sourceColumnsOf, type Upsert } from './upsert.js';
 
 /** INSERT, INSERT IGNORE, REPLACE and ON DUPLICATE KEY UPDATE. */
-export function* insert(statement: InsertStatement, run: StatementRun): Running<Outcome> {
-  const table = yield* run.openTable(statement.table, 'write');
-  refuseTriggers(run, table, 'insert');
-  const rows = yield* openNewRows(statement, table, sourceColumnsOf(statement, table), run);
-  const upsert = statement.onDuplicate && (yield* prepareUpsert(statement, table, rows, run));
-  return yield* new Insertion(statement, table, rows, upsert, run).insertAll();
+export function* insert(statement: InsertStatement, frame: StatementFrame): Running<Outcome> {
+  const table = yield* frame.openTable(statement.table, 'write');
+  refuseTriggers(frame, table, 'insert');
+  const rows = yield* openNewRows(statement, table, sourceColumnsOf(statement, table), frame);
+  const upsert = statement.onDuplicate && (yield* prepareUpsert(statement, table, rows, frame));
+  return yield* new Insertion(statement, table, rows, upsert, frame).insertAll();
 }
 
 class Insertion {
@@ -35,10 +35,10 @@ class Insertion {
     private readonly table: Table,
     private readonly rows: NewRows,
     private readonly upsert: Upsert | undefined,
-    private readonly run: StatementRun,
+    private readonly frame: StatementFrame,
   ) {
     const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
-    this.autoIncrement = column && new AutoIncrement(run, table, column, rows.count);
+    this.autoIncrement = column && new AutoIncrement(frame, table, column, rows.count);
     this.needsNumbers =
       column !== undefined ||
       table.definition.columns.at(-1)?.hidden === 'row-id' ||
@@ -46,52 +46,52 @@ class Insertion {
   }
 
   *insertAll(): Running<Outcome> {
-    const { statement, rows, run } = this;
-    run.transaction.overwritesDuplicates = statement.replace || this.upsert !== undefined;
+    const { statement, rows, frame } = this;
+    frame.transaction.overwritesDuplicates = statement.replace || this.upsert !== undefined;
     let affected = 0;
     for (let row = yield* rows.next(); row; row = yield* rows.next()) {
-      if (++run.instance.database.rowsInserted > LIMITS.rows) throw new TooManyRows();
+      if (++frame.instance.database.rowsInserted > LIMITS.rows) throw new TooManyRows();
       try {
         affected += yield* this.insertOne(row);
       } catch (error) {
-        if (!statement.ignore || !isIgnorable(error, run)) throw error;
+        if (!statement.ignore || !isIgnorable(error, frame)) throw error;
         this.autoIncrement?.notInserted();
       }
     }
-    run.environment.lastInsertId = this.autoIncrement?.first ?? run.environment.lastInsertId;
+    frame.environment.lastInsertId = this.autoIncrement?.first ?? frame.environment.lastInsertId;
     return { status: 'ok', affected };
   }
 
   /** Returns how many rows the server counts as affected. */
   private *insertOne(row: Value[]): Running<number> {
-    const { table, run, upsert } = this;
-    enforceChecks(run, table.definition, row);
+    const { table, frame, upsert } = this;
+    enforceChecks(frame, table.definition, row);
     let ready = this.needsNumbers ? (): Running<void> => this.numberRow(row) : undefined;
     for (let deleted = 0; ; deleted++, ready = undefined) {
       try {
-        yield* changeRow(rowWrite(run, table, undefined, row), ready);
+        yield* changeRow(rowWrite(frame, table, undefined, row), ready);
         if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
         return deleted + 1;
       } catch (error) {
-        if (!(error instanceof DuplicateKey) || !run.transaction.overwritesDuplicates) throw error;
-        const existing = yield* lookUp(run, table, error.address.index, error.key, 'X', 'duplicate-row').next();
+        if (!(error instanceof DuplicateKey) || !frame.transaction.overwritesDuplicates) throw error;
+        const existing = yield* lookUp(frame, table, error.address.index, error.key, 'X', 'duplicate-row').next();
         if (!existing) throw error;
         if (upsert) {
           this.autoIncrement?.notInserted();
           return (yield* upsert(existing, row)) ? 2 : 0;
         }
-        refuseTriggers(run, table, 'delete');
+        refuseTriggers(frame, table, 'delete');
         if (this.replacesInPlace(error)) return deleted + (yield* this.overwrite(existing, row));
-        yield* changeRow({ ...rowWrite(run, table, existing, undefined), replacement: row });
+        yield* changeRow({ ...rowWrite(frame, table, existing, undefined), replacement: row });
       }
     }
   }
 
   private *numberRow(row: Value[]): Running<void> {
-    const { table, statement, run } = this;
+    const { table, statement, frame } = this;
     if (this.autoIncrement) yield* this.autoIncrement.fill(row);
     const last = table.definition.columns.at(-1);
-    if (last?.hidden === 'row-id') row[last.position] = run.instance.database.nextRowId++;
+    if (last?.hidden === 'row-id') row[last.position] = frame.instance.database.nextRowId++;
     if (statement.partitions && !statement.partitions.includes(table.parts[partOf(table, row)]?.name ?? '')) {
       throw new SqlError(ER.ROW_DOES_NOT_MATCH_GIVEN_PARTITION_SET, 'Found a row not matching the given partition set');
     }
@@ -101,14 +101,14 @@ class Insertion {
   private replacesInPlace({ address }: DuplicateKey): boolean {
     const { definition } = this.table;
     const isLastUnique = definition.indexes.findLast((index) => index.unique) === address.index;
-    return isLastUnique && this.run.instance.database.childrenOf(definition).length === 0;
+    return isLastUnique && this.frame.instance.database.childrenOf(definition).length === 0;
   }
 
   private *overwrite(existing: Row, row: Value[]): Running<number> {
     const last = this.table.definition.columns.at(-1);
     if (last?.hidden === 'row-id') row[last.position] = existing[last.position] as Value;
     const changes = row.some((value, position) => value !== existing[position]);
-    if (changes) yield* changeRow(rowWrite(this.run, this.table, existing, row));
+    if (changes) yield* changeRow(rowWrite(this.frame, this.table, existing, row));
     if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
     return changes ? 2 : 1;
   }

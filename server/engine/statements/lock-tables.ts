@@ -1,9 +1,10 @@
 import { ER } from '../../base/server-errors.js';
 import type { ControlStatement, TableLockRequest } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
+import { lockTable } from '../innodb/rows/table-locks.js';
 import type { MetadataRequest } from '../metadata/metadata-locks.js';
-import type { Running } from '../query/context.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import { announceWrite, findDefinition, findTable, lockDefinition } from '../table-access/open-table.js';
 import { EVERY_CHANGE, relatedTables, type TableUse } from '../table-access/related-tables.js';
 import type { Outcome } from '../trace/trace.js';
@@ -12,18 +13,18 @@ import { commit, releaseLockedTables } from './transaction-control.js';
 
 export function* lockTables(
   { tables }: ControlStatement & { kind: 'lock-tables' },
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<Outcome> {
-  const { session } = run;
-  yield* commit(run);
+  const { session } = frame;
+  yield* commit(frame);
   releaseLockedTables(session);
   // Dumps lock each table to load it, and the set-up has no one to keep out.
-  if (run.instance.loading) return DONE;
+  if (frame.instance.loading) return DONE;
   session.lockedTables = tables;
   try {
-    const wanted = withRelatedTables(tables, run);
-    yield* lockDefinitions(wanted, run);
-    if (!session.isOn('autocommit') && session.isOn('innodb_table_locks')) yield* lockInInnoDb(wanted, run);
+    const wanted = withRelatedTables(tables, frame);
+    yield* lockDefinitions(wanted, frame);
+    if (!session.isOn('autocommit') && session.isOn('innodb_table_locks')) yield* lockInInnoDb(wanted, frame);
   } catch (error) {
     releaseLockedTables(session);
     throw error;
@@ -31,9 +32,9 @@ export function* lockTables(
   return DONE;
 }
 
-export function* unlockTables(_: ControlStatement, run: StatementRun): Running<Outcome> {
-  const { session, instance } = run;
-  if (session.lockedTables) yield* commit(run);
+export function* unlockTables(_: ControlStatement, frame: StatementFrame): Running<Outcome> {
+  const { session, instance } = frame;
+  if (session.lockedTables) yield* commit(frame);
   session.lockedTables = undefined;
   session.holdsGlobalReadLock = false;
   instance.metadata.release(session, 'unlock-tables', (lock) => lock.duration === 'explicit');
@@ -42,22 +43,22 @@ export function* unlockTables(_: ControlStatement, run: StatementRun): Running<O
 
 export function* flushTables(
   { tables, readLock }: ControlStatement & { kind: 'flush-tables' },
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<Outcome> {
-  const { session, instance } = run;
+  const { session, instance } = frame;
   if (readLock && session.lockedTables) throw lockedTablesError();
-  yield* commit(run);
+  yield* commit(frame);
   if (!readLock || instance.loading) return DONE;
   if (tables.length > 0) {
     for (const name of tables)
-      yield* lockDefinition(run, findDefinition(run, name).name, 'SHARED_NO_WRITE', 'lock-tables', 'explicit');
+      yield* lockDefinition(frame, findDefinition(frame, name).name, 'SHARED_NO_WRITE', 'lock-tables', 'explicit');
     session.lockedTables = tables.map((table) => ({ table, mode: 'read' }));
     return DONE;
   }
-  announceRunningStatements(run);
+  announceRunningStatements(frame);
   const request = { name: '', mode: 'SHARED', reason: 'global-read-lock', duration: 'explicit' } as const;
-  yield* run.lockMetadata({ ...request, scope: 'global' });
-  yield* run.lockMetadata({ ...request, scope: 'commit' });
+  yield* frame.lockMetadata({ ...request, scope: 'global' });
+  yield* frame.lockMetadata({ ...request, scope: 'commit' });
   session.holdsGlobalReadLock = true;
   return DONE;
 }
@@ -70,34 +71,40 @@ function lockedTablesError(): SqlError {
 }
 
 /** A table locked for writing brings along those that its foreign keys could reach. */
-function withRelatedTables(tables: TableLockRequest[], run: StatementRun): TableUse[] {
+function withRelatedTables(tables: TableLockRequest[], frame: StatementFrame): TableUse[] {
   return tables.flatMap(({ table: name, mode }) => {
-    const table = findDefinition(run, name);
-    const follows = mode === 'write' && run.dialect.locking.metadataLocksFollowForeignKeys;
+    const table = findDefinition(frame, name);
+    const follows = mode === 'write' && frame.dialect.locking.metadataLocksFollowForeignKeys;
     return [
       { name: table.name, written: mode === 'write' },
-      ...(follows ? relatedTables(run, table, EVERY_CHANGE) : []),
+      ...(follows ? relatedTables(frame, table, EVERY_CHANGE) : []),
     ];
   });
 }
 
 /** In name order, so that two LOCK TABLES cannot cross. */
-function* lockDefinitions(wanted: TableUse[], run: StatementRun): Running<void> {
-  if (wanted.some(({ written }) => written)) yield* announceWrite(run, 'global');
+function* lockDefinitions(wanted: TableUse[], frame: StatementFrame): Running<void> {
+  if (wanted.some(({ written }) => written)) yield* announceWrite(frame, 'global');
   for (const { name, written } of wanted.toSorted((a, b) => Number(a.name > b.name) - Number(a.name < b.name))) {
-    yield* lockDefinition(run, name, written ? 'SHARED_NO_READ_WRITE' : 'SHARED_READ_ONLY', 'lock-tables', 'explicit');
+    yield* lockDefinition(
+      frame,
+      name,
+      written ? 'SHARED_NO_READ_WRITE' : 'SHARED_READ_ONLY',
+      'lock-tables',
+      'explicit',
+    );
   }
 }
 
-function* lockInInnoDb(wanted: TableUse[], run: StatementRun): Running<void> {
+function* lockInInnoDb(wanted: TableUse[], frame: StatementFrame): Running<void> {
   for (const { name, written } of wanted) {
-    const table = findTable(run, { name });
-    for (const part of table.parts.keys()) yield* run.lockTable(table, part, written ? 'X' : 'S', 'lock-tables');
+    const table = findTable(frame, { name });
+    for (const part of table.parts.keys()) yield* lockTable(frame, table, part, written ? 'X' : 'S', 'lock-tables');
   }
 }
 
 /** Writers take the global intention lock only once it matters. These began before it did, and must end first. */
-function announceRunningStatements({ instance, session }: StatementRun): void {
+function announceRunningStatements({ instance, session }: StatementFrame): void {
   if (instance.metadata.globalReadLockInUse) return;
   const request: Omit<MetadataRequest, 'duration'> = {
     scope: 'global',

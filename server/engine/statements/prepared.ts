@@ -2,8 +2,8 @@ import { ER } from '../../base/server-errors.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
 import { parseStatement, placeholdersOf } from '../../sql/index.js';
 import { SqlError } from '../errors.js';
-import type { Running } from '../query/context.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
 import type { Outcome } from '../trace/trace.js';
 import { displayText, sqlLiteral } from '../values/index.js';
@@ -12,24 +12,24 @@ import { evaluate } from './set.js';
 
 export function* prepareText(
   { name, text }: ControlStatement & { kind: 'prepare' },
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<Outcome> {
-  const { value, type } = yield* evaluate(text, run);
+  const { value, type } = yield* evaluate(text, frame);
   const sql = displayText(value, type) ?? 'NULL';
-  run.session.prepared.delete(name.toLowerCase());
-  const statement = parseStatement(sql, run.dialect.grammar);
+  frame.session.prepared.delete(name.toLowerCase());
+  const statement = parseStatement(sql, frame.dialect.grammar);
   if (statement.kind === 'invalid') throw new SqlError(statement.code, statement.message);
   if (statement.kind === 'prepare' || statement.kind === 'execute' || statement.kind === 'deallocate') {
     throw new SqlError(ER.UNSUPPORTED_PS, 'This command is not supported in the prepared statement protocol yet');
   }
-  run.session.prepared.set(name.toLowerCase(), sql);
+  frame.session.prepared.set(name.toLowerCase(), sql);
   return DONE;
 }
 
 /** The prepared text with its values written in, since the server plans it afresh for them. */
 export function boundText(
   { name, using }: ControlStatement & { kind: 'execute' },
-  { session, environment }: StatementRun,
+  { session, environment }: StatementFrame,
 ): string {
   const sql = preparedText(session, name, 'EXECUTE');
   const placeholders = placeholdersOf(sql);
@@ -40,7 +40,7 @@ export function boundText(
   }, sql);
 }
 
-export function deallocate({ name }: ControlStatement & { kind: 'deallocate' }, { session }: StatementRun): Outcome {
+export function deallocate({ name }: ControlStatement & { kind: 'deallocate' }, { session }: StatementFrame): Outcome {
   preparedText(session, name, 'DEALLOCATE PREPARE');
   session.prepared.delete(name.toLowerCase());
   return DONE;

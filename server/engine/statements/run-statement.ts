@@ -1,11 +1,11 @@
 import { ER } from '../../base/server-errors.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { BACK_OFF, SqlError, Unmodelled } from '../errors.js';
-import type { Running } from '../query/context.js';
-import { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
 import type { Session } from '../sessions/session.js';
 import type { Outcome } from '../trace/trace.js';
 import { dispatch } from './dispatch.js';
+import { openFrame } from './open-frame.js';
 
 /** Runs a statement to its end: undone if it fails, and committed if it is a transaction of its own. */
 export function* runStatement(statement: Statement, session: Session): Running<Outcome> {
@@ -13,7 +13,7 @@ export function* runStatement(statement: Statement, session: Session): Running<O
   const mark = open?.changes.length ?? 0;
   let outcome: Outcome;
   try {
-    const result = dispatch(statement, new StatementRun(session));
+    const result = dispatch(openFrame(statement, session));
     outcome = 'status' in result ? result : yield* result;
   } catch (error) {
     if (error === BACK_OFF) return yield* runStatement(statement, session);

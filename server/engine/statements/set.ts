@@ -1,9 +1,9 @@
 import { ER } from '../../base/server-errors.js';
 import type { ControlStatement, Expression, SetItem, VariableScope } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
-import type { Running } from '../query/context.js';
 import { prepareExpressions } from '../query/index.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
 import {
   ISOLATION,
@@ -20,51 +20,54 @@ import { displayText, evaluateConstant, type TypedValue } from '../values/index.
 import { DONE } from './outcomes.js';
 import { commit } from './transaction-control.js';
 
-export function* setVariables({ items }: ControlStatement & { kind: 'set' }, run: StatementRun): Running<Outcome> {
+export function* setVariables({ items }: ControlStatement & { kind: 'set' }, frame: StatementFrame): Running<Outcome> {
   for (const item of items) {
     if (item.kind === 'user')
-      run.environment.userVariables.set(item.name.toLowerCase(), yield* evaluate(item.value, run));
-    else if (item.kind === 'system') yield* setSystemVariable(item, run);
+      frame.environment.userVariables.set(item.name.toLowerCase(), yield* evaluate(item.value, frame));
+    else if (item.kind === 'system') yield* setSystemVariable(item, frame);
   }
   return DONE;
 }
 
 export function setTransaction(
   { scope, isolation, readOnly }: ControlStatement & { kind: 'set-transaction' },
-  { session }: StatementRun,
+  { session }: StatementFrame,
 ): Outcome {
   if (isolation) assign(session, ISOLATION, isolationValue(isolation), scope);
   if (readOnly !== undefined) assign(session, READ_ONLY, readOnly ? 'ON' : 'OFF', scope);
   return DONE;
 }
 
-export function* evaluateAll({ expressions }: ControlStatement & { kind: 'do' }, run: StatementRun): Running<Outcome> {
-  for (const expression of expressions) yield* evaluate(expression, run);
+export function* evaluateAll(
+  { expressions }: ControlStatement & { kind: 'do' },
+  frame: StatementFrame,
+): Running<Outcome> {
+  for (const expression of expressions) yield* evaluate(expression, frame);
   return DONE;
 }
 
-export function* evaluate(expression: Expression, run: StatementRun): Running<TypedValue> {
-  const { environment } = run;
+export function* evaluate(expression: Expression, frame: StatementFrame): Running<TypedValue> {
+  const { environment } = frame;
   if (expression.kind === 'literal') return evaluateConstant(expression, environment);
-  const formulas = yield* prepareExpressions([expression], run, { changesData: false });
+  const formulas = yield* prepareExpressions([expression], frame, { changesData: false });
   const formula = formulas[0] as (typeof formulas)[number];
   return { value: yield* formula.evaluate({ environment, rows: [] }), type: formula.type };
 }
 
 function* setSystemVariable(
   { name: written, scope, value }: SetItem & { kind: 'system' },
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<void> {
-  const { session, dialect, instance } = run;
+  const { session, dialect, instance } = frame;
   const name = storedName(written, dialect);
   if (isReadOnlyVariable(name))
     throw new SqlError(ER.INCORRECT_GLOBAL_LOCAL_VAR, `Variable '${name}' is a read only variable`);
   let text = (scope === 'global' ? initialVariables(dialect) : instance.globals).get(name) ?? '';
   if (value.kind !== 'default') {
-    const result = yield* evaluate(value, run);
+    const result = yield* evaluate(value, frame);
     text = storedValue(name, displayText(result.value, result.type) ?? 'NULL');
   }
-  if (name === 'autocommit' && scope !== 'global' && text === 'ON' && !session.isOn(name)) yield* commit(run);
+  if (name === 'autocommit' && scope !== 'global' && text === 'ON' && !session.isOn(name)) yield* commit(frame);
   assign(session, name, text, scope);
 }
 

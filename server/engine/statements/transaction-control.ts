@@ -2,8 +2,8 @@ import { ER } from '../../base/server-errors.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import type { Savepoint } from '../innodb/transactions/transaction.js';
-import type { Running } from '../query/context.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
 import { announceWrite } from '../table-access/open-table.js';
 import type { Outcome } from '../trace/trace.js';
@@ -12,16 +12,16 @@ import { DONE } from './outcomes.js';
 type Of<Kind> = ControlStatement & { kind: Kind };
 
 /** Also what DDL, LOCK TABLES and a new BEGIN do to an open transaction. */
-export function* commit(run: StatementRun): Running<void> {
-  if (run.session.transaction?.changes.length) yield* announceWrite(run, 'commit');
-  run.session.end('commit');
+export function* commit(frame: StatementFrame): Running<void> {
+  if (frame.session.transaction?.changes.length) yield* announceWrite(frame, 'commit');
+  frame.session.end('commit');
 }
 
-export function* begin({ consistentSnapshot, readOnly }: Of<'begin'>, run: StatementRun): Running<Outcome> {
-  const { session, instance } = run;
+export function* begin({ consistentSnapshot, readOnly }: Of<'begin'>, frame: StatementFrame): Running<Outcome> {
+  const { session, instance } = frame;
   // Unlike COMMIT, a BEGIN that ends a transaction does not put the session's own isolation level back.
   session.next = { ...session.next, isolation: session.isolation };
-  yield* commit(run);
+  yield* commit(frame);
   releaseLockedTables(session);
   const transaction = session.begin(false, readOnly);
   transaction.engaged = consistentSnapshot;
@@ -29,10 +29,10 @@ export function* begin({ consistentSnapshot, readOnly }: Of<'begin'>, run: State
   return DONE;
 }
 
-export function* endTransaction({ kind, chain }: Of<'commit' | 'rollback'>, run: StatementRun): Running<Outcome> {
-  const { session } = run;
+export function* endTransaction({ kind, chain }: Of<'commit' | 'rollback'>, frame: StatementFrame): Running<Outcome> {
+  const { session } = frame;
   const next = { isolation: session.isolation, readOnly: session.transaction?.readOnly };
-  if (kind === 'commit') yield* commit(run);
+  if (kind === 'commit') yield* commit(frame);
   else session.end('rollback');
   session.next = chain ? next : {};
   if (chain) session.begin(false);
@@ -49,9 +49,9 @@ export function releaseLockedTables(session: Session): void {
   );
 }
 
-export function setSavepoint({ name }: Of<'savepoint'>, run: StatementRun): Outcome {
-  if (!run.inTransaction) return DONE;
-  const { transaction, instance } = run;
+export function setSavepoint({ name }: Of<'savepoint'>, frame: StatementFrame): Outcome {
+  if (!frame.inTransaction) return DONE;
+  const { transaction, instance } = frame;
   const savepoint = {
     name: name.toLowerCase(),
     changes: transaction.changes.length,
@@ -62,15 +62,15 @@ export function setSavepoint({ name }: Of<'savepoint'>, run: StatementRun): Outc
   return DONE;
 }
 
-export function releaseSavepoint({ name }: Of<'release-savepoint'>, run: StatementRun): Outcome {
-  const position = positionOf(name, run.session);
-  run.transaction.savepoints.length = position;
+export function releaseSavepoint({ name }: Of<'release-savepoint'>, frame: StatementFrame): Outcome {
+  const position = positionOf(name, frame.session);
+  frame.transaction.savepoints.length = position;
   return DONE;
 }
 
-export function rollBackToSavepoint({ name }: Of<'rollback-to-savepoint'>, run: StatementRun): Outcome {
-  const position = positionOf(name, run.session);
-  const { transaction, instance, session } = run;
+export function rollBackToSavepoint({ name }: Of<'rollback-to-savepoint'>, frame: StatementFrame): Outcome {
+  const position = positionOf(name, frame.session);
+  const { transaction, instance, session } = frame;
   const savepoint = transaction.savepoints[position] as Savepoint;
   transaction.savepoints.length = position + 1;
   // InnoDB never heard of a savepoint set before it joined the transaction, so it rolls back all that it has.

@@ -3,9 +3,9 @@ import type { ColumnReference, Expression, InsertStatement } from '../../sql/ast
 import { childrenOf } from '../../sql/index.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
-import type { Running } from '../query/context.js';
 import { prepareExpressions } from '../query/index.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
 import { columnOf, defaultOf } from '../table-access/row-rules.js';
 import { type Compiled, implicitDefault, storeValue } from '../values/index.js';
@@ -14,14 +14,14 @@ import { type NewRows, namedColumn, refuseGenerated } from './insert-source.js';
 /** Applies ON DUPLICATE KEY UPDATE to the row that the new one met; false if that changed nothing. */
 export type Upsert = (existing: Row, wanted: Row) => Running<boolean>;
 
-/** The frame's rows. */
+/** The rows that the assignments read. */
 const [EXISTING, WANTED, SELECTED] = [0, 1, 2];
 
 export function* prepareUpsert(
   statement: InsertStatement,
   table: Table,
   rows: NewRows,
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<Upsert> {
   const { definition } = table;
   const assignments = (statement.onDuplicate ?? []).map(({ column, value }) => {
@@ -34,26 +34,26 @@ export function* prepareUpsert(
     if (node.kind === 'inserted-value') return columnOf(namedColumn(definition, node.column.name), WANTED);
     if (node.kind !== 'default' || !node.column) return undefined;
     const column = namedColumn(definition, node.column.name);
-    const value = defaultOf(run, definition, column, []);
+    const value = defaultOf(frame, definition, column, []);
     return { type: column.type, evaluate: () => (value === undefined ? implicitDefault(column.type) : value) };
   };
   const formulas = yield* prepareExpressions(
     assignments.map(({ value }) => value),
-    run,
+    frame,
     { changesData: true, resolve },
   );
   const options = { assigned: new Set(assignments.map(({ target }) => target.position)), ignore: statement.ignore };
-  const { environment } = run;
-  const storing = run.storeOptions(definition);
+  const { environment } = frame;
+  const storing = frame.storeOptions(definition);
 
   return function* (existing, wanted) {
     const after = [...existing];
-    const frame = { environment, rows: [after, wanted, rows.selected?.row] };
+    const inputs = { environment, rows: [after, wanted, rows.selected?.row] };
     for (const [at, { target }] of assignments.entries()) {
       const { type, evaluate } = formulas[at] as (typeof formulas)[number];
-      after[target.position] = storeValue(yield* evaluate(frame), type, target, storing);
+      after[target.position] = storeValue(yield* evaluate(inputs), type, target, storing);
     }
-    return yield* run.updateRow(table, existing, after, options);
+    return yield* frame.updateRow(table, existing, after, options);
   };
 }
 

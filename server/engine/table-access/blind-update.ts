@@ -1,19 +1,18 @@
 import type { Expression, TableSource, UpdateStatement } from '../../sql/ast/index.js';
 import { childrenOf } from '../../sql/index.js';
 import type { TableDefinition } from '../catalog/schema.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { StatementFrame } from '../sessions/frame.js';
 
 /**
  * Whether an UPDATE sets a column that it never reads. The SQL layer then cannot see that a row stays the same, so
  * InnoDB writes it all the same, with an undo record that makes the transaction heavier. A binary log reads every column.
  */
 export function updatesBlindly(
-  { session, instance }: StatementRun,
+  { statement, instance }: StatementFrame,
   table: TableDefinition,
   assigned: ReadonlySet<number>,
 ): boolean {
-  const { statement } = session.execution;
-  if (statement?.kind !== 'update' || instance.isOn('log_bin') || table.columns.some((column) => column.onUpdate))
+  if (statement.kind !== 'update' || instance.isOn('log_bin') || table.columns.some((column) => column.onUpdate))
     return false;
   const read = new Set([
     ...expressionsOf(statement).flatMap(columnNames),

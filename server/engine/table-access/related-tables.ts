@@ -1,6 +1,6 @@
 import type { Statement } from '../../sql/ast/index.js';
 import type { TableDefinition } from '../catalog/schema.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { StatementFrame } from '../sessions/frame.js';
 
 export interface Changes {
   inserts: boolean;
@@ -15,18 +15,18 @@ export interface TableUse {
 
 export const EVERY_CHANGE: Changes = { inserts: true, updates: true, deletes: true };
 
-export function changesOf(statement: Statement | undefined): Changes {
-  const insert = statement?.kind === 'insert' ? statement : undefined;
+export function changesOf(statement: Statement): Changes {
+  const insert = statement.kind === 'insert' ? statement : undefined;
   return {
     inserts: insert !== undefined,
-    updates: statement?.kind === 'update' || insert?.onDuplicate !== undefined,
-    deletes: statement?.kind === 'delete' || insert?.replace === true,
+    updates: statement.kind === 'update' || insert?.onDuplicate !== undefined,
+    deletes: statement.kind === 'delete' || insert?.replace === true,
   };
 }
 
 /** The tables that the foreign-key checks of such changes could read, and their cascades write. */
 export function relatedTables(
-  run: StatementRun,
+  frame: StatementFrame,
   table: TableDefinition,
   changes: Changes,
   seen = new Set([table]),
@@ -35,17 +35,19 @@ export function relatedTables(
   const parents =
     inserts || updates ? table.foreignKeys.map(({ parentTable }) => ({ name: parentTable, written: false })) : [];
   if (!updates && !deletes) return parents;
-  const children = run.instance.database.childrenOf(table).flatMap(({ child, foreignKey: { onDelete, onUpdate } }) => {
-    const cascade = {
-      inserts: false,
-      updates: (updates && onUpdate !== 'restrict') || (deletes && onDelete === 'set-null'),
-      deletes: deletes && onDelete === 'cascade',
-    };
-    const written = cascade.updates || cascade.deletes;
-    return [
-      { name: child.name, written },
-      ...(written && !seen.has(child) ? relatedTables(run, child, cascade, seen.add(child)) : []),
-    ];
-  });
+  const children = frame.instance.database
+    .childrenOf(table)
+    .flatMap(({ child, foreignKey: { onDelete, onUpdate } }) => {
+      const cascade = {
+        inserts: false,
+        updates: (updates && onUpdate !== 'restrict') || (deletes && onDelete === 'set-null'),
+        deletes: deletes && onDelete === 'cascade',
+      };
+      const written = cascade.updates || cascade.deletes;
+      return [
+        { name: child.name, written },
+        ...(written && !seen.has(child) ? relatedTables(frame, child, cascade, seen.add(child)) : []),
+      ];
+    });
   return [...parents, ...children];
 }

@@ -3,12 +3,12 @@ import type { Row } from '../catalog/schema.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import { noteAutoIncrementValue } from '../innodb/rows/auto-increment.js';
 import { INNODB_CHECKS } from '../innodb/rows/foreign-keys.js';
-import { SQL_LAYER_CHECKS } from './foreign-keys.js';
 import { currentRow, type ForeignKeyChecks, type RowWrite, writeRow } from '../innodb/rows/row-writes.js';
-import type { Running } from '../query/context.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { Running } from '../running.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
 import { updatesBlindly } from './blind-update.js';
+import { SQL_LAYER_CHECKS } from './foreign-keys.js';
 import { applyOnUpdate, enforceChecks, settleNulls, withGeneratedColumns } from './row-rules.js';
 
 export interface UpdateOptions {
@@ -27,7 +27,7 @@ const IGNORABLE = new Set([
 ]);
 const FOREIGN_KEY_ERRORS = new Set([ER.ROW_IS_REFERENCED_2, ER.NO_REFERENCED_ROW_2]);
 
-export function isIgnorable(error: unknown, { dialect }: StatementRun): boolean {
+export function isIgnorable(error: unknown, { dialect }: StatementFrame): boolean {
   if (!(error instanceof SqlError)) return false;
   return (
     IGNORABLE.has(error.code) || (dialect.locking.ignoreSkipsForeignKeyErrors && FOREIGN_KEY_ERRORS.has(error.code))
@@ -35,61 +35,66 @@ export function isIgnorable(error: unknown, { dialect }: StatementRun): boolean 
 }
 
 export function* updateRow(
-  run: StatementRun,
+  frame: StatementFrame,
   table: Table,
   found: Row,
   assignedRow: Row,
   { assigned, ignore }: UpdateOptions,
 ): Running<boolean> {
   const { definition } = table;
-  refuseTriggers(run, table, 'update');
+  refuseTriggers(frame, table, 'update');
   const before = currentRow(table, found);
   if (!before) return false;
   const after = before.map((value, position) => (assigned.has(position) ? (assignedRow[position] ?? null) : value));
-  settleNulls(run, definition, after, ignore || !run.environment.strict, false);
+  settleNulls(frame, definition, after, ignore || !frame.environment.strict, false);
   if (after.every((value, position) => value === before[position])) {
-    if (updatesBlindly(run, definition, assigned)) yield* writeRow(rowWrite(run, table, before, before));
+    if (updatesBlindly(frame, definition, assigned)) yield* writeRow(rowWrite(frame, table, before, before));
     return false;
   }
-  applyOnUpdate(run, definition, after, assigned);
-  withGeneratedColumns(run, definition, after);
+  applyOnUpdate(frame, definition, after, assigned);
+  withGeneratedColumns(frame, definition, after);
   try {
-    enforceChecks(run, definition, after);
-    yield* changeRow(rowWrite(run, table, before, after));
+    enforceChecks(frame, definition, after);
+    yield* changeRow(rowWrite(frame, table, before, after));
   } catch (error) {
-    if (ignore && isIgnorable(error, run)) return false;
+    if (ignore && isIgnorable(error, frame)) return false;
     throw error;
   }
-  if (run.dialect.locking.updateMovesAutoIncrement || run.transaction.overwritesDuplicates)
-    noteAutoIncrementValue(run, table, after);
+  if (frame.dialect.locking.updateMovesAutoIncrement || frame.transaction.overwritesDuplicates)
+    noteAutoIncrementValue(frame, table, after);
   return true;
 }
 
 export function* deleteRow(
-  run: StatementRun,
+  frame: StatementFrame,
   table: Table,
   found: Row,
   { ignore }: { ignore: boolean },
 ): Running<boolean> {
-  refuseTriggers(run, table, 'delete');
+  refuseTriggers(frame, table, 'delete');
   const before = currentRow(table, found);
   if (!before) return false;
   try {
-    yield* changeRow(rowWrite(run, table, before, undefined));
+    yield* changeRow(rowWrite(frame, table, before, undefined));
     return true;
   } catch (error) {
-    if (ignore && isIgnorable(error, run)) return false;
+    if (ignore && isIgnorable(error, frame)) return false;
     throw error;
   }
 }
 
-export function rowWrite(run: StatementRun, table: Table, before: Row | undefined, after: Row | undefined): RowWrite {
-  return { run, table, before, after, checks: checksOf(run, table) };
+export function rowWrite(
+  frame: StatementFrame,
+  table: Table,
+  before: Row | undefined,
+  after: Row | undefined,
+): RowWrite {
+  return { context: frame, table, before, after, checks: checksOf(frame, table) };
 }
 
 /** Writes one row whole, or not at all. `ready` runs between the SQL layer's checks and InnoDB's write. */
 export function* changeRow(write: RowWrite, ready?: () => Running<void>): Running<void> {
-  const { transaction, instance } = write.run;
+  const { transaction, transactions } = write.context;
   const mark = transaction.changes.length;
   try {
     if (write.checks.beforeRow) yield* write.checks.beforeRow(write);
@@ -97,14 +102,13 @@ export function* changeRow(write: RowWrite, ready?: () => Running<void>): Runnin
     yield* writeRow(write);
   } catch (error) {
     // A victim's whole transaction is about to be rolled back, which leaves no locks behind.
-    if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK))
-      instance.transactions.undoTo(transaction, mark);
+    if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK)) transactions.undoTo(transaction, mark);
     throw error;
   }
 }
 
 export function refuseTriggers(
-  { instance }: StatementRun,
+  { instance }: StatementFrame,
   { definition }: Table,
   event: 'insert' | 'update' | 'delete',
 ): void {
@@ -115,7 +119,7 @@ export function refuseTriggers(
   }
 }
 
-function checksOf({ session, instance, dialect }: StatementRun, { definition }: Table): ForeignKeyChecks {
+function checksOf({ session, instance, dialect }: StatementFrame, { definition }: Table): ForeignKeyChecks {
   const related = definition.foreignKeys.length > 0 || instance.database.childrenOf(definition).length > 0;
   if (!related || !session.isOn('foreign_key_checks')) return NO_CHECKS;
   return dialect.locking.sqlLayerForeignKeys && !instance.isOn('innodb_native_foreign_keys')

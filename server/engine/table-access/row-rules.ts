@@ -2,7 +2,7 @@ import { ER } from '../../base/server-errors.js';
 import type { Expression } from '../../sql/ast/index.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
-import type { StatementRun } from '../sessions/frame.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import {
   type Compiled,
   compile,
@@ -17,7 +17,7 @@ import {
 const NOW: Expression = { kind: 'call', name: 'NOW', args: [] };
 const compiled = new WeakMap<TableDefinition, Map<Expression, Compiled>>();
 
-/** An expression of a table's definition, to be evaluated with the row as the frame's first. */
+/** An expression of a table's definition, to be evaluated with the row as its first input. */
 export function compileOverRow(
   expression: Expression,
   table: Pick<TableDefinition, 'columns'>,
@@ -32,14 +32,14 @@ export function compileOverRow(
   return compile(expression, { environment, resolve });
 }
 
-/** Reads a column from one of the frame's rows. */
+/** Reads a column from one of the rows given. */
 export function columnOf({ type, position }: Pick<Column, 'type' | 'position'>, row: number): Compiled {
-  return { type, evaluate: (frame) => frame.rows[row]?.[position] ?? null };
+  return { type, evaluate: (inputs) => inputs.rows[row]?.[position] ?? null };
 }
 
 /** The column's default; undefined if it has none. `row` is for defaults that name other columns. */
 export function defaultOf(
-  { environment }: StatementRun,
+  { environment }: StatementFrame,
   table: TableDefinition,
   column: Column,
   row: Row,
@@ -49,7 +49,7 @@ export function defaultOf(
   return column.type.kind === 'enum' ? implicitDefault(column.type) : undefined;
 }
 
-export function withGeneratedColumns({ environment }: StatementRun, table: TableDefinition, row: Value[]): Row {
+export function withGeneratedColumns({ environment }: StatementFrame, table: TableDefinition, row: Value[]): Row {
   for (const column of table.columns) {
     if (column.generated) row[column.position] = computed(environment, table, column, column.generated.expression, row);
   }
@@ -57,7 +57,7 @@ export function withGeneratedColumns({ environment }: StatementRun, table: Table
 }
 
 export function applyOnUpdate(
-  { environment }: StatementRun,
+  { environment }: StatementFrame,
   table: TableDefinition,
   row: Value[],
   assigned: ReadonlySet<number>,
@@ -70,7 +70,7 @@ export function applyOnUpdate(
 
 /** Refuses NULL in a NOT NULL column, or when `lenient` puts the type's zero there. */
 export function settleNulls(
-  run: StatementRun,
+  frame: StatementFrame,
   table: TableDefinition,
   row: Value[],
   lenient: boolean,
@@ -79,15 +79,15 @@ export function settleNulls(
   for (const column of table.columns) {
     if (row[column.position] !== null || column.nullable || column.generated) continue;
     if (inserting && (column.autoIncrement || column.hidden === 'row-id')) continue;
-    if (column.type.kind === 'timestamp' && !run.dialect.defaults.explicitTimestampDefaults) {
-      const now = evaluateConstant(NOW, run.environment);
+    if (column.type.kind === 'timestamp' && !frame.dialect.defaults.explicitTimestampDefaults) {
+      const now = evaluateConstant(NOW, frame.environment);
       row[column.position] = storeValue(now.value, now.type, column, { strict: false, row: 1 });
     } else if (lenient) row[column.position] = implicitDefault(column.type);
     else throw new SqlError(ER.BAD_NULL_ERROR, `Column '${column.name}' cannot be null`);
   }
 }
 
-export function enforceChecks({ environment }: StatementRun, table: TableDefinition, row: Row): void {
+export function enforceChecks({ environment }: StatementFrame, table: TableDefinition, row: Row): void {
   for (const { name, condition } of table.checks) {
     const check = compiledOnce(condition, table, environment);
     const value = check.evaluate({ environment, rows: [row] });

@@ -2,13 +2,14 @@ import { ER } from '../../base/server-errors.js';
 import type { TableName } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
 import { SqlError, Unmodelled } from '../errors.js';
+import { blockersOf } from '../innodb/locks/blocking.js';
 import type { QueuedLock } from '../innodb/locks/owner.js';
 import type { Transaction } from '../innodb/transactions/transaction.js';
 import type { SystemView } from '../query/context.js';
-import type { Instance } from '../sessions/instance.js';
+import type { Instance } from '../sessions/session.js';
 import { systemText } from '../sessions/system-text.js';
-import type { Lock } from '../trace/lock.js';
 import { lockRow } from '../trace/lock-rows.js';
+import type { Lock } from '../trace/trace.js';
 import { BIGINT } from '../values/index.js';
 
 interface View {
@@ -39,9 +40,11 @@ const VIEWS = new Map<string, View>([
         explicitLocks(instance)
           .filter((lock) => lock.grantedAt === undefined)
           .flatMap((lock) =>
-            lock.queue
-              .blockersOf(lock, instance.dialect.locking)
-              .map((blocker) => ['INNODB', ...identity(lock, instance), ...identity(blocker, instance)]),
+            blockersOf(lock, instance.dialect.locking).map((blocker) => [
+              'INNODB',
+              ...identity(lock, instance),
+              ...identity(blocker, instance),
+            ]),
           ),
     },
   ],

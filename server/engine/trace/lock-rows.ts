@@ -1,6 +1,7 @@
 import { SUPREMUM } from '../storage/record.js';
 import { lockDataText, type Value } from '../values/index.js';
-import type { Extent, Lock, RecordLock } from './lock.js';
+import type { Extent } from './lock.js';
+import type { Lock, RecordLock } from './trace.js';
 
 /** An explicit lock is a row of `data_locks`, spelled the same. */
 export interface LockRow {

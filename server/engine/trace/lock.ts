@@ -1,7 +1,3 @@
-import type { IndexAddress, TableDefinition } from '../catalog/schema.js';
-import type { IndexRecord, Key } from '../storage/record.js';
-import type { Execution } from './trace.js';
-
 /** Why a lock was taken. Every explanation is written from one of these. */
 export type LockReason =
   // Reads
@@ -76,45 +72,12 @@ export type LockEnd =
   /** The request was given up: a timeout, or its transaction was the victim. */
   | 'cancelled';
 
-interface LockLife {
-  readonly session: string;
-  /** The owner's statement that took it, or that took the lock that it came from. */
-  readonly execution: Execution;
-  readonly reason: LockReason;
-  /** Positions in the trace's events. A lock waits from `requestedAt` until `grantedAt`. */
-  requestedAt: number;
-  grantedAt: number | undefined;
-  endedAt: number | undefined;
-  end: LockEnd | undefined;
-}
-
 export type RecordMode = 'S' | 'X';
 
 /** On the supremum there is no record to lock: every extent but an insert intention is `next-key`, and covers the gap alone. */
 export type Extent = 'next-key' | 'record' | 'gap' | 'insert-intention';
 
-export interface RecordLock extends LockLife {
-  /** An implicit lock is the writer's id on the record, and no row of `data_locks`. */
-  readonly kind: 'record' | 'implicit';
-  readonly address: IndexAddress;
-  /** The record as it was when the lock was asked for. */
-  readonly record: IndexRecord;
-  readonly mode: RecordMode;
-  readonly extent: Extent;
-  /** The lock that this one was converted or inherited from. */
-  readonly origin: RecordLock | undefined;
-  /** Of an insert intention: the key that wants in. */
-  readonly inserting?: Key;
-}
-
 export type TableMode = 'IS' | 'IX' | 'S' | 'X' | 'AUTO_INC';
-
-export interface TableLock extends LockLife {
-  readonly kind: 'table';
-  readonly table: TableDefinition;
-  readonly partition: string | undefined;
-  readonly mode: TableMode;
-}
 
 /** As `performance_schema.metadata_locks` spells them. */
 export type MetadataMode =
@@ -127,13 +90,3 @@ export type MetadataMode =
   | 'SHARED_NO_WRITE'
   | 'SHARED_NO_READ_WRITE'
   | 'EXCLUSIVE';
-
-export interface MetadataLock extends LockLife {
-  readonly kind: 'metadata';
-  readonly scope: 'table' | 'global' | 'commit';
-  /** The table's name; empty in the other scopes. */
-  readonly name: string;
-  readonly mode: MetadataMode;
-}
-
-export type Lock = RecordLock | TableLock | MetadataLock;

@@ -4,9 +4,8 @@ import type { Database } from '../storage/database.js';
 import { Index } from '../storage/index-tree.js';
 import { type IndexRecord, SUPREMUM } from '../storage/record.js';
 import { conflicts, METADATA_CONFLICTS, METADATA_YIELDS_TO, TABLE_CONFLICTS } from './conflicts.js';
-import type { Lock } from './lock.js';
 import { type LockRow, lockRow } from './lock-rows.js';
-import type { Trace, TraceEvent } from './trace.js';
+import type { Lock, Trace, TraceEvent } from './trace.js';
 
 /** The locks and records at any point of a trace, rebuilt from its events. Going forward is cheap. */
 export class Playback {

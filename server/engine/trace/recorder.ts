@@ -2,8 +2,8 @@ import type { IndexAddress } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import type { Index } from '../storage/index-tree.js';
 import type { IndexRecord, Position } from '../storage/record.js';
-import type { Extent, Lock, LockEnd, RecordMode } from './lock.js';
-import type { Deadlock, Execution, TraceEvent } from './trace.js';
+import type { Extent, LockEnd, RecordMode } from './lock.js';
+import type { Deadlock, Execution, Lock, TraceEvent } from './trace.js';
 
 /** Hears of every request for a record lock, also those that leave no lock and so no event. */
 export type RequestListener = (address: IndexAddress, record: IndexRecord, mode: RecordMode, extent: Extent) => void;

@@ -3,8 +3,8 @@ import type { IsolationLevel, Statement } from '../../sql/ast/index.js';
 import type { Problem, PurgeMode, ScriptEntry } from '../../transcript/model.js';
 import type { IndexAddress, IndexDefinition, TableDefinition } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
-import type { IndexRecord } from '../storage/record.js';
-import type { Lock, RecordLock } from './lock.js';
+import type { IndexRecord, Key } from '../storage/record.js';
+import type { Extent, LockEnd, LockReason, MetadataMode, RecordMode, TableMode } from './lock.js';
 
 export type Outcome =
   | { status: 'ok'; columns: string[]; rows: (string | null)[][] }
@@ -27,6 +27,49 @@ export interface PlanNote {
   /** The index that a large table would probably be read through instead. */
   onLargeTable?: IndexDefinition;
 }
+
+interface LockLife {
+  readonly session: string;
+  /** The owner's statement that took it, or that took the lock that it came from. */
+  readonly execution: Execution;
+  readonly reason: LockReason;
+  /** Positions in the trace's events. A lock waits from `requestedAt` until `grantedAt`. */
+  requestedAt: number;
+  grantedAt: number | undefined;
+  endedAt: number | undefined;
+  end: LockEnd | undefined;
+}
+
+export interface RecordLock extends LockLife {
+  /** An implicit lock is the writer's id on the record, and no row of `data_locks`. */
+  readonly kind: 'record' | 'implicit';
+  readonly address: IndexAddress;
+  /** The record as it was when the lock was asked for. */
+  readonly record: IndexRecord;
+  readonly mode: RecordMode;
+  readonly extent: Extent;
+  /** The lock that this one was converted or inherited from. */
+  readonly origin: RecordLock | undefined;
+  /** Of an insert intention: the key that wants in. */
+  readonly inserting?: Key;
+}
+
+export interface TableLock extends LockLife {
+  readonly kind: 'table';
+  readonly table: TableDefinition;
+  readonly partition: string | undefined;
+  readonly mode: TableMode;
+}
+
+export interface MetadataLock extends LockLife {
+  readonly kind: 'metadata';
+  readonly scope: 'table' | 'global' | 'commit';
+  /** The table's name; empty in the other scopes. */
+  readonly name: string;
+  readonly mode: MetadataMode;
+}
+
+export type Lock = RecordLock | TableLock | MetadataLock;
 
 export interface TransactionSummary {
   id: number;

@@ -15,7 +15,7 @@ export function constant(value: Value, type: DataType): Compiled {
 /** The value of an expression that is known to be constant. Bad conversions are left to be reported when it runs. */
 export function peek(compiled: Compiled, environment: Environment): Value {
   return compiled.evaluate({
-    environment: environment.strict ? { ...environment, strict: false } : environment,
+    environment: environment.strict ? Object.create(environment, { strict: { value: false } }) : environment,
     rows: [],
   });
 }

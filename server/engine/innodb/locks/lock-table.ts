@@ -2,10 +2,11 @@ import type { LockingRules } from '../../../dialect/index.js';
 import type { IndexAddress } from '../../catalog/schema.js';
 import { type IndexRecord, type Key, SUPREMUM } from '../../storage/record.js';
 import { conflicts, covers, type RecordRequest, TABLE_COVERS } from '../../trace/conflicts.js';
-import type { Extent, LockEnd, LockReason, RecordLock, RecordMode, TableMode } from '../../trace/lock.js';
+import type { Extent, LockEnd, LockReason, RecordMode, TableMode } from '../../trace/lock.js';
 import { NOT_YET, type Recorder } from '../../trace/recorder.js';
-import type { LockOwner, QueuedLock, Structure } from './owner.js';
-import { LockQueue } from './blocking.js';
+import type { RecordLock } from '../../trace/trace.js';
+import { stopsRecordRequest, stopsTableRequest } from './blocking.js';
+import { type LockOwner, LockQueue, type QueuedLock, type Structure } from './owner.js';
 import { Waits } from './waits.js';
 
 export interface LockRequest extends RecordRequest {
@@ -23,19 +24,20 @@ type QueuedRecordLock = QueuedLock & RecordLock;
 const RECORD_X: RecordRequest = { mode: 'X', extent: 'record' };
 /** A table's own queue is filed under its clustered index, with a number that no record has. */
 const TABLE_SLOT = 0;
+/** A record that changes size moves on its page by way of the infimum: two moves, and each gives a waiter a new structure. */
+const STRUCTURES_FOR_A_MOVE = 2;
 const NO_STRUCTURE: Structure = { order: 0 };
 
 /** InnoDB's record and table locks. */
 export class LockTable {
   readonly waits: Waits;
   private readonly queues = new Map<IndexAddress, Map<number, LockQueue>>();
-  private order = 0;
 
   constructor(
     private readonly rules: LockingRules,
     private readonly recorder: Recorder,
   ) {
-    this.waits = new Waits(rules, recorder, () => ++this.order);
+    this.waits = new Waits(rules, recorder);
   }
 
   /** The lock of a locking read or a constraint check. */
@@ -55,7 +57,7 @@ export class LockTable {
       if (!holds(owner, queue, gap)) this.grant(owner, queue, gap);
       return 'held';
     }
-    if (!queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.rules))
+    if (!stopsRecordRequest(queue, owner, request, record === SUPREMUM, this.rules))
       return this.grant(owner, queue, request);
     return mayWait ? this.wait(owner, queue, request) : 'busy';
   }
@@ -70,7 +72,7 @@ export class LockTable {
     const reason = inserting ? 'insert-intention' : 'modified';
     const request: LockRequest = { address, record, mode: 'X', extent, reason, inserting };
     if (holds(owner, queue, request)) return 'held';
-    if (queue.stopsRecordRequest(owner, request, record === SUPREMUM, this.rules))
+    if (stopsRecordRequest(queue, owner, request, record === SUPREMUM, this.rules))
       return this.wait(owner, queue, request);
     // A waiter that was passed needs a lock that it can see to wait behind.
     if (!inserting && queue.waiting.some((waiter) => conflicts(request, waiter as RecordLock, false)))
@@ -118,12 +120,12 @@ export class LockTable {
       mode,
       owner,
       queue,
-      structure: { order: ++this.order },
+      structure: { order: this.waits.nextOrder() },
     };
     owner.locks.push(lock);
     owner.structureCount++;
     if (mode === 'AUTO_INC') owner.statementLocks.push(lock);
-    if (queue.stopsTableRequest(owner, mode)) {
+    if (stopsTableRequest(queue, owner, mode)) {
       this.waits.begin(lock);
       return 'waiting';
     }
@@ -192,6 +194,16 @@ export class LockTable {
       this.waits.breakDeadlocks(lock.owner);
   }
 
+  hasWaiters(address: IndexAddress, record: IndexRecord): boolean {
+    return (this.queues.get(address)?.get(record.heapNumber)?.waiting.length ?? 0) > 0;
+  }
+
+  /** A changes a row's size while B waits for it. B gains structures, and so is less likely to be the victim. */
+  recordResized(address: IndexAddress, record: IndexRecord): void {
+    for (const { owner } of this.queueOf(address, record.heapNumber).waiting)
+      owner.structureCount += STRUCTURES_FOR_A_MOVE;
+  }
+
   private passesOn({ owner, mode, extent }: QueuedRecordLock): boolean {
     if (extent === 'insert-intention') return false;
     if (owner.locksGaps) return true;
@@ -248,7 +260,7 @@ export class LockTable {
       mayShare &&
       structures.find((other) => other.mode === mode && other.extent === extent && other !== owner.waiting?.structure);
     if (similar) return similar;
-    const structure = { order: ++this.order, mode, extent };
+    const structure = { order: this.waits.nextOrder(), mode, extent };
     structures.push(structure);
     owner.structures.set(address, structures);
     owner.structureCount++;

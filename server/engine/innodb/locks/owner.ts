@@ -1,8 +1,7 @@
 import type { IndexAddress } from '../../catalog/schema.js';
 import type { SqlError } from '../../errors.js';
-import type { Extent, Lock, RecordLock, RecordMode, TableLock } from '../../trace/lock.js';
-import type { Execution } from '../../trace/trace.js';
-import type { LockQueue } from './blocking.js';
+import type { Extent, RecordMode } from '../../trace/lock.js';
+import type { Execution, Lock, RecordLock, TableLock } from '../../trace/trace.js';
 
 /** A session, as the lock managers see it. */
 export interface Waiter {
@@ -27,6 +26,32 @@ export type QueuedLock = (RecordLock | TableLock) & {
   readonly queue: LockQueue;
   readonly structure: Structure;
 };
+
+const NONE: readonly QueuedLock[] = [];
+
+/** The locks on one record or one table. */
+export class LockQueue {
+  granted: readonly QueuedLock[] = NONE;
+  /** Oldest first. */
+  waiting: readonly QueuedLock[] = NONE;
+  /** The lock of an open transaction that wrote the record and holds no explicit one. */
+  implicit: QueuedLock | undefined;
+
+  all(): QueuedLock[] {
+    return [...this.granted, ...this.waiting];
+  }
+
+  /** Most queues only ever hold one lock, and `push` would reserve room for many. */
+  add(lock: QueuedLock): void {
+    this.granted = this.granted.length === 0 ? [lock] : this.granted.concat(lock);
+  }
+
+  remove(lock: QueuedLock): void {
+    if (lock === this.implicit) this.implicit = undefined;
+    else if (lock.grantedAt === undefined) this.waiting = this.waiting.filter((other) => other !== lock);
+    else this.granted = this.granted.length === 1 ? NONE : this.granted.filter((other) => other !== lock);
+  }
+}
 
 /** A transaction, as the lock table sees it. */
 export abstract class LockOwner {

@@ -1,6 +1,6 @@
 import type { LockingRules } from '../../../dialect/index.js';
-import type { Lock } from '../../trace/lock.js';
-import type { Deadlock, DeadlockMember } from '../../trace/trace.js';
+import type { Deadlock, DeadlockMember, Lock } from '../../trace/trace.js';
+import { blockersOf } from './blocking.js';
 import type { LockOwner, QueuedLock } from './owner.js';
 
 export interface Edge<Owner> {
@@ -41,9 +41,7 @@ export function findDeadlock(start: LockOwner, rules: LockingRules): FoundDeadlo
   const edgesFrom = (from: LockOwner): Edge<LockOwner>[] => {
     const waitsFor = from.waiting;
     if (!waitsFor) return [];
-    return waitsFor.queue
-      .blockersOf(waitsFor, rules)
-      .map((blockedBy) => ({ from, waitsFor, blockedBy, to: blockedBy.owner }));
+    return blockersOf(waitsFor, rules).map((blockedBy) => ({ from, waitsFor, blockedBy, to: blockedBy.owner }));
   };
   // Newer servers note one blocker for each waiter, so they see a cycle made of those first.
   const notedEdgesFrom = (from: LockOwner): Edge<LockOwner>[] =>

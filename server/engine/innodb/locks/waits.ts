@@ -2,8 +2,8 @@ import type { LockingRules } from '../../../dialect/index.js';
 import { deadlockError } from '../../errors.js';
 import type { LockEnd } from '../../trace/lock.js';
 import type { Recorder } from '../../trace/recorder.js';
-import type { LockOwner, QueuedLock } from './owner.js';
-import { type LockQueue, waitsFor } from './blocking.js';
+import { blockersOf, grantedBlockersOf, waitsFor } from './blocking.js';
+import type { LockOwner, LockQueue, QueuedLock } from './owner.js';
 import { findDeadlock } from './wait-graph.js';
 
 /** How many of the waiters ahead a wait names: a long queue would otherwise be listed again for each member. */
@@ -12,18 +12,23 @@ const BLOCKERS_NAMED = 16;
 /** Who waits for InnoDB locks, who is granted next, and who is the victim. */
 export class Waits {
   private readonly contended = new Set<LockQueue>();
+  private order = 0;
 
   constructor(
     private readonly rules: LockingRules,
     private readonly recorder: Recorder,
-    private readonly nextOrder: () => number,
   ) {}
+
+  /** The age of a new lock structure, which decides its place in every queue. */
+  nextOrder(): number {
+    return ++this.order;
+  }
 
   begin(lock: QueuedLock): void {
     const { owner, queue } = lock;
     queue.waiting = [...queue.waiting, lock];
     this.contended.add(queue);
-    const blockers = queue.blockersOf(lock, this.rules);
+    const blockers = blockersOf(lock, this.rules);
     owner.waiting = lock;
     owner.blocker = blockers[0]?.owner;
     owner.waiter.waitingFor = lock;
@@ -84,7 +89,7 @@ export class Waits {
       if (weights.size > 0) candidates.sort((a, b) => (weights.get(b.owner) ?? 0) - (weights.get(a.owner) ?? 0));
     }
     for (const lock of candidates) {
-      const [blocker] = queue.grantedBlockersOf(lock, this.rules);
+      const [blocker] = grantedBlockersOf(lock, this.rules);
       if (blocker) lock.owner.blocker = blocker.owner;
       else this.grant(lock);
     }

@@ -1,8 +1,9 @@
 import type { Column, Row } from '../../catalog/schema.js';
-import type { Running } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import type { Table } from '../../storage/table.js';
 import { integerRange, type Value } from '../../values/index.js';
+import type { InnoDbContext } from '../context.js';
+import { lockTable } from './table-locks.js';
 
 const LARGEST_BATCH = 65535;
 
@@ -20,20 +21,20 @@ export class AutoIncrement {
   private generated: bigint | undefined;
 
   constructor(
-    private readonly run: StatementRun,
+    private readonly context: InnoDbContext,
     private readonly table: Table,
     private readonly column: Column,
     /** Undefined for a bulk insert, which cannot know. */
     private readonly rowCount: number | undefined,
   ) {
-    this.step = stepOf(run);
+    this.step = context.counter.step;
   }
 
   /** Gives the row a value if it has none. */
   *fill(row: Value[]): Running<void> {
     const given = row[this.column.position] as Value;
-    if (given !== null && (given !== 0 || this.run.session.hasSqlMode('NO_AUTO_VALUE_ON_ZERO'))) {
-      if (this.next > 0n && wholeNumber(given) >= this.next) this.next = valueAbove(this.run, wholeNumber(given));
+    if (given !== null && (given !== 0 || this.context.counter.keepsZero)) {
+      if (this.next > 0n && wholeNumber(given) >= this.next) this.next = valueAbove(this.context, wholeNumber(given));
     } else {
       if (this.next >= this.end) yield* this.reserve();
       const largest = this.column.type.kind === 'integer' ? BigInt(integerRange(this.column.type).max) : this.next;
@@ -48,7 +49,7 @@ export class AutoIncrement {
     if (this.generated === undefined) yield* this.lock();
     else this.first ??= asValue(this.generated);
     this.generated = undefined;
-    noteAutoIncrementValue(this.run, this.table, row);
+    noteAutoIncrementValue(this.context, this.table, row);
   }
 
   /** The row was skipped, or updated another, so the statement's next row gets its value. */
@@ -63,46 +64,36 @@ export class AutoIncrement {
     const wanted = this.batches === 0 && this.rowCount ? this.rowCount : Math.min(2 ** this.batches, LARGEST_BATCH);
     this.batches++;
     this.rowsLeft ||= wanted;
-    if (this.next < table.nextAutoIncrement) this.next = valueAbove(this.run, table.nextAutoIncrement - 1n);
+    if (this.next < table.nextAutoIncrement) this.next = valueAbove(this.context, table.nextAutoIncrement - 1n);
     // The traditional mode hands out one value at a time, and counts it only once its row is in.
-    const traditional = this.mode === '0';
+    const traditional = this.context.counter.lockMode === 0;
     this.end = this.next + this.step * BigInt(traditional ? 1 : this.rowsLeft);
     if (!traditional) table.nextAutoIncrement = this.end;
   }
 
-  private get mode(): string | undefined {
-    return this.run.instance.globals.get('innodb_autoinc_lock_mode');
-  }
-
   /** In mode 1 an insert that knows its row count takes the lock only if another statement holds or wants it. */
   private *lock(): Running<void> {
-    const { run, table, mode } = this;
-    if (mode === '2' || (table.definition.partitioning && run.dialect.locking.partitionsSkipAutoIncrementLock)) return;
-    if (mode === '1' && this.rowCount !== undefined) {
+    const { context, table } = this;
+    const mode = context.counter.lockMode;
+    if (mode === 2 || (table.definition.partitioning && context.rules.partitionsSkipAutoIncrementLock)) return;
+    if (mode === 1 && this.rowCount !== undefined) {
       const { address } = table.index(table.definition.clustered);
-      if (!run.instance.locks.locksOn(address).some((lock) => lock.mode === 'AUTO_INC')) return;
+      if (!context.locks.locksOn(address).some((lock) => lock.mode === 'AUTO_INC')) return;
     }
-    yield* run.lockTable(table, 0, 'AUTO_INC', 'auto-increment');
+    yield* lockTable(context, table, 0, 'AUTO_INC', 'auto-increment');
   }
 }
 
 /** Keeps the counter above a value that a row now has. */
-export function noteAutoIncrementValue(run: StatementRun, table: Table, row: Row): void {
+export function noteAutoIncrementValue(context: InnoDbContext, table: Table, row: Row): void {
   const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
   const value = column && row[column.position];
   if (value === undefined || value === null || (value as number) < table.nextAutoIncrement) return;
-  table.nextAutoIncrement = valueAbove(run, wholeNumber(value));
+  table.nextAutoIncrement = valueAbove(context, wholeNumber(value));
 }
 
-function stepOf({ session }: StatementRun): bigint {
-  return BigInt(Math.max(1, Number.parseInt(session.variables.get('auto_increment_increment') ?? '', 10) || 1));
-}
-
-function valueAbove(run: StatementRun, value: bigint): bigint {
-  if (run.session.variables.get('auto_increment_increment') === '1') return value + 1n;
-  const step = stepOf(run);
-  const offset = BigInt(Number.parseInt(run.session.variables.get('auto_increment_offset') ?? '', 10) || 1);
-  return ((value + step - offset) / step) * step + offset;
+function valueAbove({ counter: { step, offset } }: InnoDbContext, value: bigint): bigint {
+  return step === 1n ? value + 1n : ((value + step - offset) / step) * step + offset;
 }
 
 function wholeNumber(value: Value): bigint {

@@ -1,14 +1,16 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { Cursor, Running, Scan } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import type { KeyRange } from '../../storage/record.js';
 import type { LockReason } from '../../trace/lock.js';
 import type { Value } from '../../values/index.js';
+import type { InnoDbContext } from '../context.js';
 import { LockingReader } from './locking-reader.js';
 import { exactKeyOf, type RangeReader } from './range-reader.js';
+import type { Cursor, Scan } from './scan.js';
 import { SnapshotReader } from './snapshot-reader.js';
+import { sharesRows } from './table-locks.js';
 
 const WHOLE_TABLE = [0];
 
@@ -22,7 +24,7 @@ export class ScanCursor implements Cursor {
   private last: RangeReader | undefined;
 
   constructor(
-    private readonly run: StatementRun,
+    private readonly context: InnoDbContext,
     private readonly scan: Scan,
     private readonly reason: LockReason | undefined,
   ) {}
@@ -51,20 +53,20 @@ export class ScanCursor implements Cursor {
   }
 
   private openNextRange(): boolean {
-    const { run, scan, reason } = this;
+    const { context, scan, reason } = this;
     if (this.rangesRead === scan.ranges.length) return false;
     const range = scan.ranges[scan.backward ? scan.ranges.length - 1 - this.rangesRead : this.rangesRead] as KeyRange;
     this.rangesRead++;
-    if ((run.transaction.view ?? Number.POSITIVE_INFINITY) < scan.table.createdAt) {
+    if ((context.transaction.view ?? Number.POSITIVE_INFINITY) < scan.table.createdAt) {
       throw new SqlError(ER.TABLE_DEF_CHANGED, 'Table definition has changed, please retry transaction');
     }
-    const locks = scan.lock !== undefined && run.sharesRows(scan.table);
+    const locks = scan.lock !== undefined && sharesRows(context, scan.table);
     const parts = partsFor(scan, range);
-    const purpose = { reason, endReached: false };
+    const shared = { reason, endReached: false };
     this.readers = parts.map((part) =>
-      locks ? new LockingReader(run, scan, range, part, purpose) : new SnapshotReader(run, scan, range, part),
+      locks ? new LockingReader(context, scan, range, part, shared) : new SnapshotReader(context, scan, range, part),
     );
-    this.heads = parts.length > 1 && isMerged(scan, range, run) ? new Map() : undefined;
+    this.heads = parts.length > 1 && isMerged(scan, range, context) ? new Map() : undefined;
     return parts.length > 0;
   }
 
@@ -100,12 +102,6 @@ function partsFor({ table, index, partitions }: Scan, range: KeyRange): readonly
   return parts.filter((part) => part === own);
 }
 
-/** The range scan of an UPDATE or a DELETE always asks for index order, even with no use for it. */
-function isMerged({ sorted, backward, method }: Scan, { low, high }: KeyRange, { session }: StatementRun): boolean {
-  const kind = session.execution.statement?.kind;
-  return (
-    sorted === true ||
-    backward ||
-    ((kind === 'update' || kind === 'delete') && method === 'range' && (low ?? high) !== undefined)
-  );
+function isMerged({ sorted, backward, method }: Scan, { low, high }: KeyRange, context: InnoDbContext): boolean {
+  return sorted === true || backward || (context.ordersRanges && method === 'range' && (low ?? high) !== undefined);
 }

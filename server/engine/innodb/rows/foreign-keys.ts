@@ -1,9 +1,10 @@
 import { byName } from '../../catalog/schema.js';
-import type { Running } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import type { Index } from '../../storage/index-tree.js';
 import type { IndexRecord, Key, Position } from '../../storage/record.js';
 import type { LockReason } from '../../trace/lock.js';
+import type { InnoDbContext } from '../context.js';
+import { lockForCheck } from './index-entries.js';
 import {
   affectedChildren,
   cascadeTo,
@@ -13,8 +14,8 @@ import {
   type Relation,
   restricts,
 } from './relations.js';
-import { lockForCheck } from './index-entries.js';
 import { type ForeignKeyChecks, type RowWrite, writeRow } from './row-writes.js';
+import { lockTable } from './table-locks.js';
 
 /** Foreign keys as InnoDB checks them: index by index, in the middle of the row's write. */
 export const INNODB_CHECKS: ForeignKeyChecks = {
@@ -23,9 +24,15 @@ export const INNODB_CHECKS: ForeignKeyChecks = {
       const needed = foreignKey.index === index.address.index && neededParent(write, foreignKey);
       if (!needed) continue;
       const { parent, parentIndex } = needed.relation;
-      yield* write.run.lockTable(parent, 0, 'IS', 'intention');
-      const found = yield* nextMatch(write.run, parent.index(parentIndex), needed.key, undefined, 'foreign-key-parent');
-      if (!found) throw missingParent(write.run, write.table.definition, foreignKey);
+      yield* lockTable(write.context, parent, 0, 'IS', 'intention');
+      const found = yield* nextMatch(
+        write.context,
+        parent.index(parentIndex),
+        needed.key,
+        undefined,
+        'foreign-key-parent',
+      );
+      if (!found) throw missingParent(write.context, write.table.definition, foreignKey);
     }
   },
 
@@ -39,21 +46,21 @@ export const INNODB_CHECKS: ForeignKeyChecks = {
 };
 
 function* followChildren(write: RowWrite, relation: Relation, key: Key): Running<void> {
-  const { run } = write;
+  const { context } = write;
   const { child, foreignKey } = relation;
   const index = child.index(foreignKey.index);
   const clustered = child.index(child.definition.clustered);
-  yield* run.lockTable(child, 0, 'IS', 'intention');
+  yield* lockTable(context, child, 0, 'IS', 'intention');
   let last: IndexRecord | undefined;
   for (;;) {
-    const record: IndexRecord | undefined = yield* nextMatch(run, index, key, last, 'foreign-key-child');
+    const record: IndexRecord | undefined = yield* nextMatch(context, index, key, last, 'foreign-key-child');
     if (!record) return;
-    if (restricts(write, relation)) throw parentInUse(run, relation);
-    yield* run.lockTable(child, 0, 'IX', 'intention');
+    if (restricts(write, relation)) throw parentInUse(context, relation);
+    yield* lockTable(context, child, 0, 'IX', 'intention');
     yield 'request';
     const rowRecord = clustered.find(clustered.keyOf(record.row));
     last = record;
-    if (rowRecord && !lockForCheck(run, clustered, rowRecord, 'X', 'record', 'foreign-key-cascade')) {
+    if (rowRecord && !lockForCheck(context, clustered, rowRecord, 'X', 'record', 'foreign-key-cascade')) {
       // After a wait InnoDB starts the whole check again, and so meets the children that it has already marked.
       last = undefined;
       yield 'wait';
@@ -63,26 +70,25 @@ function* followChildren(write: RowWrite, relation: Relation, key: Key): Running
 
 /** Share-locks its way to the next live record with this key, or to the gap where one would be. */
 function* nextMatch(
-  run: StatementRun,
+  context: InnoDbContext,
   index: Index,
   key: Key,
   last: IndexRecord | undefined,
   reason: LockReason,
 ): Running<IndexRecord | undefined> {
   const start: Position = { key, side: -1 };
+  const { isolation } = context.transaction.summary;
   const locksGaps =
-    run.isolation === 'REPEATABLE READ' ||
-    run.isolation === 'SERIALIZABLE' ||
-    !run.dialect.locking.foreignKeyChecksSkipGaps;
+    isolation === 'REPEATABLE READ' || isolation === 'SERIALIZABLE' || !context.rules.foreignKeyChecksSkipGaps;
   for (let position: Position = last ?? start; ; ) {
     yield 'request';
     const record = index.after(position);
-    run.instance.recorder.onRead?.(index, position, record);
+    context.recorder.onRead?.(index, position, record);
     if (!index.startsWith(record, key)) {
-      if (locksGaps) lockForCheck(run, index, record, 'S', 'gap', reason);
+      if (locksGaps) lockForCheck(context, index, record, 'S', 'gap', reason);
       return undefined;
     }
-    if (!lockForCheck(run, index, record, 'S', record.deleteMarked && locksGaps ? 'next-key' : 'record', reason)) {
+    if (!lockForCheck(context, index, record, 'S', record.deleteMarked && locksGaps ? 'next-key' : 'record', reason)) {
       position = start;
       yield 'wait';
     } else if (record.deleteMarked) position = record;

@@ -1,58 +1,56 @@
 import { ER } from '../../../base/server-errors.js';
-import type { Dialect } from '../../../dialect/index.js';
 import type { IndexAddress, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { Running } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import type { Index } from '../../storage/index-tree.js';
 import { type IndexRecord, type Key, SUPREMUM } from '../../storage/record.js';
 import type { Extent, LockReason, RecordMode } from '../../trace/lock.js';
 import { displayText, encodeField, type Value } from '../../values/index.js';
+import type { InnoDbContext } from '../context.js';
 import type { Content } from '../transactions/transactions.js';
 
 export class DuplicateKey extends SqlError {
   constructor(
     readonly address: IndexAddress,
     readonly key: Key,
-    dialect: Dialect,
+    { errorsNameTheKeysTable }: InnoDbContext,
   ) {
     const { table, index } = address;
     const values = index.parts.map(({ column }, part) => displayText(key[part] as Value, column.type)).join('-');
     super(
       ER.DUP_ENTRY,
-      `Duplicate entry '${values}' for key '${dialect.reporting.errorsNameTheKeysTable ? `${table.name}.` : ''}${index.name}'`,
+      `Duplicate entry '${values}' for key '${errorsNameTheKeysTable ? `${table.name}.` : ''}${index.name}'`,
     );
   }
 }
 
 /** Puts a row's entry into one index. After any wait it starts again, as the index may have changed. */
-export function* insertEntry(run: StatementRun, index: Index, row: Row): Running<void> {
+export function* insertEntry(context: InnoDbContext, index: Index, row: Row): Running<void> {
   const content = { key: index.keyOf(row), row, deleteMarked: false };
   const uniqueKey = uniqueKeyOf(index, content.key);
   for (;;) {
-    if (run.mayBeOvertaken) yield 'request';
+    if (context.mayBeOvertaken) yield 'request';
     let next = uniqueKey && index.after({ key: uniqueKey, side: -1 });
     // The duplicate check runs only when an equal key exists, delete-marked or not.
     if (next && uniqueKey && index.startsWith(next, uniqueKey)) {
-      if (!passesDuplicateCheck(run, index, uniqueKey, next)) {
+      if (!passesDuplicateCheck(context, index, uniqueKey, next)) {
         yield 'wait';
         continue;
       }
       // In a secondary index the check and the insert are two visits to the page, and another session can come between.
-      if (!index.address.index.clustered && run.mayBeOvertaken) yield 'request';
+      if (!index.address.index.clustered && context.mayBeOvertaken) yield 'request';
       next = undefined;
     }
-    if (place(run, index, content, next)) return;
+    if (place(context, index, content, next)) return;
     yield 'wait';
   }
 }
 
 /** `known` is the record that will follow the new one, if a search has found it. False if it must wait. */
-function place(run: StatementRun, index: Index, content: Content, known: IndexRecord | undefined): boolean {
-  const { transaction, instance } = run;
-  const { locks, transactions } = instance;
+function place(context: InnoDbContext, index: Index, content: Content, known: IndexRecord | undefined): boolean {
+  const { transaction, locks, transactions, loading } = context;
   // The set-up meets no lock, and no delete mark but its own, so it need not look first.
-  if (instance.loading && !transaction.hasDeleteMarked) {
+  if (loading && !transaction.hasDeleteMarked) {
     transactions.write(transaction, index, undefined, content);
     return true;
   }
@@ -66,20 +64,17 @@ function place(run: StatementRun, index: Index, content: Content, known: IndexRe
 }
 
 /** Changes a record where it stands: its row, or its delete mark. */
-export function* rewriteEntry(run: StatementRun, index: Index, row: Row, deleteMarked: boolean): Running<void> {
+export function* rewriteEntry(context: InnoDbContext, index: Index, row: Row, deleteMarked: boolean): Running<void> {
   const key = index.keyOf(row);
   // The clustered record was locked by the search that found it.
-  if (!index.address.index.clustered && run.mayBeOvertaken) yield 'request';
-  while (run.instance.locks.checkWrite(run.transaction, index.address, index.find(key) as IndexRecord) === 'waiting')
+  if (!index.address.index.clustered && context.mayBeOvertaken) yield 'request';
+  while (context.locks.checkWrite(context.transaction, index.address, index.find(key) as IndexRecord) === 'waiting')
     yield 'wait';
   const before = index.find(key) as IndexRecord;
-  run.instance.transactions.write(run.transaction, index, before, { key, row, deleteMarked });
-  const waiters = deleteMarked
-    ? []
-    : run.instance.locks.locksOn(index.address, before).filter((lock) => lock.grantedAt === undefined);
-  // A record that changes size moves on its page, by way of the infimum. Each move gives a waiter a new structure.
-  if (waiters.length > 0 && changesSize(index, before.row, row))
-    for (const { owner } of waiters) owner.structureCount += 2;
+  context.transactions.write(context.transaction, index, before, { key, row, deleteMarked });
+  const { locks } = context;
+  if (!deleteMarked && locks.hasWaiters(index.address, before) && changesSize(index, before.row, row))
+    locks.recordResized(index.address, before);
 }
 
 function changesSize({ address }: Index, before: Row, after: Row): boolean {
@@ -92,7 +87,7 @@ function changesSize({ address }: Index, before: Row, after: Row): boolean {
 
 /** Takes the lock of a constraint check. False if it must be waited for. */
 export function lockForCheck(
-  run: StatementRun,
+  context: InnoDbContext,
   index: Index,
   record: IndexRecord,
   mode: RecordMode,
@@ -100,9 +95,9 @@ export function lockForCheck(
   reason: LockReason,
 ): boolean {
   const { address } = index;
-  if (run.instance.loading || address.table.source.temporary) return true;
-  run.transaction.checkedConstraint = true;
-  return run.instance.locks.lockRecord(run.transaction, { address, record, mode, extent, reason }) !== 'waiting';
+  if (context.loading || address.table.source.temporary) return true;
+  context.transaction.checkedConstraint = true;
+  return context.locks.lockRecord(context.transaction, { address, record, mode, extent, reason }) !== 'waiting';
 }
 
 /** What must not repeat. Undefined if the index is not unique, or the key has a NULL. */
@@ -114,15 +109,15 @@ function uniqueKeyOf({ address }: Index, key: Key): Key | undefined {
 }
 
 /** Locks the records with this key, from the first on, and fails on a live one. False if a lock must be waited for. */
-function passesDuplicateCheck(run: StatementRun, index: Index, uniqueKey: Key, first: IndexRecord): boolean {
+function passesDuplicateCheck(context: InnoDbContext, index: Index, uniqueKey: Key, first: IndexRecord): boolean {
   const { clustered } = index.address.index;
-  const mode = run.transaction.overwritesDuplicates ? 'X' : 'S';
+  const mode = context.transaction.overwritesDuplicates ? 'X' : 'S';
   let record = first;
   for (; index.startsWith(record, uniqueKey); record = index.after(record)) {
-    if (!lockForCheck(run, index, record, mode, clustered ? 'record' : 'next-key', 'duplicate-check')) return false;
-    if (!record.deleteMarked) throw new DuplicateKey(index.address, uniqueKey, run.dialect);
+    if (!lockForCheck(context, index, record, mode, clustered ? 'record' : 'next-key', 'duplicate-check')) return false;
+    if (!record.deleteMarked) throw new DuplicateKey(index.address, uniqueKey, context);
     if (clustered) return true;
   }
-  const gapOnly = record === SUPREMUM || (mode === 'S' && run.dialect.locking.duplicateCheckEndsOnGap);
-  return lockForCheck(run, index, record, mode, gapOnly ? 'gap' : 'next-key', 'duplicate-check-end');
+  const gapOnly = record === SUPREMUM || (mode === 'S' && context.rules.duplicateCheckEndsOnGap);
+  return lockForCheck(context, index, record, mode, gapOnly ? 'gap' : 'next-key', 'duplicate-check-end');
 }

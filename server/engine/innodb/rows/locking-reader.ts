@@ -1,20 +1,22 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { Running, Scan } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import type { Index } from '../../storage/index-tree.js';
 import { type IndexRecord, type KeyRange, SUPREMUM } from '../../storage/record.js';
 import type { Extent, LockReason, RecordMode } from '../../trace/lock.js';
+import type { InnoDbContext } from '../context.js';
 import type { Grant } from '../locks/lock-table.js';
 import type { QueuedLock } from '../locks/owner.js';
 import { RangeReader } from './range-reader.js';
+import type { Scan } from './scan.js';
+import { lockTable } from './table-locks.js';
 
 /** What came of one record: its row, or on to the `next`, or the range is `done`, or a wait and the same place `again`. */
 type Visit = Row | 'next' | 'done' | 'again';
 
 /** What the readers of one range, one for each partition, have in common. */
-export interface Purpose {
+export interface SharedByReaders {
   /** Why, when it is not the statement's own search. */
   reason: LockReason | undefined;
   /** One of them has found the very key on which the range ends. */
@@ -38,14 +40,14 @@ export class LockingReader extends RangeReader {
   private mustWait = false;
 
   constructor(
-    run: StatementRun,
+    context: InnoDbContext,
     scan: Scan,
     range: KeyRange,
     part: number,
-    private readonly purpose: Purpose,
+    private readonly shared: SharedByReaders,
   ) {
-    super(run, scan, range, part);
-    this.locksGaps = run.locksGaps;
+    super(context, scan, range, part);
+    this.locksGaps = context.locksGaps;
     const key = this.exactKey;
     this.unique = !this.backward && scan.index.unique && key?.length === scan.index.parts.length && !key.includes(null);
   }
@@ -55,10 +57,10 @@ export class LockingReader extends RangeReader {
     this.mustWait = this.provisional;
     if (this.provisional && this.current) this.stayOn(this.current);
     while (!this.done) {
-      if (this.run.mayBeOvertaken) yield 'request';
+      if (this.context.mayBeOvertaken) yield 'request';
       let visit = this.visit(this.upcoming());
       if (visit === 'look-up') {
-        if (this.run.mayBeOvertaken) yield 'request';
+        if (this.context.mayBeOvertaken) yield 'request';
         visit = this.lookUpRow(this.current as IndexRecord);
       }
       if (visit === 'done') this.done = true;
@@ -71,33 +73,36 @@ export class LockingReader extends RangeReader {
 
   /** Below REPEATABLE READ a row that does not match is unlocked, unless it was waited for or is the reader's own. */
   reject(): void {
-    const { fresh, run } = this;
+    const { fresh, context } = this;
     this.fresh = [];
     this.provisional = false;
     const last = fresh.at(-1);
     if (last?.kind !== 'record') return;
     if (
       last.address.index.clustered
-        ? last.record.writer === run.transaction.summary.id
-        : !run.dialect.locking.unlocksSecondaryAlone
+        ? last.record.writer === context.transaction.summary.id
+        : !context.rules.unlocksSecondaryAlone
     )
       return;
     // Older servers let go of a secondary record together with its row, even one that was waited for.
     const together =
-      run.dialect.locking.unlocksSecondaryAlone || !this.current
+      context.rules.unlocksSecondaryAlone || !this.current
         ? []
-        : run.instance.locks.locksOn(this.index.address, this.current);
+        : context.locks.locksOn(this.index.address, this.current);
     const own = together.filter(
       (lock) =>
-        lock.owner === run.transaction && lock.mode === last.mode && lock.kind === 'record' && lock.extent === 'record',
+        lock.owner === context.transaction &&
+        lock.mode === last.mode &&
+        lock.kind === 'record' &&
+        lock.extent === 'record',
     );
-    for (const lock of [...fresh, ...own]) run.instance.locks.release(lock, 'unmatched');
+    for (const lock of [...fresh, ...own]) context.locks.release(lock, 'unmatched');
   }
 
   private *start(): Running<void> {
     this.started = true;
-    this.purpose.endReached = false;
-    yield* this.run.lockTable(this.scan.table, this.part, this.scan.lock === 'X' ? 'IX' : 'IS', 'intention');
+    this.shared.endReached = false;
+    yield* lockTable(this.context, this.scan.table, this.part, this.scan.lock === 'X' ? 'IX' : 'IS', 'intention');
     if (!this.backward || !this.locksGaps) return;
     yield 'request';
     this.lock(this.index, this.index.after(this.position), 'gap', 'backward-start');
@@ -108,10 +113,10 @@ export class LockingReader extends RangeReader {
     if (record?.heapNumber !== this.current?.heapNumber) this.fresh = [];
     this.current = record;
     this.provisional = false;
-    if (!record || (this.purpose.endReached && record !== SUPREMUM)) return 'done';
+    if (!record || (this.shared.endReached && record !== SUPREMUM)) return 'done';
     if (record === SUPREMUM && this.overran) return 'done';
     const pastEnd = this.isPastEnd(record);
-    this.overran = pastEnd && !this.scan.pushed && this.run.dialect.locking.rangeEndLocksGapOnly;
+    this.overran = pastEnd && !this.scan.pushed && this.context.rules.rangeEndLocksGapOnly;
     if (pastEnd && this.innoDbSeesEnd(record)) {
       if (this.locksGaps) this.lock(this.index, record, 'gap', this.endReason(record));
       return 'done';
@@ -120,7 +125,7 @@ export class LockingReader extends RangeReader {
     if (grant === 'waiting') return this.stayOn(record);
     this.position = record;
     if (grant === 'busy') return this.passBusy(record, pastEnd);
-    this.purpose.endReached ||= this.endsOn(record);
+    this.shared.endReached ||= this.endsOn(record);
     if (record.deleteMarked) {
       this.reject();
       return this.unique && this.scan.index.clustered ? 'done' : 'next';
@@ -138,7 +143,7 @@ export class LockingReader extends RangeReader {
     if (this.backward) return this.scan.method === 'lookup' && !this.foundAny;
     return (
       this.exactKey !== undefined ||
-      (this.scan.index.clustered && this.locksGaps && this.run.dialect.locking.rangeEndLocksGapOnly)
+      (this.scan.index.clustered && this.locksGaps && this.context.rules.rangeEndLocksGapOnly)
     );
   }
 
@@ -149,7 +154,7 @@ export class LockingReader extends RangeReader {
 
   /** A clustered range that ends on this very key leaves the next record alone, though not the supremum. */
   private endsOn(record: IndexRecord): boolean {
-    if (this.backward || !this.locksGaps || !this.run.dialect.locking.rangeEndLocksGapOnly) return false;
+    if (this.backward || !this.locksGaps || !this.context.rules.rangeEndLocksGapOnly) return false;
     return this.isWholeClusteredKey(record, this.range.high) && !this.isWholeClusteredKey(record, this.range.low);
   }
 
@@ -199,8 +204,8 @@ export class LockingReader extends RangeReader {
    */
   private passBusy(record: IndexRecord, pastEnd: boolean): Visit {
     if (this.scan.policy !== 'wait') return this.skipOrFail();
-    const { history } = this.run.instance.transactions;
-    const committed = history.versionIn(history.now, this.run.transaction, record);
+    const { history } = this.context.transactions;
+    const committed = history.versionIn(history.now, this.context.transaction, record);
     if (!committed) return 'next';
     this.provisional = true;
     return this.deliver(committed.row, pastEnd);
@@ -221,7 +226,7 @@ export class LockingReader extends RangeReader {
   }
 
   private lock(index: Index, record: IndexRecord, extent: Extent, reason: LockReason): Grant {
-    const { scan, run } = this;
+    const { scan, context } = this;
     const semiConsistent =
       scan.semiConsistent && !this.locksGaps && scan.index.clustered && !this.unique && !this.mustWait;
     const request = {
@@ -229,9 +234,9 @@ export class LockingReader extends RangeReader {
       record,
       mode: scan.lock as RecordMode,
       extent,
-      reason: this.purpose.reason ?? reason,
+      reason: this.shared.reason ?? reason,
     };
-    const grant = run.instance.locks.lockRecord(run.transaction, request, scan.policy === 'wait' && !semiConsistent);
+    const grant = context.locks.lockRecord(context.transaction, request, scan.policy === 'wait' && !semiConsistent);
     if (!this.locksGaps && typeof grant === 'object') this.fresh.push(grant);
     return grant;
   }

@@ -1,13 +1,14 @@
 import type { IndexDefinition } from '../../catalog/schema.js';
-import type { Cursor } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
 import type { Key } from '../../storage/record.js';
 import type { Table } from '../../storage/table.js';
 import type { LockReason, RecordMode } from '../../trace/lock.js';
+import type { InnoDbContext } from '../context.js';
+import { ScanCursor } from './cursor.js';
+import type { Cursor } from './scan.js';
 
 /** A locking read by key that the server makes on a statement's behalf. */
 export function lookUp(
-  run: StatementRun,
+  context: InnoDbContext,
   table: Table,
   index: IndexDefinition,
   key: Key,
@@ -15,7 +16,8 @@ export function lookUp(
   reason: LockReason,
 ): Cursor {
   const bound = { key, inclusive: true };
-  return run.scan(
+  return new ScanCursor(
+    context,
     {
       table,
       index,

@@ -1,8 +1,9 @@
 import type { Row } from '../../catalog/schema.js';
-import type { Cursor, Running, Scan } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import { endOf, INDEX_START, type Index, startOf } from '../../storage/index-tree.js';
 import { type IndexRecord, type Key, type KeyRange, type Position, SUPREMUM } from '../../storage/record.js';
+import type { InnoDbContext } from '../context.js';
+import type { Cursor, Scan } from './scan.js';
 
 /** Walks one range of one index. */
 export abstract class RangeReader implements Cursor {
@@ -17,7 +18,7 @@ export abstract class RangeReader implements Cursor {
   private readonly end: Position;
 
   constructor(
-    protected readonly run: StatementRun,
+    protected readonly context: InnoDbContext,
     protected readonly scan: Scan,
     protected readonly range: KeyRange,
     protected readonly part: number,
@@ -42,7 +43,7 @@ export abstract class RangeReader implements Cursor {
     const { index, position, backward } = this;
     const record = backward ? index.before(position) : index.after(position);
     const beyond = record ?? INDEX_START;
-    this.run.instance.recorder.onRead?.(index, backward ? beyond : position, backward ? position : beyond);
+    this.context.recorder.onRead?.(index, backward ? beyond : position, backward ? position : beyond);
     return record;
   }
 

@@ -9,11 +9,10 @@ import {
   type TableDefinition,
 } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { StatementRun } from '../../sessions/frame.js';
 import type { Key } from '../../storage/record.js';
 import type { Table } from '../../storage/table.js';
-import { withGeneratedColumns } from '../../table-access/row-rules.js';
 import { convert, type Value } from '../../values/index.js';
+import type { InnoDbContext } from '../context.js';
 import type { RowWrite } from './row-writes.js';
 
 const MAX_CASCADE_DEPTH = 15;
@@ -28,8 +27,8 @@ export interface Relation {
 }
 
 /** Undefined if the parent is missing, as it can be after `foreign_key_checks = 0`. */
-function relationOf(run: StatementRun, child: TableDefinition, foreignKey: ForeignKey): Relation | undefined {
-  const { database } = run.instance;
+function relationOf(context: InnoDbContext, child: TableDefinition, foreignKey: ForeignKey): Relation | undefined {
+  const { database } = context;
   const parent = database.table(foreignKey.parentTable);
   const parentIndex = parent && indexStartingWith(parent.definition, foreignKey.parentColumns);
   if (!parentIndex) return undefined;
@@ -38,10 +37,10 @@ function relationOf(run: StatementRun, child: TableDefinition, foreignKey: Forei
 }
 
 /** The relations whose children lose their parent's key by this write, each with that key. */
-export function affectedChildren({ run, table, before, after }: RowWrite): { relation: Relation; key: Key }[] {
+export function affectedChildren({ context, table, before, after }: RowWrite): { relation: Relation; key: Key }[] {
   if (!before) return [];
-  return run.instance.database.childrenOf(table.definition).flatMap(({ child, foreignKey }) => {
-    const relation = relationOf(run, child, foreignKey);
+  return context.database.childrenOf(table.definition).flatMap(({ child, foreignKey }) => {
+    const relation = relationOf(context, child, foreignKey);
     if (!relation || (after && !differsIn(relation.parentColumns, before, after))) return [];
     const key = keyAcross(before, relation.parentColumns, foreignKey.columns);
     return key ? [{ relation, key }] : [];
@@ -50,15 +49,15 @@ export function affectedChildren({ run, table, before, after }: RowWrite): { rel
 
 /** The parent that the new row needs, unless its key has a NULL or a cascade has just supplied it. */
 export function neededParent(write: RowWrite, foreignKey: ForeignKey): { relation: Relation; key: Key } | undefined {
-  const { run, table, after, cause } = write;
+  const { context, table, after, cause } = write;
   if (
     !after ||
     cause?.foreignKey === foreignKey ||
     foreignKey.columns.some((column) => after[column.position] === null)
   )
     return undefined;
-  const relation = relationOf(run, table.definition, foreignKey);
-  if (!relation) throw missingParent(run, table.definition, foreignKey);
+  const relation = relationOf(context, table.definition, foreignKey);
+  if (!relation) throw missingParent(context, table.definition, foreignKey);
   return { relation, key: keyAcross(after, foreignKey.columns, relation.parentColumns) as Key };
 }
 
@@ -85,24 +84,27 @@ export function cascadeTo(write: RowWrite, { foreignKey, child, parentColumns }:
       ER.FK_DEPTH_EXCEEDED,
       `Foreign key cascade delete/update exceeds max depth of ${MAX_CASCADE_DEPTH}.`,
     );
-  const cascade = { run: write.run, checks: write.checks, table: child, before, cause: { write, foreignKey } };
+  const cascade = { context: write.context, checks: write.checks, table: child, before, cause: { write, foreignKey } };
   const action = write.after ? foreignKey.onUpdate : foreignKey.onDelete;
   if (action === 'cascade' && !write.after) return { ...cascade, after: undefined };
   const key =
     action === 'cascade' && write.after ? keyAcross(write.after, parentColumns, foreignKey.columns) : undefined;
   const after = [...before];
   for (const [part, { position }] of foreignKey.columns.entries()) after[position] = key?.[part] ?? null;
-  return { ...cascade, after: withGeneratedColumns(write.run, child.definition, after) };
+  return { ...cascade, after: write.context.completeRow(child.definition, after) };
 }
 
-export function missingParent(run: StatementRun, child: TableDefinition, foreignKey: ForeignKey): SqlError {
-  return new SqlError(ER.NO_REFERENCED_ROW_2, `Cannot add or update a child row: ${failure(run, child, foreignKey)}`);
+export function missingParent(context: InnoDbContext, child: TableDefinition, foreignKey: ForeignKey): SqlError {
+  return new SqlError(
+    ER.NO_REFERENCED_ROW_2,
+    `Cannot add or update a child row: ${failure(context, child, foreignKey)}`,
+  );
 }
 
-export function parentInUse(run: StatementRun, { child, foreignKey }: Relation): SqlError {
+export function parentInUse(context: InnoDbContext, { child, foreignKey }: Relation): SqlError {
   return new SqlError(
     ER.ROW_IS_REFERENCED_2,
-    `Cannot delete or update a parent row: ${failure(run, child.definition, foreignKey)}`,
+    `Cannot delete or update a parent row: ${failure(context, child.definition, foreignKey)}`,
   );
 }
 
@@ -121,8 +123,8 @@ export function foreignKeyClause({
   return `CONSTRAINT \`${name}\` FOREIGN KEY (${list(columns.map((column) => column.name))}) ${references}`;
 }
 
-function failure(run: StatementRun, child: TableDefinition, foreignKey: ForeignKey): string {
-  return `a foreign key constraint fails (\`${run.environment.database}\`.\`${child.name}\`, ${foreignKeyClause(foreignKey)})`;
+function failure(context: InnoDbContext, child: TableDefinition, foreignKey: ForeignKey): string {
+  return `a foreign key constraint fails (\`${context.schemaName}\`.\`${child.name}\`, ${foreignKeyClause(foreignKey)})`;
 }
 
 /** A row's values in the types of the other end's columns; undefined if one is NULL. */

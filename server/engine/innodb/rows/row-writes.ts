@@ -1,11 +1,12 @@
 import { ER } from '../../../base/server-errors.js';
 import type { ForeignKey, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { Running } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
 import type { Index } from '../../storage/index-tree.js';
 import type { Table } from '../../storage/table.js';
+import type { InnoDbContext } from '../context.js';
 import { insertEntry, rewriteEntry } from './index-entries.js';
+import { lockTable, sharesRows } from './table-locks.js';
 
 /**
  * A row is written index by index, and foreign keys are checked somewhere along the way.
@@ -19,7 +20,7 @@ export interface ForeignKeyChecks {
 }
 
 export interface RowWrite {
-  run: StatementRun;
+  context: InnoDbContext;
   table: Table;
   before: Row | undefined;
   after: Row | undefined;
@@ -32,7 +33,7 @@ export interface RowWrite {
 
 /** Inserts, updates or deletes one row in all of its table's indexes. */
 export function* writeRow(write: RowWrite): Running<void> {
-  const { run, table, before, after, checks } = write;
+  const { context, table, before, after, checks } = write;
   const from = before && partOf(table, before);
   const to = after && partOf(table, after);
   if (from !== undefined && to !== undefined && from !== to) {
@@ -40,20 +41,20 @@ export function* writeRow(write: RowWrite): Running<void> {
     return yield* writeRow({ ...write, after: undefined });
   }
   const part = (from ?? to) as number;
-  if (run.sharesRows(table)) yield* run.lockTable(table, part, 'IX', 'intention');
+  if (sharesRows(context, table)) yield* lockTable(context, table, part, 'IX', 'intention');
   for (const definition of table.definition.writeOrder) {
     const index = table.index(definition, part);
     if (before && after && hasSameKey(index, before, after)) {
-      if (definition.clustered) yield* rewriteEntry(run, index, after, false);
+      if (definition.clustered) yield* rewriteEntry(context, index, after, false);
       continue;
     }
     if (before) {
-      yield* rewriteEntry(run, index, before, true);
+      yield* rewriteEntry(context, index, before, true);
       if (checks.afterDeleteMark) yield* checks.afterDeleteMark(write, index);
     }
     if (after) {
       if (checks.beforeEntry) yield* checks.beforeEntry(write, index);
-      yield* insertEntry(run, index, after);
+      yield* insertEntry(context, index, after);
     }
   }
   table.rowCount = Math.max(0, table.rowCount + Number(!before) - Number(!after));

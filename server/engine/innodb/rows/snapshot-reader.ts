@@ -1,22 +1,22 @@
 import type { Row } from '../../catalog/schema.js';
 import { Unmodelled } from '../../errors.js';
-import type { Running } from '../../query/context.js';
+import type { Running } from '../../running.js';
 import { RangeReader } from './range-reader.js';
 
 /** A consistent read: the rows of the transaction's read view, with no locks and no waits. */
 export class SnapshotReader extends RangeReader {
   // biome-ignore lint/correctness/useYield: it never pauses, but stands where a locking read would
   *next(): Running<Row | undefined> {
-    const { transaction, instance } = this.run;
-    instance.recorder.onSnapshot?.();
-    if (transaction.summary.isolation !== 'READ UNCOMMITTED') instance.transactions.openView(transaction);
+    const { transaction, transactions, recorder } = this.context;
+    recorder.onSnapshot?.();
+    if (transaction.summary.isolation !== 'READ UNCOMMITTED') transactions.openView(transaction);
     if ((transaction.view ?? Number.POSITIVE_INFINITY) < this.scan.table.historyLostAt) {
       throw new Unmodelled('reading old row versions of a table that was altered since', true);
     }
     for (let record = this.upcoming(); record && !this.isPastEnd(record); record = this.upcoming()) {
       this.position = record;
       const rowRecord = this.rowRecordOf(record);
-      const row = rowRecord && instance.transactions.visibleRow(transaction, rowRecord);
+      const row = rowRecord && transactions.visibleRow(transaction, rowRecord);
       if (!row) continue;
       // A secondary record counts only for the version of the row that has its key.
       if (rowRecord !== record && !this.index.startsWith(record, this.index.keyOf(row))) continue;

@@ -2,7 +2,7 @@ import { ER } from '../../../base/server-errors.js';
 import type { Alteration, AlterTableStatement } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import type { Draft } from './alterations.js';
 
 /** From the cheapest. `metadata` changes only the definition; `inplace` lets others write meanwhile; `copy` does not. */
@@ -13,11 +13,11 @@ export function algorithmOf(
   statement: AlterTableStatement,
   old: TableDefinition,
   draft: Draft,
-  run: StatementRun,
+  frame: StatementFrame,
 ): Algorithm {
   const cheapest = Math.max(
     0,
-    ...statement.alterations.map((alteration) => ALGORITHMS.indexOf(cheapestFor(alteration, old, draft, run))),
+    ...statement.alterations.map((alteration) => ALGORITHMS.indexOf(cheapestFor(alteration, old, draft, frame))),
   );
   const needed = ALGORITHMS[cheapest] as Algorithm;
   const { algorithm, lock } = statement;
@@ -43,7 +43,7 @@ function cheapestFor(
   alteration: Alteration,
   old: TableDefinition,
   draft: Draft,
-  { dialect, session }: StatementRun,
+  { dialect, session }: StatementFrame,
 ): Algorithm {
   const instant = dialect.definition.instantAlter ? 'metadata' : 'inplace';
   switch (alteration.kind) {

@@ -3,8 +3,8 @@ import type { AlterTableStatement } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { missingParent, neededParent } from '../../innodb/rows/relations.js';
-import type { Running } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import type { Table } from '../../storage/table.js';
 import { findDefinition, findTable } from '../../table-access/open-table.js';
 import type { Outcome } from '../../trace/trace.js';
@@ -26,35 +26,35 @@ import {
 import { liveRows } from './fill-table.js';
 import { rebuild, replaceTable } from './rebuild-table.js';
 
-export function* alterTable(statement: AlterTableStatement, run: StatementRun): Running<Outcome> {
-  yield* beginDefinitionChange(run);
-  const { name } = findDefinition(run, statement.table);
-  checkWriteLocked(run, name);
-  if (statement.alterations.length === 0 && run.instance.loading) return DONE;
-  yield* lockForChange(run, [name], 'SHARED_UPGRADABLE');
+export function* alterTable(statement: AlterTableStatement, frame: StatementFrame): Running<Outcome> {
+  yield* beginDefinitionChange(frame);
+  const { name } = findDefinition(frame, statement.table);
+  checkWriteLocked(frame, name);
+  if (statement.alterations.length === 0 && frame.instance.loading) return DONE;
+  yield* lockForChange(frame, [name], 'SHARED_UPGRADABLE');
 
-  const old = findDefinition(run, statement.table);
+  const old = findDefinition(frame, statement.table);
   const draft = applyAlterations(old.source, statement.alterations);
-  if (draft.table.name !== name && run.instance.database.definition(draft.table.name)?.name === draft.table.name) {
+  if (draft.table.name !== name && frame.instance.database.definition(draft.table.name)?.name === draft.table.name) {
     throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${draft.table.name}' already exists`);
   }
-  const algorithm = algorithmOf(statement, old, draft, run);
+  const algorithm = algorithmOf(statement, old, draft, frame);
   const definition = defineTable(
-    { ...draft, constraints: withParentKeys(draft, run) },
-    run.environment,
+    { ...draft, constraints: withParentKeys(draft, frame) },
+    frame.environment,
     algorithm === 'copy' ? [] : old.writeOrder.map((index) => index.name),
   );
-  checkParents(definition, run);
-  yield* lockOutOthers(statement, name, algorithm, run);
+  checkParents(definition, frame);
+  yield* lockOutOthers(statement, name, algorithm, frame);
   const namesOf = ({ foreignKeys }: TableDefinition): string => foreignKeys.map((foreignKey) => foreignKey.name).join();
   const concernsParents = definition.name !== name || namesOf(definition) !== namesOf(old);
-  const parents = concernsParents ? [...parentsOf(run, old), ...parentsOf(run, definition)] : [];
-  yield* lockForChange(run, [...parents, ...childrenOf(run, old)], 'EXCLUSIVE');
+  const parents = concernsParents ? [...parentsOf(frame, old), ...parentsOf(frame, definition)] : [];
+  yield* lockForChange(frame, [...parents, ...childrenOf(frame, old)], 'EXCLUSIVE');
 
-  const table = rebuild(findTable(run, statement.table), definition, draft.origins, run);
-  if (run.session.isOn('foreign_key_checks')) checkRowsHaveParents(table, old, run);
-  replaceTable(name, algorithm === 'copy' ? markAsNew(table, run) : table, run);
-  noteRedefinition(run);
+  const table = rebuild(findTable(frame, statement.table), definition, draft.origins, frame);
+  if (frame.session.isOn('foreign_key_checks')) checkRowsHaveParents(table, old, frame);
+  replaceTable(name, algorithm === 'copy' ? markAsNew(table, frame) : table, frame);
+  noteRedefinition(frame);
   return { status: 'ok', affected: algorithm === 'copy' ? table.rowCount : 0 };
 }
 
@@ -66,18 +66,18 @@ function* lockOutOthers(
   { lock }: AlterTableStatement,
   name: string,
   algorithm: Algorithm,
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<void> {
   if (algorithm !== 'metadata' && lock !== 'exclusive') {
-    yield* lockForChange(run, [name], algorithm === 'copy' || lock === 'shared' ? 'SHARED_NO_WRITE' : 'EXCLUSIVE');
-    yield* lockCascadingParents(run, name);
-    run.instance.metadata.release(run.session, 'statement-end', (held) => held.mode === 'EXCLUSIVE');
+    yield* lockForChange(frame, [name], algorithm === 'copy' || lock === 'shared' ? 'SHARED_NO_WRITE' : 'EXCLUSIVE');
+    yield* lockCascadingParents(frame, name);
+    frame.instance.metadata.release(frame.session, 'statement-end', (held) => held.mode === 'EXCLUSIVE');
     yield 'request';
   }
-  yield* lockForChange(run, [name], 'EXCLUSIVE');
+  yield* lockForChange(frame, [name], 'EXCLUSIVE');
 }
 
-function checkRowsHaveParents(table: Table, old: TableDefinition, run: StatementRun): void {
+function checkRowsHaveParents(table: Table, old: TableDefinition, frame: StatementFrame): void {
   for (const foreignKey of table.definition.foreignKeys) {
     if (
       foreignKey.parentTable === table.definition.name ||
@@ -85,9 +85,9 @@ function checkRowsHaveParents(table: Table, old: TableDefinition, run: Statement
     )
       continue;
     for (const after of liveRows(table)) {
-      const needed = neededParent({ run, table, before: undefined, after, checks: {} }, foreignKey);
+      const needed = neededParent({ context: frame, table, before: undefined, after, checks: {} }, foreignKey);
       if (needed && !needed.relation.parent.index(needed.relation.parentIndex).find(needed.key))
-        throw missingParent(run, table.definition, foreignKey);
+        throw missingParent(frame, table.definition, foreignKey);
     }
   }
 }

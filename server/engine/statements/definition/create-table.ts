@@ -7,9 +7,10 @@ import type {
 } from '../../../sql/ast/index.js';
 import { findColumn, indexStartingWith, type Row, type TableDefinition } from '../../catalog/schema.js';
 import { SqlError, Unmodelled } from '../../errors.js';
-import type { Running } from '../../query/context.js';
+import { lockTable } from '../../innodb/rows/table-locks.js';
 import { openQuery, type QuerySource } from '../../query/index.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import { Table } from '../../storage/table.js';
 import { findDefinition, lockDefinition } from '../../table-access/open-table.js';
 import type { Outcome } from '../../trace/trace.js';
@@ -20,10 +21,10 @@ import { defineTable } from './define-table.js';
 import { beginDefinitionChange, lockForChange, markAsNew, noteRedefinition, parentsOf } from './definition-locks.js';
 import { fillTable } from './fill-table.js';
 
-export function* createTable(statement: CreateTableStatement, run: StatementRun): Running<Outcome> {
-  const { database } = run.instance;
+export function* createTable(statement: CreateTableStatement, frame: StatementFrame): Running<Outcome> {
+  const { database } = frame.instance;
   const { table: name, temporary, like, query } = statement;
-  if (!temporary) yield* beginDefinitionChange(run);
+  if (!temporary) yield* beginDefinitionChange(frame);
   const existing = database.definition(name.name);
   if (existing?.name === name.name) {
     if (temporary || existing.source.temporary)
@@ -33,13 +34,13 @@ export function* createTable(statement: CreateTableStatement, run: StatementRun)
     if (statement.ifNotExists) return DONE;
     throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${name.name}' already exists`);
   }
-  if (!temporary) yield* lockForChange(run, [name.name], 'EXCLUSIVE');
-  if (like) yield* lockDefinition(run, findDefinition(run, like).name, 'SHARED_READ', 'table-use', 'statement');
+  if (!temporary) yield* lockForChange(frame, [name.name], 'EXCLUSIVE');
+  if (like) yield* lockDefinition(frame, findDefinition(frame, like).name, 'SHARED_READ', 'table-use', 'statement');
 
-  const selected = query && (yield* openQuery(query, run, {}));
+  const selected = query && (yield* openQuery(query, frame, {}));
   const source = like
-    ? copyOf(findDefinition(run, like).source, statement)
-    : { ...statement, options: withDefaults(statement.options, run) };
+    ? copyOf(findDefinition(frame, like).source, statement)
+    : { ...statement, options: withDefaults(statement.options, frame) };
   const added =
     selected?.columns.filter(
       (column) => !source.columns.some((own) => own.name.toLowerCase() === column.name.toLowerCase()),
@@ -48,29 +49,29 @@ export function* createTable(statement: CreateTableStatement, run: StatementRun)
     {
       ...source,
       query: undefined,
-      constraints: withParentKeys(source, run),
+      constraints: withParentKeys(source, frame),
       columns: [...source.columns, ...added.map(columnFor)],
     },
-    run.environment,
+    frame.environment,
   );
-  checkParents(definition, run);
-  yield* lockForChange(run, parentsOf(run, definition), 'EXCLUSIVE');
+  checkParents(definition, frame);
+  yield* lockForChange(frame, parentsOf(frame, definition), 'EXCLUSIVE');
 
   const table = Table.empty(definition);
   table.nextAutoIncrement = BigInt(definition.source.options.autoIncrement ?? 1) || 1n;
   const columns =
     selected?.columns.map(({ name: column, type }) => ({ column: findColumn(definition, column), type })) ?? [];
-  const rows = selected ? yield* readFor(table, selected, run) : [];
-  fillTable(run, table, columns, rows);
+  const rows = selected ? yield* readFor(table, selected, frame) : [];
+  fillTable(frame, table, columns, rows);
   database.name = name.database ?? database.name;
-  database.put(temporary ? table : markAsNew(table, run));
-  if (!temporary) yield* commit(run);
-  noteRedefinition(run);
+  database.put(temporary ? table : markAsNew(table, frame));
+  if (!temporary) yield* commit(frame);
+  noteRedefinition(frame);
   return { status: 'ok', affected: rows.length };
 }
 
 /** Refuses a foreign key whose parent could never be looked up. */
-export function checkParents(table: TableDefinition, { session, instance, dialect }: StatementRun): void {
+export function checkParents(table: TableDefinition, { session, instance, dialect }: StatementFrame): void {
   for (const { name, parentTable, parentColumns } of table.foreignKeys) {
     const parent = parentTable === table.name ? table : instance.database.definition(parentTable);
     if (parent ? indexStartingWith(parent, parentColumns) : !session.isOn('foreign_key_checks')) continue;
@@ -85,10 +86,10 @@ export function checkParents(table: TableDefinition, { session, instance, dialec
 }
 
 /** The server writes each row as it reads it, so it has the new table's intention lock from the first. */
-function* readFor(table: Table, source: QuerySource, run: StatementRun): Running<Row[]> {
+function* readFor(table: Table, source: QuerySource, frame: StatementFrame): Running<Row[]> {
   const rows: Row[] = [];
   for (let row = yield* source.next(); row; row = yield* source.next()) {
-    if (rows.push(row) === 1) yield* run.lockTable(table, 0, 'IX', 'intention');
+    if (rows.push(row) === 1) yield* lockTable(frame, table, 0, 'IX', 'intention');
   }
   return rows;
 }
@@ -96,7 +97,7 @@ function* readFor(table: Table, source: QuerySource, run: StatementRun): Running
 /** REFERENCES with no columns means the parent's primary key. */
 export function withParentKeys(
   { constraints }: CreateTableStatement,
-  { instance }: StatementRun,
+  { instance }: StatementFrame,
 ): ConstraintSpecification[] {
   return constraints.map((constraint) => {
     if (constraint.kind !== 'foreign-key' || constraint.parentColumns.length > 0) return constraint;
@@ -105,7 +106,7 @@ export function withParentKeys(
   });
 }
 
-function withDefaults(options: TableOptions, { session }: StatementRun): TableOptions {
+function withDefaults(options: TableOptions, { session }: StatementFrame): TableOptions {
   const engine = options.engine ?? session.variables.get('default_storage_engine');
   if (options.charset || options.collation) return { ...options, engine };
   const charset = session.variables.get('character_set_server');

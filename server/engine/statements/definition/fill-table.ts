@@ -5,7 +5,7 @@ import { noteAutoIncrementValue } from '../../innodb/rows/auto-increment.js';
 import { DuplicateKey } from '../../innodb/rows/index-entries.js';
 import { partOf } from '../../innodb/rows/row-writes.js';
 import { SETUP_WRITER } from '../../innodb/transactions/history.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import type { IndexRecord } from '../../storage/record.js';
 import type { Table } from '../../storage/table.js';
 import { defaultOf, enforceChecks, withGeneratedColumns } from '../../table-access/row-rules.js';
@@ -18,7 +18,7 @@ export interface SourceColumn {
 }
 
 /** Loads a table that no one else can see yet, so no locks are needed. Columns that the rows lack get their defaults. */
-export function fillTable(run: StatementRun, table: Table, sources: SourceColumn[], rows: Row[]): void {
+export function fillTable(frame: StatementFrame, table: Table, sources: SourceColumn[], rows: Row[]): void {
   const { definition } = table;
   const omitted = definition.columns.filter((column) => !sources.some((source) => source.column === column));
   for (const [number, values] of rows.entries()) {
@@ -33,25 +33,25 @@ export function fillTable(run: StatementRun, table: Table, sources: SourceColumn
     }
     for (const column of omitted) {
       const value =
-        column.hidden === 'row-id' ? run.instance.database.nextRowId++ : defaultOf(run, definition, column, row);
+        column.hidden === 'row-id' ? frame.instance.database.nextRowId++ : defaultOf(frame, definition, column, row);
       row[column.position] = value === undefined ? implicitDefault(column.type) : value;
     }
     for (const { autoIncrement, position } of definition.columns)
       if (autoIncrement) row[position] ||= Number(table.nextAutoIncrement);
-    enforceChecks(run, definition, withGeneratedColumns(run, definition, row));
-    addRow(run, table, row);
+    enforceChecks(frame, definition, withGeneratedColumns(frame, definition, row));
+    addRow(frame, table, row);
   }
   table.analyze();
 }
 
-function addRow(run: StatementRun, table: Table, row: Row): void {
+function addRow(frame: StatementFrame, table: Table, row: Row): void {
   const part = partOf(table, row);
   for (const definition of table.definition.indexes) {
     const index = table.index(definition, part);
     const key = index.keyOf(row);
     const uniqueKey = key.slice(0, definition.parts.length);
     if (definition.unique && !uniqueKey.includes(null) && index.find(uniqueKey))
-      throw new DuplicateKey(index.address, uniqueKey, run.dialect);
+      throw new DuplicateKey(index.address, uniqueKey, frame);
     const record: IndexRecord = {
       key,
       side: 0,
@@ -64,7 +64,7 @@ function addRow(run: StatementRun, table: Table, row: Row): void {
     };
     index.put(record);
   }
-  noteAutoIncrementValue(run, table, row);
+  noteAutoIncrementValue(frame, table, row);
 }
 
 export function liveRows({ parts }: Table): Row[] {

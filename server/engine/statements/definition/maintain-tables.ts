@@ -2,8 +2,8 @@ import { ER } from '../../../base/server-errors.js';
 import type { DefinitionStatement, TableName } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import type { Running } from '../../query/context.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { Running } from '../../running.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import type { ChildLink } from '../../storage/database.js';
 import { Table } from '../../storage/table.js';
 import { findDefinition, findTable, lockDefinition } from '../../table-access/open-table.js';
@@ -21,21 +21,24 @@ import { redefine, replaceTable } from './rebuild-table.js';
 
 type Of<Kind> = DefinitionStatement & { kind: Kind };
 
-export function* dropTables({ tables, ifExists, temporary }: Of<'drop-table'>, run: StatementRun): Running<Outcome> {
-  const { database } = run.instance;
-  if (!temporary) yield* beginDefinitionChange(run);
+export function* dropTables(
+  { tables, ifExists, temporary }: Of<'drop-table'>,
+  frame: StatementFrame,
+): Running<Outcome> {
+  const { database } = frame.instance;
+  if (!temporary) yield* beginDefinitionChange(frame);
   const lookUp = ({ name }: TableName): TableDefinition[] =>
     [database.definition(name) ?? []].flat().filter((table) => !temporary || table.source.temporary);
-  yield* takeOver(tables.flatMap(lookUp), run);
+  yield* takeOver(tables.flatMap(lookUp), frame);
   const dropped = tables.flatMap(lookUp);
   const missing = tables
     .filter((name) => lookUp(name).length === 0)
-    .map(({ name }) => `${run.environment.database}.${name}`);
+    .map(({ name }) => `${frame.environment.database}.${name}`);
   if (missing.length > 0 && !ifExists) throw new SqlError(ER.BAD_TABLE_ERROR, `Unknown table '${missing.join(',')}'`);
   for (const table of dropped) {
-    const link = childOutside(table, dropped, run);
+    const link = childOutside(table, dropped, frame);
     if (!link) continue;
-    if (!run.dialect.definition.specificForeignKeyErrors)
+    if (!frame.dialect.definition.specificForeignKeyErrors)
       throw new SqlError(ER.ROW_IS_REFERENCED, 'Cannot delete or update a parent row: a foreign key constraint fails');
     throw new SqlError(
       ER.FK_CANNOT_DROP_PARENT,
@@ -46,89 +49,89 @@ export function* dropTables({ tables, ifExists, temporary }: Of<'drop-table'>, r
     database.drop(name);
     database.objects = database.objects.filter((object) => object.type !== 'trigger' || object.table !== name);
   }
-  noteRedefinition(run);
+  noteRedefinition(frame);
   return DONE;
 }
 
-export function* truncateTable({ table: name }: Of<'truncate-table'>, run: StatementRun): Running<Outcome> {
-  yield* beginDefinitionChange(run);
-  checkWriteLocked(run, findDefinition(run, name).name);
-  yield* lockForChange(run, [findDefinition(run, name).name], 'EXCLUSIVE');
-  const table = findDefinition(run, name);
-  const link = childOutside(table, [table], run);
+export function* truncateTable({ table: name }: Of<'truncate-table'>, frame: StatementFrame): Running<Outcome> {
+  yield* beginDefinitionChange(frame);
+  checkWriteLocked(frame, findDefinition(frame, name).name);
+  yield* lockForChange(frame, [findDefinition(frame, name).name], 'EXCLUSIVE');
+  const table = findDefinition(frame, name);
+  const link = childOutside(table, [table], frame);
   if (link)
     throw new SqlError(
       ER.TRUNCATE_ILLEGAL_FK,
       `Cannot truncate a table referenced in a foreign key constraint (\`${link.child.name}\`, CONSTRAINT \`${link.foreignKey.name}\`)`,
     );
-  run.instance.database.put(
-    run.dialect.definition.truncateRecreates ? markAsNew(Table.empty(table), run) : Table.empty(table),
+  frame.instance.database.put(
+    frame.dialect.definition.truncateRecreates ? markAsNew(Table.empty(table), frame) : Table.empty(table),
   );
-  noteRedefinition(run);
+  noteRedefinition(frame);
   return DONE;
 }
 
-export function* renameTables({ renames }: Of<'rename-table'>, run: StatementRun): Running<Outcome> {
-  const { database } = run.instance;
-  yield* beginDefinitionChange(run);
+export function* renameTables({ renames }: Of<'rename-table'>, frame: StatementFrame): Running<Outcome> {
+  const { database } = frame.instance;
+  yield* beginDefinitionChange(frame);
   yield* lockForChange(
-    run,
+    frame,
     renames.flatMap(({ from, to }) => [database.definition(from.name)?.name ?? from.name, to.name]),
     'EXCLUSIVE',
   );
   const renamed = renames.flatMap(({ from }) => database.definition(from.name) ?? []);
   yield* lockForChange(
-    run,
-    renamed.flatMap((table) => relativesOf(run, table)),
+    frame,
+    renamed.flatMap((table) => relativesOf(frame, table)),
     'EXCLUSIVE',
   );
   const names = new Set(database.definitions().map((table) => table.name));
   for (const { from, to } of renames) {
-    if (!names.delete(from.name)) names.delete(findDefinition(run, from).name);
+    if (!names.delete(from.name)) names.delete(findDefinition(frame, from).name);
     if (names.has(to.name)) throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${to.name}' already exists`);
     names.add(to.name);
   }
   for (const { from, to } of renames) {
-    const table = findTable(run, from);
-    replaceTable(table.definition.name, redefine(table, { table: to }, run), run);
+    const table = findTable(frame, from);
+    replaceTable(table.definition.name, redefine(table, { table: to }, frame), frame);
   }
-  noteRedefinition(run);
+  noteRedefinition(frame);
   return DONE;
 }
 
 /** InnoDB answers OPTIMIZE TABLE by rebuilding the table, and then analyzing it. */
 export function* analyzeTables(
   { kind, tables }: Of<'analyze-table' | 'optimize-table'>,
-  run: StatementRun,
+  frame: StatementFrame,
 ): Running<Outcome> {
-  yield* beginDefinitionChange(run);
+  yield* beginDefinitionChange(frame);
   const operation = kind === 'analyze-table' ? 'analyze' : 'optimize';
   const rows: string[][] = [];
   for (const name of tables) {
-    const shown = `${run.environment.database}.${name.name}`;
+    const shown = `${frame.environment.database}.${name.name}`;
     if (operation === 'optimize') {
-      yield* lockForChange(run, [findDefinition(run, name).name], 'EXCLUSIVE');
-      run.instance.database.put(redefine(findTable(run, name), {}, run));
-      noteRedefinition(run);
+      yield* lockForChange(frame, [findDefinition(frame, name).name], 'EXCLUSIVE');
+      frame.instance.database.put(redefine(findTable(frame, name), {}, frame));
+      noteRedefinition(frame);
       rows.push([shown, operation, 'note', 'Table does not support optimize, doing recreate + analyze instead']);
-    } else yield* lockDefinition(run, findDefinition(run, name).name, 'SHARED_READ', 'table-use', 'statement');
-    findTable(run, name).analyze();
+    } else yield* lockDefinition(frame, findDefinition(frame, name).name, 'SHARED_READ', 'table-use', 'statement');
+    findTable(frame, name).analyze();
     rows.push([shown, operation, 'status', 'OK']);
   }
   return { status: 'ok', columns: ['Table', 'Op', 'Msg_type', 'Msg_text'], rows };
 }
 
-function* takeOver(tables: TableDefinition[], run: StatementRun): Running<void> {
+function* takeOver(tables: TableDefinition[], frame: StatementFrame): Running<void> {
   const shared = tables.filter((table) => !table.source.temporary);
-  for (const { name } of shared) checkWriteLocked(run, name);
+  for (const { name } of shared) checkWriteLocked(frame, name);
   yield* lockForChange(
-    run,
+    frame,
     shared.map((table) => table.name),
     'EXCLUSIVE',
   );
   yield* lockForChange(
-    run,
-    shared.flatMap((table) => relativesOf(run, table)),
+    frame,
+    shared.flatMap((table) => relativesOf(frame, table)),
     'EXCLUSIVE',
   );
 }
@@ -136,7 +139,7 @@ function* takeOver(tables: TableDefinition[], run: StatementRun): Running<void> 
 function childOutside(
   table: TableDefinition,
   group: TableDefinition[],
-  { session, instance }: StatementRun,
+  { session, instance }: StatementFrame,
 ): ChildLink | undefined {
   return session.isOn('foreign_key_checks')
     ? instance.database.childrenOf(table).find(({ child }) => !group.includes(child))

@@ -1,13 +1,13 @@
 import { findColumn, type TableDefinition } from '../../catalog/schema.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import { Table } from '../../storage/table.js';
 import { applyAlterations, type Draft } from './alterations.js';
 import { defineTable } from './define-table.js';
 import { fillTable, liveRows } from './fill-table.js';
 
 /** Puts a table in another's place. If its name has changed, foreign keys and triggers follow it. */
-export function replaceTable(oldName: string, table: Table, run: StatementRun): void {
-  const { database } = run.instance;
+export function replaceTable(oldName: string, table: Table, frame: StatementFrame): void {
+  const { database } = frame.instance;
   const { name } = table.definition;
   database.drop(oldName);
   database.put(table);
@@ -20,27 +20,32 @@ export function replaceTable(oldName: string, table: Table, run: StatementRun): 
     const constraints = source.constraints.map((each) =>
       each.kind === 'foreign-key' && each.parent.name === oldName ? { ...each, parent: { name } } : each,
     );
-    database.put(redefine(database.table(child) as Table, { constraints }, run));
+    database.put(redefine(database.table(child) as Table, { constraints }, frame));
   }
 }
 
 /** The same rows and columns under a changed definition. */
-export function redefine(table: Table, change: Partial<TableDefinition['source']>, run: StatementRun): Table {
+export function redefine(table: Table, change: Partial<TableDefinition['source']>, frame: StatementFrame): Table {
   const { source, writeOrder } = table.definition;
   const draft = applyAlterations({ ...source, ...change }, []);
   return rebuild(
     table,
     defineTable(
       draft,
-      run.environment,
+      frame.environment,
       writeOrder.map((index) => index.name),
     ),
     draft.origins,
-    run,
+    frame,
   );
 }
 
-export function rebuild(old: Table, definition: TableDefinition, origins: Draft['origins'], run: StatementRun): Table {
+export function rebuild(
+  old: Table,
+  definition: TableDefinition,
+  origins: Draft['origins'],
+  frame: StatementFrame,
+): Table {
   const table = Table.empty(definition);
   table.createdAt = old.createdAt;
   const writers = new Set(
@@ -48,7 +53,7 @@ export function rebuild(old: Table, definition: TableDefinition, origins: Draft[
   );
   table.historyLostAt = Math.max(
     old.historyLostAt,
-    ...[...writers].map((writer) => run.instance.transactions.history.committedAt(writer)),
+    ...[...writers].map((writer) => frame.instance.transactions.history.committedAt(writer)),
   );
   const asked = BigInt(definition.source.options.autoIncrement ?? 1);
   table.nextAutoIncrement = asked > old.nextAutoIncrement ? asked : old.nextAutoIncrement;
@@ -57,6 +62,6 @@ export function rebuild(old: Table, definition: TableDefinition, origins: Draft[
     column: findColumn(definition, newNames.get(name) ?? ''),
     type,
   }));
-  fillTable(run, table, sources, liveRows(old));
+  fillTable(frame, table, sources, liveRows(old));
   return table;
 }

@@ -3,8 +3,7 @@
 import type { Dialect } from '../../../dialect/index.js';
 import type { Column, IndexAddress, TableDefinition } from '../../catalog/schema.js';
 import { type IndexRecord, SUPREMUM } from '../../storage/record.js';
-import type { Lock, RecordLock } from '../../trace/lock.js';
-import type { Deadlock, DeadlockMember, TraceEvent } from '../../trace/trace.js';
+import type { Deadlock, DeadlockMember, Lock, RecordLock, TraceEvent } from '../../trace/trace.js';
 import { encodeField, type Value } from '../../values/index.js';
 
 const DATABASE = 'test';

@@ -3,16 +3,16 @@ import { printExpression } from '../../../sql/index.js';
 import type { Column, IndexDefinition, KeyPart } from '../../catalog/schema.js';
 import { Unmodelled } from '../../errors.js';
 import { foreignKeyClause } from '../../innodb/rows/relations.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import { findDefinition } from '../../table-access/open-table.js';
 import type { Outcome } from '../../trace/trace.js';
 
 /** The definition as the engine understood it, in the server's layout. */
 export function showCreateTable(
   { table: name }: ControlStatement & { kind: 'show-create-table' },
-  run: StatementRun,
+  frame: StatementFrame,
 ): Outcome {
-  const table = findDefinition(run, name);
+  const table = findDefinition(frame, name);
   if (table.partitioning || table.unmodelled) throw new Unmodelled('SHOW CREATE TABLE for this kind of table', true);
   const lines = [
     ...table.columns.filter((column) => !column.hidden || column.hidden === 'invisible').map(columnLine),

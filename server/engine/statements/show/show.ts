@@ -1,6 +1,6 @@
 import type { ControlStatement, Expression } from '../../../sql/ast/index.js';
 import { Unmodelled } from '../../errors.js';
-import type { StatementRun } from '../../sessions/frame.js';
+import type { StatementFrame } from '../../sessions/frame.js';
 import { systemText } from '../../sessions/system-text.js';
 import { storedName, variableExists } from '../../sessions/variables.js';
 import { columnOf } from '../../table-access/row-rules.js';
@@ -10,10 +10,10 @@ import { engineStatus } from './engine-status.js';
 
 export function showVariables(
   { global, like, where }: ControlStatement & { kind: 'show-variables' },
-  run: StatementRun,
+  frame: StatementFrame,
 ): Outcome {
-  const { environment, dialect } = run;
-  const variables = global ? run.instance.globals : run.session.variables;
+  const { environment, dialect } = frame;
+  const variables = global ? frame.instance.globals : frame.session.variables;
   const names = [...variables.keys()].filter((name) => variableExists(name, dialect)).sort();
   let rows = names.map((name) => [name, variables.get(storedName(name, dialect)) ?? '']);
   const condition = like === undefined ? where : nameLike(like);
@@ -30,12 +30,12 @@ export function showVariables(
   return { status: 'ok', columns: ['Variable_name', 'Value'], rows };
 }
 
-export function showTables(_: ControlStatement, { instance, environment }: StatementRun): Outcome {
+export function showTables(_: ControlStatement, { instance, environment }: StatementFrame): Outcome {
   const names = instance.database.definitions().map((table) => table.name);
   return { status: 'ok', columns: [`Tables_in_${environment.database}`], rows: names.sort().map((name) => [name]) };
 }
 
-export function showEngineStatus(_: ControlStatement, { instance, dialect }: StatementRun): Outcome {
+export function showEngineStatus(_: ControlStatement, { instance, dialect }: StatementFrame): Outcome {
   const { deadlocks, events } = instance.recorder;
   const latest = deadlocks.findLast((deadlock) => deadlock.detector === 'innodb');
   return {

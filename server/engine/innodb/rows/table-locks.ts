@@ -1,0 +1,21 @@
+import type { Running } from '../../running.js';
+import type { Table } from '../../storage/table.js';
+import type { LockReason, TableMode } from '../../trace/lock.js';
+import type { InnoDbContext } from '../context.js';
+
+/** Whether anyone else could meet this table's rows. */
+export function sharesRows({ loading }: InnoDbContext, table: Table): boolean {
+  return !loading && !table.definition.source.temporary;
+}
+
+export function* lockTable(
+  context: InnoDbContext,
+  table: Table,
+  part: number,
+  mode: TableMode,
+  reason: LockReason,
+): Running<void> {
+  if (!sharesRows(context, table)) return;
+  const { address } = table.index(table.definition.clustered, part);
+  if (context.locks.lockTable(context.transaction, address, mode, reason) === 'waiting') yield 'wait';
+}
