@@ -3,6 +3,7 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { manualPages } from './manual.mjs';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
@@ -15,7 +16,10 @@ const EXTENSION = {
   format: 'cjs',
   external: ['vscode'],
   minifyIdentifiers: true,
-  define: { EXAMPLE_NAMES: JSON.stringify(examples.map((name) => name.replace(/\.sql$/, '')).sort()) },
+  define: {
+    EXAMPLE_NAMES: JSON.stringify(examples.map((name) => name.replace(/\.sql$/, '')).sort()),
+    MANUAL_PAGES: JSON.stringify(manualPages(ROOT)),
+  },
 };
 
 export const BUNDLES = {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { createVSIX } from '@vscode/vsce';
 import { ROOT } from './bundles.mjs';
 
-const MOST_BYTES = 1_500_000;
+const MOST_BYTES = 2_500_000;
 
 const { name, version, repository } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const packagePath = join(ROOT, `${name}-${version}.vsix`);

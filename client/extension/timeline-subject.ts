@@ -28,6 +28,7 @@ export class TimelineSubject {
   /** Lines that the timeline itself sent the cursor to. Their events come late, and must not pull it back. */
   private readonly echoes = new Set<number>();
   private restored = false;
+  private focusRequested = false;
 
   constructor(private readonly host: Host) {
     host.context.subscriptions.push(
@@ -53,6 +54,17 @@ export class TimelineSubject {
     this.params = params;
     this.echoes.clear();
     this.changed.fire();
+  }
+
+  /** VS Code may focus a view before its page has loaded, and the page then has to take the focus itself. */
+  requestFocus(): void {
+    this.focusRequested = true;
+  }
+
+  takeFocusRequest(): boolean {
+    const requested = this.focusRequested;
+    this.focusRequested = false;
+    return requested;
   }
 
   chooseWitness(witness: number | undefined): void {
@@ -102,6 +114,7 @@ export class TimelineSubject {
   private selectionChanged({ textEditor, selections: [selection] }: TextEditorSelectionChangeEvent): void {
     if (!selection || !this.isShown(textEditor.document) || this.echoes.delete(selection.active.line)) return;
     this.echoes.clear();
+    this.focusRequested = false;
     this.cursorMoved.fire(selection.active.line + 1);
   }
 }

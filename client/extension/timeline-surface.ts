@@ -1,8 +1,12 @@
 import { commands, Uri, type Webview } from 'vscode';
 import {
+  CHOOSE_SCHEMA_COMMAND,
+  type Change,
   FRAME_REQUEST,
   type Frame,
   type HostMessage,
+  OPEN_MANUAL_COMMAND,
+  REPRODUCE_COMMAND,
   TIMELINE_REQUEST,
   type TimelineCommand,
   type TimelineContent,
@@ -10,12 +14,15 @@ import {
   type TimelinePosition,
   type ViewMessage,
 } from '../../server/protocol/index.js';
+import { applyChange } from './fixes.js';
 import type { Host } from './host.js';
 import { fileName, type TimelineSubject } from './timeline-subject.js';
 
 const COMMANDS: Record<TimelineCommand, string> = {
   openExample: 'locklens.openExample',
   newTranscript: 'locklens.newTranscript',
+  reproduce: REPRODUCE_COMMAND,
+  chooseSchema: CHOOSE_SCHEMA_COMMAND,
 };
 
 const NO_DOCUMENT = 'Open a .sql file in which sessions take turns, and its locks, waits and deadlocks are drawn here.';
@@ -82,9 +89,18 @@ export class TimelineSurface {
     this.post({ type: 'frame', id, frame: frame ?? null });
   }
 
+  /** The editor gets the focus, so that Undo takes the change back. */
+  private async apply(change: Change): Promise<void> {
+    const uri = this.subject.params?.uri;
+    if (uri === undefined || !(await applyChange(uri, change))) return;
+    this.subject.chooseWitness(undefined);
+    await this.subject.reveal(change.hunks[0]?.line ?? 1, true);
+  }
+
   private async receive(message: ViewMessage): Promise<void> {
     switch (message.type) {
       case 'ready':
+        if (this.subject.takeFocusRequest()) this.post({ type: 'focus' });
         await this.subject.restore(message);
         return this.refresh();
       case 'witness':
@@ -93,8 +109,12 @@ export class TimelineSurface {
         return this.sendFrame(message.id, message.position);
       case 'reveal':
         return this.subject.reveal(message.line, message.focus);
+      case 'apply':
+        return this.apply(message.change);
+      case 'manual':
+        return commands.executeCommand(OPEN_MANUAL_COMMAND, message.section);
       case 'command':
-        await commands.executeCommand(COMMANDS[message.command]);
+        await commands.executeCommand(COMMANDS[message.command], this.subject.params?.uri, message.shape);
     }
   }
 }

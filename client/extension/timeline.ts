@@ -1,5 +1,5 @@
-import { commands, type Event, ViewColumn, type WebviewPanel, window } from 'vscode';
-import { SHOW_TIMELINE_COMMAND, type TimelineParams } from '../../server/protocol/index.js';
+import { commands, type Event, Position, Range, Uri, ViewColumn, type WebviewPanel, window } from 'vscode';
+import { GO_TO_LINE_COMMAND, SHOW_TIMELINE_COMMAND, type TimelineParams } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 import { exportHtml, exportMarkdown } from './timeline-export.js';
 import { TimelineSubject } from './timeline-subject.js';
@@ -35,6 +35,7 @@ export function registerTimeline(host: Host): void {
   }
 
   function openTab(): void {
+    subject.requestFocus();
     if (tab) tab.reveal();
     else adoptTab(window.createWebviewPanel(TAB_ID, 'LockLens Timeline', ViewColumn.Beside));
   }
@@ -42,13 +43,21 @@ export function registerTimeline(host: Host): void {
   async function show(params?: Partial<TimelineParams>): Promise<void> {
     // A menu passes a Uri, which has no `uri` of its own.
     if (typeof params?.uri === 'string') subject.show({ uri: params.uri, witness: params.witness });
-    if (!tab?.visible) await commands.executeCommand(`${VIEW_ID}.focus`);
+    subject.requestFocus();
+    if (tab?.visible) tab.reveal();
+    else await commands.executeCommand(`${VIEW_ID}.focus`);
+  }
+
+  async function goToLine(uri: string, line: number): Promise<void> {
+    const start = new Position(line - 1, 0);
+    await window.showTextDocument(Uri.parse(uri), { selection: new Range(start, start) });
   }
 
   host.context.subscriptions.push(
     window.registerWebviewViewProvider(VIEW_ID, { resolveWebviewView: (view) => attach(view, 'panel') }),
     window.registerWebviewPanelSerializer(TAB_ID, { deserializeWebviewPanel: async (panel) => adoptTab(panel) }),
     commands.registerCommand(SHOW_TIMELINE_COMMAND, show),
+    commands.registerCommand(GO_TO_LINE_COMMAND, goToLine),
     commands.registerCommand('locklens.openTimelineTab', openTab),
     commands.registerCommand('locklens.exportHtml', () => exportHtml(host, subject.params)),
     commands.registerCommand('locklens.exportMarkdown', () => exportMarkdown(host, subject.params)),

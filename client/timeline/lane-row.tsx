@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
-import type { TimelineRow } from '../../server/protocol/index.js';
+import { useContext } from 'preact/hooks';
+import type { TimelinePosition, TimelineRow } from '../../server/protocol/index.js';
 import { Icon, type IconName } from './icon.js';
+import { GoToLine, LineLink } from './prose.js';
 import { SessionName, sessionClass } from './sessions.js';
 
 const END_ICONS = { commit: 'check', rollback: 'undo', victim: 'cross' } as const;
@@ -8,12 +10,11 @@ const END_ICONS = { commit: 'check', rollback: 'undo', victim: 'cross' } as cons
 interface LaneRowProps {
   row: TimelineRow;
   index: number;
-  /** It is the first of its step. */
+  /** The row above is about another line. */
   numbered: boolean;
   sessions: string[];
   selected: boolean;
-  select(row: number): void;
-  goToLine: ((line: number) => void) | undefined;
+  go(position: TimelinePosition): void;
 }
 
 function iconOf(row: TimelineRow): IconName | undefined {
@@ -24,12 +25,13 @@ function iconOf(row: TimelineRow): IconName | undefined {
   return row.kind === 'resumed' ? 'play' : undefined;
 }
 
-export function LaneRow({ row, index, numbered, sessions, selected, select, goToLine }: LaneRowProps): VNode {
+export function LaneRow({ row, index, numbered, sessions, selected, go }: LaneRowProps): VNode {
+  const goToLine = useContext(GoToLine);
   const icon = iconOf(row);
   const lane = row.session + 2;
   const pointsRight = row.waitsFor.some((holder) => holder > row.session);
   const spoken = [
-    `Step ${row.step}`,
+    `Line ${row.line}`,
     `session ${sessions[row.session]}`,
     row.sql,
     row.result.text,
@@ -44,10 +46,10 @@ export function LaneRow({ row, index, numbered, sessions, selected, select, goTo
       role="option"
       aria-selected={selected}
       aria-label={spoken.filter(Boolean).join(', ')}
-      onClick={() => select(index)}
+      onClick={() => go({ row: index })}
       onDblClick={() => goToLine?.(row.line)}
     >
-      <span class="step-number">{numbered && row.step}</span>
+      <span class="line-number">{numbered && <LineLink line={row.line} unfocusable />}</span>
       {row.waitsFor.map((holder) => (
         <span
           key={holder}

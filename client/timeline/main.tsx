@@ -7,6 +7,7 @@ import './styles/layout.css';
 import './styles/lanes.css';
 import './styles/strips.css';
 import './styles/details.css';
+import './styles/answer.css';
 
 const report = document.getElementById(REPORT_DATA_ID)?.textContent;
 const channel = report ? pageChannel(JSON.parse(report)) : editorChannel();

@@ -9,10 +9,15 @@ export interface ViewState extends SavedState {
   frame?: Frame;
   /** The lock of `frame` that was asked "why?", and the part of the view that asked. */
   asked?: { lock: number; place: string };
+  /** The answer makes room while the user looks at anything but the deadlock. */
+  folded?: boolean;
 }
 
 export type Action =
-  HostMessage | { type: 'go'; position: TimelinePosition } | { type: 'ask'; asked: ViewState['asked'] };
+  | HostMessage
+  | { type: 'go'; position: TimelinePosition }
+  | { type: 'ask'; asked: ViewState['asked'] }
+  | { type: 'unfold' };
 
 function withContent(state: ViewState, shown: ContentMessage): ViewState {
   const { uri, content, cursorLine } = shown;
@@ -29,7 +34,14 @@ function withContent(state: ViewState, shown: ContentMessage): ViewState {
   const followsCursor = cursorLine !== undefined && (same ? state.shown !== undefined : witness === undefined);
   const picked = followsCursor ? atLine(content.rows, cursorLine, kept) : undefined;
   const position = picked ?? kept ?? { row: content.highlight };
-  return { uri, witness, shown, position, frame: same ? state.frame : undefined };
+  return { uri, witness, shown, position, frame: same ? state.frame : undefined, folded: same && state.folded };
+}
+
+function movedTo(state: ViewState, position: TimelinePosition): ViewState {
+  const content = state.shown?.content;
+  if (content?.kind !== 'timeline' || position === state.position) return { ...state, position };
+  const atDeadlock = content.rows[position.row]?.kind === 'deadlock' && position.moment === undefined;
+  return { ...state, position, folded: content.answer !== undefined && !atDeadlock };
 }
 
 /** An open answer outlives a redrawing, such as that at the end of a search, if its lock is still the same. */
@@ -49,10 +61,14 @@ export function reduce(state: ViewState, action: Action): ViewState {
     case 'cursor': {
       const content = state.shown?.content;
       const position = content?.kind === 'timeline' ? atLine(content.rows, action.line, state.position) : undefined;
-      return position ? { ...state, position } : state;
+      return position ? movedTo(state, position) : state;
     }
     case 'go':
-      return { ...state, position: action.position, asked: undefined };
+      return { ...movedTo(state, action.position), asked: undefined };
+    case 'unfold':
+      return { ...state, folded: false };
+    case 'focus':
+      return state;
     case 'ask':
       return { ...state, asked: action.asked };
   }
@@ -66,7 +82,8 @@ export function useViewState(channel: Channel): [ViewState, (action: Action) => 
 
   useLayoutEffect(() => {
     channel.listen((message) => {
-      if (message.type !== 'frame' || message.id === latestRequest.current) dispatch(message);
+      if (message.type === 'focus') window.focus();
+      else if (message.type !== 'frame' || message.id === latestRequest.current) dispatch(message);
     });
     channel.post({ type: 'ready', uri: channel.saved?.uri, witness: channel.saved?.witness });
   }, [channel]);

@@ -1,7 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Timeline, TimelineRow, Verdict } from '../../server/protocol/index.js';
+import type { Timeline, Verdict } from '../../server/protocol/index.js';
 import { Icon, IconButton, TONE_ICONS } from './icon.js';
 import type { Move } from './navigation.js';
+import { LineLink } from './prose.js';
 
 export function Toolbar(props: { verdict: Verdict; source: string; children: ComponentChildren }): VNode {
   return (
@@ -60,17 +61,16 @@ export function OrderPicker(props: { timeline: Timeline; choose(witness: number 
 }
 
 interface StepperProps {
-  rows: TimelineRow[];
-  row: number;
+  line: number;
   move(how: Move): void;
   canMove(how: Move): boolean;
 }
 
-export function Stepper({ rows, row, move, canMove }: StepperProps): VNode {
+export function Stepper({ line, move, canMove }: StepperProps): VNode {
   return (
     <nav class="stepper" aria-label="Steps">
       <span class="counter">
-        Step {rows[row]?.step} of {rows.at(-1)?.step}
+        <LineLink line={line} text={`Line ${line}`} unfocusable />
       </span>
       <IconButton icon="up" label="Back (↑)" disabled={!canMove('previous-row')} press={() => move('previous-row')} />
       <IconButton icon="down" label="Forward (↓)" disabled={!canMove('next-row')} press={() => move('next-row')} />

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { WaitEdge, WaitGraph } from '../../server/protocol/index.js';
-import { arrow, bendOf, NODE_RADIUS, nodesOf, ring } from './graph-layout.js';
-import { Icon } from './icon.js';
-import { SessionName, sessionClass, shortNames } from './sessions.js';
+import { arrow, bendOf, labelOf, NODE_RADIUS, nodesOf, ring } from './graph-layout.js';
+import { Prose } from './prose.js';
+import { SessionName, sessionClass } from './sessions.js';
 import { LockButton, type PartProps, WhyCard } from './why.js';
 
 /** Who waits for whom. Each arrow's number leads to the two locks that make it. */
@@ -10,7 +10,7 @@ export function WaitGraphView({ graph, ...part }: PartProps & { graph: WaitGraph
   const { sessions } = part.frame;
   return (
     <section class="graph" aria-label="Wait graph">
-      <h3>Who waits for whom</h3>
+      {!graph.victim && <h3>Who waits for whom</h3>}
       <div class="graph-body">
         <Drawing graph={graph} sessions={sessions} />
         <div class="graph-words">
@@ -20,12 +20,10 @@ export function WaitGraphView({ graph, ...part }: PartProps & { graph: WaitGraph
             ))}
           </ol>
           {graph.victim && (
-            <p class="victim">
-              <span class="node node-cross">
-                <Icon name="cross" />
-              </span>
-              {graph.victim.why}
-            </p>
+            <details class="victim">
+              <summary>Why {sessions[graph.victim.session]} is the one that is rolled back</summary>
+              <Prose text={graph.victim.why} />
+            </details>
           )}
         </div>
       </div>
@@ -51,7 +49,11 @@ function EdgeItem({ edge, number, ...part }: PartProps & { edge: WaitEdge; numbe
             </>
           )}
         </div>
-        {edge.text !== part.frame.headline.text && <div class="muted">{edge.text}</div>}
+        {edge.text !== part.frame.headline.text && (
+          <div class="muted">
+            <Prose text={edge.text} />
+          </div>
+        )}
       </div>
     </li>
   );
@@ -59,12 +61,12 @@ function EdgeItem({ edge, number, ...part }: PartProps & { edge: WaitEdge; numbe
 
 function Drawing({ graph: { edges, victim }, sessions }: { graph: WaitGraph; sessions: string[] }): VNode {
   const nodes = nodesOf(edges);
-  const { width, height, points } = ring(nodes.length);
-  const short = shortNames(sessions);
+  const labels = nodes.map((session) => labelOf(sessions[session] ?? ''));
+  const { width, height, places } = ring(labels);
   return (
     <svg class="drawing" width={width} height={height} aria-hidden="true">
       {edges.map((edge, index) => {
-        const [from, to] = [points[nodes.indexOf(edge.from)], points[nodes.indexOf(edge.to)]];
+        const [from, to] = [places[nodes.indexOf(edge.from)], places[nodes.indexOf(edge.to)]];
         if (!from || !to || from === to) return null;
         const { line, head, middle } = arrow(from, to, bendOf(edge, edges, nodes));
         return (
@@ -76,17 +78,13 @@ function Drawing({ graph: { edges, victim }, sessions }: { graph: WaitGraph; ses
           </g>
         );
       })}
-      {nodes.map((session, index) => (
-        <g
-          key={session}
-          class={`vertex ${sessionClass(session)}`}
-          transform={`translate(${points[index]?.x} ${points[index]?.y})`}
-        >
-          <title>{sessions[session]}</title>
-          <circle r={NODE_RADIUS} />
-          <text>{short[session]}</text>
-          {victim?.session === session && (
-            <g class="victim-badge" transform="translate(0 -17)">
+      {places.map(({ x, y, halfWidth }, index) => (
+        <g key={index} class={`vertex ${sessionClass(nodes[index] ?? 0)}`} transform={`translate(${x} ${y})`}>
+          <title>{sessions[nodes[index] ?? 0]}</title>
+          <rect x={-halfWidth} y={-NODE_RADIUS} width={2 * halfWidth} height={2 * NODE_RADIUS} rx={NODE_RADIUS} />
+          <text>{labels[index]}</text>
+          {victim && victim.session === nodes[index] && (
+            <g class="victim-badge" transform="translate(0 -15)">
               <circle r={6.5} />
               <path d="M-2.5-2.5l5 5M2.5-2.5l-5 5" />
             </g>

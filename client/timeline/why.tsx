@@ -2,13 +2,13 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Frame, LockView } from '../../server/protocol/index.js';
 import { Icon, IconButton } from './icon.js';
+import { LineLink, Prose } from './prose.js';
 import { SessionName, sessionClass } from './sessions.js';
 import type { ViewState } from './state.js';
 
 export interface Asking {
   asked: ViewState['asked'];
   ask(asked: ViewState['asked']): void;
-  goToLine: ((line: number) => void) | undefined;
 }
 
 /** What each part of the details is drawn from. The answer to "why?" opens in the `place` that asked. */
@@ -51,7 +51,7 @@ export function LockButton({ frame, asking, place, lock, text }: LockButtonProps
 
 export function WhyCard({ frame, asking, place }: PartProps): VNode | null {
   const card = useRef<HTMLDivElement>(null);
-  const { asked, ask, goToLine } = asking;
+  const { asked, ask } = asking;
   const lock = asked?.place === place ? frame.locks[asked.lock] : undefined;
   useLayoutEffect(() => {
     if (lock) card.current?.scrollIntoView({ block: 'nearest' });
@@ -63,19 +63,18 @@ export function WhyCard({ frame, asking, place }: PartProps): VNode | null {
       <header>
         <SessionName names={frame.sessions} session={lock.session} />
         <strong>{lock.title}</strong>
-        {line !== undefined && goToLine && (
-          <button type="button" class="link" onClick={() => goToLine(line)}>
-            Go to line {line}
-          </button>
-        )}
-        {line !== undefined && !goToLine && <span class="muted">line {line}</span>}
+        {line !== undefined && <LineLink line={line} text={`line ${line}`} />}
         <IconButton icon="cross" label="Close (Escape)" press={() => ask(undefined)} />
       </header>
       <dl>
         {lock.answers.map(({ heading, text }) => (
           <div key={heading}>
-            <dt>{heading}</dt>
-            <dd>{text}</dd>
+            <dt>
+              <Prose text={heading} />
+            </dt>
+            <dd>
+              <Prose text={text} />
+            </dd>
           </div>
         ))}
       </dl>

@@ -41,10 +41,23 @@ export interface Fix {
   edits: Edit[];
   /** What else it changes. */
   caveat?: string;
+  kind?: string;
+}
+
+/** A change or a habit that helps, but is no checked fix. */
+export interface Advice {
+  title: string;
+  /** Why it is not checked, or which case it leaves. */
+  text: string;
+  edits?: Edit[];
+  /** Code for the application. */
+  sample?: string;
 }
 
 export interface Related extends Located {
   message: string;
+  /** A few words, for where the rest is told beside it. */
+  brief?: string;
 }
 
 export interface Finding extends Located {
@@ -59,6 +72,9 @@ export interface Finding extends Located {
   /** A whole transcript that deadlocks. */
   witness?: string;
   fixes?: Fix[];
+  advice?: Advice[];
+  /** Of a deadlock with no checked fix: one sentence. */
+  whyNoFix?: string;
 }
 
 export function isCode(code: string): code is Code {
@@ -69,8 +85,8 @@ export function finding(code: Code, at: Located, message: string, extra: Partial
   return { code, severity: CODES[code].severity, line: at.line, span: at.span, message, ...extra };
 }
 
-export function related(at: Located, message: string): Related {
-  return { line: at.line, span: at.span, message };
+export function related(at: Located, message: string, brief?: string): Related {
+  return { line: at.line, span: at.span, message, ...(brief && { brief }) };
 }
 
 export function applyEdits(text: string, edits: readonly Edit[]): string {

@@ -10,9 +10,15 @@ export interface Client {
   nestedSymbols: boolean;
   codeActionLiterals: boolean;
   createsFiles: boolean;
+  /** The URI of the manual's folder, if the editor can open a finding's section there. */
+  manual?: string;
 }
 
-export function describeClient({ textDocument, workspace }: ClientCapabilities, extension: boolean): Client {
+export function describeClient(
+  { textDocument, workspace }: ClientCapabilities,
+  extension: boolean,
+  manual?: string,
+): Client {
   return {
     extension,
     markdown: textDocument?.hover?.contentFormat?.includes('markdown') ?? false,
@@ -21,5 +27,6 @@ export function describeClient({ textDocument, workspace }: ClientCapabilities, 
     nestedSymbols: textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport ?? false,
     codeActionLiterals: textDocument?.codeAction?.codeActionLiteralSupport !== undefined,
     createsFiles: workspace?.workspaceEdit?.resourceOperations?.includes('create') ?? false,
+    manual: textDocument?.publishDiagnostics?.codeDescriptionSupport ? manual : undefined,
   };
 }

@@ -7,14 +7,17 @@ import {
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Edit, Finding } from '../advice/finding.js';
-import { OPEN_TRANSCRIPT_COMMAND, SEARCH_COMMAND, SHOW_TIMELINE_COMMAND, SQL_LANGUAGES } from '../protocol/index.js';
+import {
+  CAVEAT_COMMAND,
+  OPEN_TRANSCRIPT_COMMAND,
+  SEARCH_COMMAND,
+  SHOW_TIMELINE_COMMAND,
+  SQL_LANGUAGES,
+} from '../protocol/index.js';
 import { convertTranscript } from '../transcript/index.js';
 import { type AnalyzedDocument, linesOf, rangeOf, touches } from './analyzed.js';
 import type { Client } from './client.js';
 import { diagnosticOf } from './diagnostics.js';
-
-/** Of the server, with a text: tell the user what else the fix just applied has changed. */
-export const CAVEAT_COMMAND = 'locklens.showCaveat';
 
 export function codeActions(analyzed: AnalyzedDocument, params: CodeActionParams, client: Client): CodeAction[] {
   if (!client.codeActionLiterals) return [];

@@ -1,8 +1,12 @@
 import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Finding } from '../advice/finding.js';
+import { OPEN_MANUAL_COMMAND } from '../protocol/index.js';
 import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import type { Client } from './client.js';
+import { briefOf } from './finding-text.js';
+import { commandUri } from './markup.js';
+import { visible } from './visible.js';
 
 const SOURCE = 'LockLens';
 
@@ -18,16 +22,29 @@ export function diagnostics({ document, findings, search }: AnalyzedDocument, cl
 }
 
 export function diagnosticOf(document: TextDocument, finding: Finding, client: Client): Diagnostic {
-  const { code, message, related = [] } = finding;
-  const base = { range: rangeOf(document, finding.span), severity: SEVERITIES[finding.severity], code, source: SOURCE };
-  if (!client.relatedInformation) {
-    return { ...base, message: [message, ...related.map((each) => `Line ${each.line}: ${each.message}`)].join('\n') };
-  }
-  const relatedInformation = related.map((each) => ({
+  const { code, span, related = [] } = finding;
+  const base = {
+    range: rangeOf(document, span),
+    severity: SEVERITIES[finding.severity],
+    code,
+    codeDescription: manualLink(code, client),
+    source: SOURCE,
+    message: visible(briefOf(finding)),
+  };
+  if (!client.relatedInformation) return base;
+  // VS Code lists these above the hover, where each line pushes the cause and the fixes out of sight.
+  const listed = client.extension ? related.filter((each) => each.span.start !== span.start) : related;
+  const relatedInformation = listed.map((each) => ({
     location: { uri: document.uri, range: rangeOf(document, each.span) },
-    message: each.message,
+    message: visible((client.extension && each.brief) || each.message),
   }));
-  return { ...base, message, relatedInformation };
+  return { ...base, relatedInformation };
+}
+
+function manualLink(code: string, { extension, manual }: Client): Diagnostic['codeDescription'] {
+  const section = `findings.md#${code}`;
+  if (extension) return { href: commandUri(OPEN_MANUAL_COMMAND, section) };
+  return manual === undefined ? undefined : { href: `${manual}/${section}` };
 }
 
 /** A fault of ours, shown on the first line of the file that met it. */

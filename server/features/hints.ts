@@ -1,8 +1,11 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
 import { headline } from '../advice/explain/summary.js';
+import { shorten } from '../advice/wording/words.js';
+import { ER } from '../base/server-errors.js';
 import type { Execution } from '../engine/index.js';
 import type { ScriptEntry } from '../transcript/model.js';
 import { type AnalyzedDocument, linesOf } from './analyzed.js';
+import { visible } from './visible.js';
 
 export const HINT_DETAILS = ['all', 'problems', 'off'] as const;
 export type HintDetail = (typeof HINT_DETAILS)[number];
@@ -11,6 +14,7 @@ export type HintDetail = (typeof HINT_DETAILS)[number];
 const LINE_BUDGET = 43;
 /** A shorter hint says nothing. */
 const SHORTEST = 10;
+const SIGNS = { deadlock: '⚡ ', wait: '◷ ', none: '' };
 
 interface Candidate {
   entry: ScriptEntry;
@@ -39,7 +43,9 @@ export function hints(analyzed: AnalyzedDocument, range: Range, detail: HintDeta
 
 function candidates({ analysis: { trace } }: AnalyzedDocument): Candidate[] {
   const ran = trace.steps.map(({ execution }): Candidate => {
-    const label = (budget: number): string => headline(trace, execution, budget);
+    const sign = SIGNS[troubleOf(execution) ?? 'none'];
+    const label = (budget: number): string =>
+      shorten(sign + visible(headline(trace, execution, budget - sign.length)), budget);
     return { entry: execution.entry, isProblem: isProblem(execution), label };
   });
   const label = (budget: number): string => {
@@ -47,6 +53,12 @@ function candidates({ analysis: { trace } }: AnalyzedDocument): Candidate[] {
     return reasoned.length <= budget ? reasoned : 'never runs';
   };
   return [...ran, ...trace.unreached.map((entry) => ({ entry, isProblem: true, label }))];
+}
+
+/** What makes a statement stand out. */
+export function troubleOf({ outcome, waits }: Execution): 'deadlock' | 'wait' | undefined {
+  if (outcome.status === 'error' && outcome.code === ER.LOCK_DEADLOCK) return 'deadlock';
+  return waits.length > 0 ? 'wait' : undefined;
 }
 
 function isProblem({ outcome, waits }: Execution): boolean {

@@ -1,66 +1,154 @@
 import type { Hover, Position } from 'vscode-languageserver';
+import { deadlockDetails, explainDeadlock } from '../advice/explain/deadlock.js';
 import type { LockExplanation } from '../advice/explain/lock.js';
-import { explainStatement } from '../advice/explain/statement.js';
+import { explainStatement, outcomeText } from '../advice/explain/statement.js';
+import { aftermathOf } from '../advice/explain/steps.js';
 import type { Finding } from '../advice/finding.js';
-import type { Outcome } from '../engine/index.js';
-import { type AnalyzedDocument, executionAt, rangeOf } from './analyzed.js';
+import { capitalize, count, unique } from '../advice/wording/words.js';
+import type { Execution, Outcome } from '../engine/index.js';
+import { SHOW_TIMELINE_COMMAND } from '../protocol/index.js';
+import { type AnalyzedDocument, executionAt, rangeOf, touches } from './analyzed.js';
 import type { Client } from './client.js';
+import { briefOf, sentencesOf } from './finding-text.js';
 import { type Markup, markupFor } from './markup.js';
+import { answerOf, type Case, caseOf } from './timeline/answer.js';
+import { sourceOf } from './timeline/source.js';
 
-const MOST_LOCKS = 12;
+const LOCKS_EXPLAINED = 3;
+const LOCKS_NAMED = 10;
 const MOST_ROWS = 20;
 const LONGEST_CELL = 80;
 
+/** One hover's means of writing. */
+interface Writer extends Markup {
+  analyzed: AnalyzedDocument;
+  client: Client;
+  /** Those sentences of the texts that have not been said yet, with their line numbers as links. */
+  say(...texts: (string | undefined)[]): string;
+}
+
+/** What is wrong and what to do come first, then the locks, then how the statement ran. */
 export function hover(analyzed: AnalyzedDocument, position: Position, client: Client): Hover | null {
   const execution = executionAt(analyzed, position);
-  if (!execution) return null;
-  const markup = markupFor(client);
-  const { outcome, waits, notes, locks } = explainStatement(analyzed.analysis.trace, execution);
-  const findings = analyzed.findings.filter(({ span }) => span.start === execution.entry.span.start);
-  // VS Code puts a statement's diagnostics at the top of the same hover.
-  const untold = waits.filter((wait) => !(client.extension && findings.some(({ message }) => message.includes(wait))));
-  const notable = locks.filter(({ routine }) => !routine);
-  const hidden = notable.length - MOST_LOCKS;
+  const offset = analyzed.document.offsetAt(position);
+  const findings = analyzed.findings.filter(
+    ({ span }) => touches(span, { start: offset, end: offset }) || span.start === execution?.entry.span.start,
+  );
+  // VS Code puts the diagnostics under the pointer at the top of the same hover.
+  const shown = client.extension ? findings.filter(({ span }) => span.start <= offset && offset < span.end) : [];
+  const writer = writerFor(analyzed, client, shown);
   const sections = [
-    [`${markup.strong(`Session ${execution.session}:`)} ${markup.text(outcome)}`, ...untold.map(markup.text)],
-    describeFixes(findings, markup),
-    notable.slice(0, MOST_LOCKS).map((lock) => describeLock(lock, markup)),
-    hidden > 0 ? [markup.text(`And ${hidden} more. The timeline lists them all.`)] : [],
-    [...notes.map(markup.text), ...describeRoutine(locks, markup)],
-    describeRows(execution.outcome, markup),
+    ...findings.map((finding) => findingSection(finding, writer)),
+    ...(execution ? statementSections(execution, findings, writer) : []),
   ];
   const value = sections
-    .filter((paragraphs) => paragraphs.length > 0)
-    .map((paragraphs) => paragraphs.join('\n\n'))
-    .join(`\n\n${markup.rule}\n\n`);
-  return { contents: { kind: markup.kind, value }, range: rangeOf(analyzed.document, execution.entry.span) };
+    .map((paragraphs) => paragraphs.filter((paragraph) => paragraph !== '').join('\n\n'))
+    .filter((section) => section !== '')
+    .join(`\n\n${writer.rule}\n\n`);
+  const span = execution?.entry.span ?? findings[0]?.span;
+  return span && value ? { contents: { kind: writer.kind, value }, range: rangeOf(analyzed.document, span) } : null;
 }
 
-/** The light bulb has room only for a fix's title, so its side effects are told here. */
-function describeFixes(findings: Finding[], { text, strong }: Markup): string[] {
-  const fixes = findings.flatMap((finding) => finding.fixes ?? []);
-  const items = new Set(fixes.map(({ title, caveat = '' }) => `- ${strong(`${title}.`)} ${text(caveat)}`));
-  return items.size > 0 ? [['Quick fixes:', ...items].join('\n')] : [];
+function writerFor(analyzed: AnalyzedDocument, client: Client, shown: Finding[]): Writer {
+  const markup = markupFor(client, analyzed.document.uri);
+  const said = new Set(shown.flatMap((finding) => sentencesOf(briefOf(finding).replace(/^\(Uncertain\) /, ''))));
+  const say: Writer['say'] = (...texts) => {
+    const fresh = unique(texts.flatMap((text) => (text ? sentencesOf(text) : []))).filter((one) => !said.has(one));
+    for (const sentence of fresh) said.add(sentence);
+    return markup.prose(fresh.join(' '));
+  };
+  return { ...markup, analyzed, client, say };
 }
 
-function describeLock(lock: LockExplanation, { text, strong, code }: Markup): string {
-  const name = lock.name.charAt(0).toUpperCase() + lock.name.slice(1);
-  const where = lock.interval ? `${code(lock.interval)} in ${text(lock.place)}` : text(lock.place);
-  const spelling = [lock.spelling, lock.data].filter((part) => part !== '').map(code);
-  const facts: [string, string][] = [
-    ['Covers', text(lock.covers)],
-    ['Why', text(lock.why)],
-    ['Stops', text(lock.stops)],
-    ['How long', text(lock.released)],
-    ['MySQL calls it', spelling.join(' on ')],
+function findingSection(finding: Finding, writer: Writer): string[] {
+  const deadlock = finding.cause && caseOf(sourceOf(writer.analyzed), finding);
+  if (deadlock) return deadlockSection(finding, deadlock, writer);
+  const fixes = (finding.fixes ?? []).map(({ title, caveat }) => fixItem(title, caveat, writer));
+  return [writer.say(finding.message), fixes.join('\n')];
+}
+
+/** The extension shows a fix's caveat before it applies it. Another editor's menu has room only for the title. */
+function fixItem(title: string, caveat: string | undefined, { client, strong, prose }: Writer, kind = 'Fix'): string {
+  return `- ${strong(`${kind}:`)} ${prose(`${title}. ${client.extension ? '' : (caveat ?? '')}`)}`;
+}
+
+function deadlockSection(finding: Finding, found: Case, writer: Writer): string[] {
+  const { analyzed, client, say, strong, command } = writer;
+  const source = sourceOf(analyzed);
+  const { cause, note, remedies } = answerOf(source, found);
+  const checked = remedies.filter((remedy) => remedy.checked);
+  const items = (checked.length > 0 ? checked : remedies).map(({ title, caveat, checked: isFix, change, sample }) =>
+    isFix || change || sample
+      ? fixItem(title, caveat, writer, isFix ? 'Fix' : 'Advice')
+      : `- ${strong(`${title}:`)} ${say(caveat)}`,
+  );
+  const witness = source.search?.witnessed.indexOf(finding) ?? -1;
+  const params = { uri: analyzed.document.uri, ...(witness >= 0 && { witness }) };
+  const label = checked.length > 0 ? 'Preview and apply in the timeline' : 'Step through it in the timeline';
+  // The timeline draws the cycle and its order. Without one, the hover has to tell them.
+  const drawn = deadlockDetails(explainDeadlock(found.trace, found.deadlock));
+  const [summary, ...details] = finding.message.split('\n');
+  const others = details.filter((line) => !drawn.includes(line) && !(client.extension && line.startsWith('Order:')));
+  return [
+    say(summary),
+    `${strong('Why:')} ${say(cause)}`,
+    say(note),
+    items.join('\n'),
+    command(label, SHOW_TIMELINE_COMMAND, params),
+    say(...others),
   ];
-  const items = facts.filter(([, fact]) => fact !== '').map(([label, fact]) => `- ${strong(`${label}:`)} ${fact}`);
-  return [`${strong(name)} on ${where}`, ...items].join('\n');
 }
 
-function describeRoutine(locks: LockExplanation[], { text, code }: Markup): string[] {
+function statementSections(execution: Execution, findings: Finding[], writer: Writer): string[][] {
+  const { analyzed, client, say, strong, text } = writer;
+  const { trace } = analyzed.analysis;
+  const { notes, waits, locks } = explainStatement(trace, execution);
+  const { deadlocks } = aftermathOf(trace, execution);
+  const isVictim = findings.some(({ code }) => code === 'deadlock');
+  const outcome = isVictim || execution.outcome.status === 'waiting' ? '' : say(outcomeText(execution));
+  // A victim's last request is told as its wait.
+  const notable = locks.filter(
+    ({ routine, locks: [lock] }) => !routine && !(isVictim && lock?.grantedAt === undefined),
+  );
+  const more = notable.length - LOCKS_NAMED;
+  const untold = isVictim && deadlocks.length > 0 ? notes.filter((note) => !note.startsWith('Deadlock:')) : notes;
+  return [
+    [
+      say(...waits),
+      ...notable.slice(0, LOCKS_EXPLAINED).map((lock) => describeLock(lock, writer)),
+      notable
+        .slice(LOCKS_EXPLAINED, LOCKS_NAMED)
+        .map((lock) => `- ${nameLock(lock, writer)}`)
+        .join('\n'),
+      more > 0 ? text(`And ${count(more, 'more group')} of locks.`) : '',
+      say(...notable.slice(0, LOCKS_EXPLAINED).map(({ released }) => released.replace(/^It is (\w)/, heldStart))),
+    ],
+    [
+      [outcome && `${strong(`${execution.session}:`)} ${outcome}`, say(...untold)].join(' ').trim(),
+      client.extension ? '' : describeRoutine(locks, writer),
+      ...describeRows(execution.outcome, writer),
+    ],
+  ];
+}
+
+/** `It is held until…` as `Held until…`, which can stand under several locks. */
+function heldStart(_: string, letter: string): string {
+  return letter.toUpperCase();
+}
+
+function nameLock(lock: LockExplanation, { text, strong, code }: Markup): string {
+  const where = lock.interval ? `${code(lock.interval)} in ${text(lock.place)}` : text(lock.place);
+  return `${strong(capitalize(lock.name))} (${code(lock.spelling)}) on ${where}`;
+}
+
+function describeLock(lock: LockExplanation, writer: Writer): string {
+  const facts = [writer.say(lock.why), writer.say(lock.stops)].filter((fact) => fact !== '');
+  return [`${nameLock(lock, writer)}: ${writer.text(lock.covers)}.`, ...facts.map((fact) => `- ${fact}`)].join('\n');
+}
+
+function describeRoutine(locks: LockExplanation[], { text, code }: Markup): string {
   const routine = locks.filter((lock) => lock.routine).map((lock) => `${code(lock.spelling)} on ${text(lock.place)}`);
-  return routine.length > 0 ? [`Routine table-level locks, which stop no reads or writes: ${routine.join(', ')}.`] : [];
+  return routine.length > 0 ? `Routine table-level locks, which stop no reads or writes: ${routine.join(', ')}.` : '';
 }
 
 function describeRows(outcome: Outcome, markup: Markup): string[] {

@@ -1,17 +1,23 @@
 import type { MarkupContent } from 'vscode-languageserver';
+import { GO_TO_LINE_COMMAND, splitAtLines } from '../protocol/index.js';
+import { visible } from './visible.js';
 
-/** Writes a hover. `text`, `strong`, `code`, `block` and `table` take plain text, and it stays text. */
+/** Writes a hover. Each function takes plain text, and it stays text. */
 export interface Markup {
   kind: MarkupContent['kind'];
   rule: string;
   text(plain: string): string;
+  /** As `text`, with each line number a link if the editor can follow one. */
+  prose(plain: string): string;
+  /** A link that runs one of the extension's commands; empty in another editor. */
+  command(label: string, command: string, ...args: unknown[]): string;
   strong(plain: string): string;
   code(plain: string): string;
   block(plain: string): string;
   table(columns: string[], rows: string[][]): string;
 }
 
-const oneLine = (plain: string): string => plain.replace(/\s+/g, ' ').trim();
+const oneLine = (plain: string): string => visible(plain.replace(/\s+/g, ' ').trim());
 
 /** The last three alternatives keep an address from turning into a link. */
 const SPECIAL = /[\\`*_[\]<>&|~#$!@]|^[-+=]|(?<=^\d{1,9})[.)](?= )|:(?=\/\/)|(?<=www)\.|(?<=mailto|xmpp):/gi;
@@ -27,13 +33,15 @@ const MARKDOWN: Markup = {
   kind: 'markdown',
   rule: '---',
   text: escaped,
+  prose: escaped,
+  command: () => '',
   strong: (plain) => `**${escaped(plain)}**`,
   code(plain) {
     const ticks = fence(plain, 1);
     const padding = ticks.length > 1 ? ' ' : '';
-    return `${ticks}${padding}${plain.replace(/[\r\n]/g, ' ')}${padding}${ticks}`;
+    return `${ticks}${padding}${visible(plain.replace(/[\r\n]/g, ' '))}${padding}${ticks}`;
   },
-  block: (plain) => `${fence(plain, 3)}text\n${plain}\n${fence(plain, 3)}`,
+  block: (plain) => `${fence(plain, 3)}text\n${visible(plain)}\n${fence(plain, 3)}`,
   table(columns, rows) {
     const line = (cells: string[]): string => `| ${cells.map(escaped).join(' | ')} |`;
     return [line(columns), `|${':--|'.repeat(columns.length)}`, ...rows.map(line)].join('\n');
@@ -44,12 +52,35 @@ const PLAIN_TEXT: Markup = {
   kind: 'plaintext',
   rule: '---',
   text: oneLine,
+  prose: oneLine,
+  command: () => '',
   strong: oneLine,
   code: oneLine,
-  block: (plain) => plain,
+  block: visible,
   table: (columns, rows) => [columns, ...rows].map((cells) => cells.map(oneLine).join(' | ')).join('\n'),
 };
 
-export function markupFor({ markdown }: { markdown: boolean }): Markup {
-  return markdown ? MARKDOWN : PLAIN_TEXT;
+/** A bracket left as it is would end a Markdown link early. */
+export function commandUri(command: string, ...args: unknown[]): string {
+  const query = encodeURIComponent(JSON.stringify(args).replaceAll('%', '\\u0025'));
+  return `command:${command}?${query.replaceAll('(', '%28').replaceAll(')', '%29')}`;
+}
+
+/** `uri` is the document that line numbers refer to. */
+export function markupFor({ markdown, extension }: { markdown: boolean; extension?: boolean }, uri?: string): Markup {
+  if (!markdown) return PLAIN_TEXT;
+  if (!extension || uri === undefined) return MARKDOWN;
+  const link = (label: string, target: string, title: string): string => `[${escaped(label)}](${target} "${title}")`;
+  return {
+    ...MARKDOWN,
+    command: (label, command, ...args) => link(label, commandUri(command, ...args), label),
+    prose: (plain) =>
+      splitAtLines(oneLine(plain))
+        .map(({ text, line }) =>
+          line === undefined
+            ? text.replace(SPECIAL, '\\$&')
+            : link(text, commandUri(GO_TO_LINE_COMMAND, uri, line), `Go to line ${line}`),
+        )
+        .join(''),
+  };
 }

@@ -2,6 +2,7 @@ import type { Range } from 'vscode-languageserver';
 import type { DocumentStatus } from '../protocol/index.js';
 import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import { sessionBlocks } from './blocks.js';
+import { troubleOf } from './hints.js';
 
 /** What the extension shows in the status bar and the gutter. */
 export function transcriptStatus(analyzed: AnalyzedDocument): DocumentStatus['transcript'] {
@@ -11,7 +12,11 @@ export function transcriptStatus(analyzed: AnalyzedDocument): DocumentStatus['tr
     ranges.get(session)?.push(rangeOf(analyzed.document, span));
   }
   const sessions = transcript.namesSessions ? [...ranges].map(([name, own]) => ({ name, ranges: own })) : [];
-  return { server: trace.version.name, serverRange: serverRange(analyzed), sessions };
+  const marks = trace.steps.flatMap(({ execution }) => {
+    const kind = troubleOf(execution);
+    return kind ? { kind, range: rangeOf(analyzed.document, execution.entry.span) } : [];
+  });
+  return { server: trace.dialect.name, serverRange: serverRange(analyzed), sessions, marks };
 }
 
 function serverRange({ document, analysis: { text, transcript } }: AnalyzedDocument): Range | undefined {

@@ -4,8 +4,7 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from 'vscode-languageserver';
-import { CAVEAT_COMMAND } from '../features/code-actions.js';
-import { SEARCH_COMMAND } from '../protocol/index.js';
+import { CAVEAT_COMMAND, SEARCH_COMMAND } from '../protocol/index.js';
 
 const codeActionKinds = [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite];
 

@@ -36,10 +36,11 @@ export class Editor {
   constructor(
     private readonly connection: Connection,
     { capabilities, initializationOptions, workspaceFolders, rootUri }: InitializeParams,
+    manual?: string,
   ) {
     this.capabilities = capabilities;
     this.options = initializationOptions ?? {};
-    this.client = describeClient(capabilities, this.options.extension === true);
+    this.client = describeClient(capabilities, this.options.extension === true, manual);
     const folders = workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []);
     this.initialFolders = folders.map((uri) => URI.parse(uri));
   }

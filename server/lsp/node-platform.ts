@@ -1,4 +1,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { LIMITS, limitMessage } from '../base/limits.js';
 import type { Disk, Platform, SearchWorker, WorkerListener } from './platform.js';
@@ -16,6 +18,7 @@ const REASONS: Record<string, string> = {
 export function nodePlatform(workerScript: string): Platform {
   return {
     disk,
+    manual: pathToFileURL(join(workerScript, '../../docs')).href,
     startWorker: (listener) => startWorker(workerScript, listener),
     answerNetworkRequests: answerVerifyRequests,
   };

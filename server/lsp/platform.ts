@@ -26,6 +26,8 @@ export interface Disk {
 export interface Platform {
   startWorker(listener: WorkerListener, options: InitializationOptions): SearchWorker;
   disk?: Disk;
+  /** The URI of the manual's folder. */
+  manual?: string;
   /** Answers the requests that need a network. Returns a function that stops their work. */
   answerNetworkRequests?(connection: Connection, workspace: Workspace): () => Promise<void>;
 }

@@ -2,7 +2,7 @@
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import { VERSION_NAMES } from '../dialect/index.js';
 import type { AnalyzedDocument } from '../features/analyzed.js';
-import { CAVEAT_COMMAND, codeActions } from '../features/code-actions.js';
+import { codeActions } from '../features/code-actions.js';
 import { codeLenses } from '../features/code-lens.js';
 import { completion } from '../features/completion.js';
 import { folding } from '../features/folding.js';
@@ -11,7 +11,7 @@ import { hints } from '../features/hints.js';
 import { hover } from '../features/hover.js';
 import { type LogDocument, logCodeLenses, logHints, logHover } from '../features/log/index.js';
 import { flatOutline, outline } from '../features/outline.js';
-import { ADOPT_REQUEST, SEARCH_COMMAND, VERSIONS_REQUEST } from '../protocol/index.js';
+import { ADOPT_REQUEST, CAVEAT_COMMAND, SEARCH_COMMAND, VERSIONS_REQUEST } from '../protocol/index.js';
 import type { Editor } from './editor.js';
 import { NO_TRANSCRIPT } from './timeline-requests.js';
 import type { Workspace } from './workspace.js';

@@ -10,7 +10,7 @@ import { Workspace } from './workspace.js';
 
 export function startServer(connection: Connection, platform: Platform): void {
   connection.onInitialize((params) => {
-    const editor = new Editor(connection, params);
+    const editor = new Editor(connection, params, platform.manual);
     const workspace = new Workspace(connection, editor, platform);
     answerRequests(connection, editor, workspace);
     answerCommands(connection, editor, workspace);

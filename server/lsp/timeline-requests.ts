@@ -2,6 +2,7 @@ import type { Connection } from 'vscode-languageserver';
 import { logStills } from '../features/log/index.js';
 import { reportOf } from '../features/report/index.js';
 import { type Drawable, frameOf, NO_TRANSCRIPT, timelineOf } from '../features/timeline/index.js';
+import { sourceOf } from '../features/timeline/source.js';
 import {
   FRAME_REQUEST,
   type Frame,
@@ -37,6 +38,5 @@ function subjectOf(workspace: Workspace, uri: string): Drawable | NothingToDraw 
   if (log) return logStills(log);
   const analyzed = workspace.analyzed(uri);
   if (!analyzed) return { kind: 'empty', message: NO_TRANSCRIPT };
-  const { analysis, search } = analyzed;
-  return { analysis, search: search.state === 'done' ? search.result : undefined };
+  return sourceOf(analyzed);
 }

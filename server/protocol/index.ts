@@ -1,6 +1,7 @@
 /** The messages between the language server and the VS Code extension, beyond those of LSP. */
 import type { Range } from 'vscode-languageserver';
 
+export * from './lines.js';
 export * from './log.js';
 export * from './timeline.js';
 export * from './verify.js';
@@ -29,6 +30,8 @@ export interface DocumentStatus {
     serverRange?: Range;
     /** In order of first appearance, which decides their colours. Empty when the document names none. */
     sessions: { name: string; ranges: Range[] }[];
+    /** The statements that wait, and those that are a deadlock's victim. */
+    marks: { kind: 'wait' | 'deadlock'; range: Range }[];
   };
 }
 
@@ -51,3 +54,9 @@ export const SEARCH_COMMAND = 'locklens.searchDocument';
 export const OPEN_TRANSCRIPT_COMMAND = 'locklens.openTranscript';
 /** Of the extension, with an optional `{ uri, witness }`. */
 export const SHOW_TIMELINE_COMMAND = 'locklens.showTimeline';
+/** Of the extension, with a document's URI and a line from 1. */
+export const GO_TO_LINE_COMMAND = 'locklens.goToLine';
+/** Of the extension, with an optional section such as `findings.md#deadlock`. */
+export const OPEN_MANUAL_COMMAND = 'locklens.openManual';
+/** Of the server, with a text: tell the user what else a fix changes. */
+export const CAVEAT_COMMAND = 'locklens.showCaveat';

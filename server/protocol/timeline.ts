@@ -134,8 +134,56 @@ export interface LaneSpan {
   label: string;
 }
 
+/** Lines that a change takes out, from `line` on, and those that it puts there. */
+export interface Hunk {
+  line: number;
+  removed: string[];
+  added: string[];
+}
+
+/** Edits to one version of the document, by offset. */
+export interface Change {
+  version: number;
+  edits: { span: { start: number; end: number }; text: string }[];
+  hunks: Hunk[];
+}
+
+export interface Remedy {
+  title: string;
+  /** The search finds no deadlock with it. Anything else is advice. */
+  checked: boolean;
+  /** What else it changes, or which case it leaves. */
+  caveat?: string;
+  change?: Change;
+  /** Code for the application, such as a loop that retries. */
+  sample?: string;
+}
+
+/** Why the sessions deadlock, and what to do. */
+export interface Answer {
+  /** One sentence. */
+  cause: string;
+  /** The cause's name: `opposite order`. */
+  title: string;
+  certain: boolean;
+  /** What makes it less than certain, such as another story that fits. */
+  doubts: string[];
+  /** Why there is no checked fix, or, when `checking`, none yet. */
+  note?: string;
+  checking?: boolean;
+  remedies: Remedy[];
+  /** For a log, the next thing to do with this shape of deadlock. */
+  actions: { title: string; command: TimelineCommand; shape?: number }[];
+  /** Paragraphs that are folded away. */
+  background: string[];
+  /** Its section of the manual. */
+  manual: string;
+}
+
 export interface Timeline {
   kind: 'timeline';
+  /** For the order that is drawn or, if that has no deadlock, for the first witness. */
+  answer?: Answer;
   /** `MySQL 8.4`. */
   server: string;
   verdict: Verdict;
@@ -154,7 +202,7 @@ export interface Timeline {
 export interface Stills {
   kind: 'stills';
   verdict: Verdict;
-  stills: { title: string; frame: Frame }[];
+  stills: { title: string; answer?: Answer; frame: Frame }[];
 }
 
 export interface NothingToDraw {
@@ -212,7 +260,7 @@ export const FRAME_REQUEST = 'locklens/timelineFrame';
 export const REPORT_REQUEST = 'locklens/timelineReport';
 
 /** What the webview may ask its host to run. */
-export type TimelineCommand = 'openExample' | 'newTranscript';
+export type TimelineCommand = 'openExample' | 'newTranscript' | 'reproduce' | 'chooseSchema';
 
 /** From the webview to its host. */
 export type ViewMessage =
@@ -221,7 +269,9 @@ export type ViewMessage =
   | { type: 'witness'; witness?: number }
   | { type: 'frame'; id: number; position: TimelinePosition }
   | { type: 'reveal'; line: number; focus: boolean }
-  | { type: 'command'; command: TimelineCommand };
+  | { type: 'apply'; change: Change }
+  | { type: 'manual'; section: string }
+  | { type: 'command'; command: TimelineCommand; shape?: number };
 
 export interface ContentMessage {
   type: 'content';
@@ -233,4 +283,7 @@ export interface ContentMessage {
 
 /** From the host to the webview. */
 export type HostMessage =
-  ContentMessage | { type: 'frame'; id: number; frame: Frame | null } | { type: 'cursor'; line: number };
+  | ContentMessage
+  | { type: 'frame'; id: number; frame: Frame | null }
+  | { type: 'cursor'; line: number }
+  | { type: 'focus' };

@@ -61,7 +61,7 @@ describe('a lock in words', () => {
     const { locks, headline } = advise(sessions(['A: UPDATE big SET v = 1 WHERE v = 9'], setup));
     expect(brief(locks('UPDATE'))).toEqual(['big.PRIMARY X (-∞, 5000]', 'big.PRIMARY X (5000, +∞)']);
     expect(locks('UPDATE')[0].name).toBe('5,000 exclusive next-key locks');
-    expect(headline('UPDATE')).toBe('locks all 5,000 rows and every gap');
+    expect(headline('UPDATE')).toBe('exclusive on all 5,000 rows and every gap');
   });
 
   test('neighbouring record locks are not told as if they covered the gaps', () => {
@@ -72,14 +72,14 @@ describe('a lock in words', () => {
 
 describe('headlines', () => {
   test.each([
-    ['SELECT * FROM t WHERE id = 20 FOR UPDATE', 'locks row 20'],
-    ['SELECT * FROM t WHERE id = 25 FOR SHARE', 'share-locks gap (20, 30)'],
-    ['SELECT * FROM t WHERE id >= 20 AND id < 35 FOR UPDATE', 'locks range [20, 40)'],
-    ['SELECT * FROM t WHERE c = 3 FOR UPDATE', 'locks (2, 4) in index c + row 30'],
-    ['INSERT INTO t VALUES (25, 0, 0)', 'locks new row 25'],
-    ['INSERT INTO t VALUES (20, 0, 0)', 'duplicate key, yet share-locks row 20'],
+    ['SELECT * FROM t WHERE id = 20 FOR UPDATE', 'exclusive lock on row 20'],
+    ['SELECT * FROM t WHERE id = 25 FOR SHARE', 'shared lock on gap (20, 30)'],
+    ['SELECT * FROM t WHERE id >= 20 AND id < 35 FOR UPDATE', 'exclusive lock on range [20, 40)'],
+    ['SELECT * FROM t WHERE c = 3 FOR UPDATE', 'exclusive on (2, 4) in index c + row 30'],
+    ['INSERT INTO t VALUES (25, 0, 0)', 'exclusive lock on new row 25'],
+    ['INSERT INTO t VALUES (20, 0, 0)', 'duplicate key; keeps shared lock on row 20'],
     ['SELECT * FROM t', 'plain read: no row locks'],
-    ['COMMIT; DELETE FROM t WHERE id = 20', 'briefly locks row 20'],
+    ['COMMIT; DELETE FROM t WHERE id = 20', 'brief exclusive lock on row 20'],
     ['CALL p()', 'not modelled'],
   ])('%s', (sql, expected) => {
     expect(
@@ -92,9 +92,9 @@ describe('headlines', () => {
   test('a deadlock, step by step', () => {
     expect(example('check-then-insert').headlines()).toEqual([
       '',
-      'locks gap (90, 102)',
+      'exclusive lock on gap (90, 102)',
       '',
-      'locks gap (90, 102)',
+      'exclusive lock on gap (90, 102)',
       'waits for B: gap (90, 102), then runs',
       'deadlock victim: rolled back',
       'releases range (90, 102)',
@@ -107,7 +107,7 @@ describe('headlines', () => {
 
   test('what follows something unmodelled is in doubt', () => {
     expect(advise(sessions(['A: CALL p()', 'A: DELETE FROM t WHERE id = 20'])).headline('DELETE')).toBe(
-      'maybe: locks row 20',
+      'maybe: exclusive lock on row 20',
     );
   });
 

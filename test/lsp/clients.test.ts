@@ -7,7 +7,7 @@ describe('a client that declares nothing', () => {
     const editor = await startEditor({ capabilities: {} });
     const document = await editor.open(`${example('check-then-insert')}\n-- @`);
     const deadlock = (await document.diagnostics()).find(({ code }) => code === 'deadlock');
-    expect(deadlock.message).toMatch(/\nLine \d+: /);
+    expect(deadlock.message).toMatch(/^Deadlock: .* Cause: /);
     expect(deadlock.relatedInformation).toBeUndefined();
     const { contents } = await document.at('hover', deadlock.range.start.line + 1);
     expect(contents.kind).toBe('plaintext');

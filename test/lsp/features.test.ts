@@ -49,14 +49,22 @@ describe('hints', () => {
 describe('hover', () => {
   test('gives each lock its index, interval, spelling, reason, effect and end', async () => {
     const hover = await (await open(WAIT)).hover(5);
-    for (const part of ['`(90, 102]`', 'PRIMARY', '`X`', '**Why:**', '**Stops:**', '**How long:**', '| 102 | 0 |']) {
+    for (const part of [
+      '`(90, 102]`',
+      'PRIMARY',
+      '`X`',
+      'The scan read',
+      'cannot update',
+      'Held until A',
+      '| 102 | 0 |',
+    ]) {
       expect(hover).toContain(part);
     }
   });
 
   test('is there over the hint too, and not on other lines', async () => {
     const document = await open(WAIT);
-    expect(await document.hover(7, 34)).toContain('insert intention');
+    expect(await document.hover(7, 34)).toContain('Insert intention lock');
     expect(await document.hover(6)).toBeUndefined();
   });
 

@@ -27,7 +27,9 @@ const RACE =
 export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExplanation {
   const { cycle, at } = deadlock;
   const told = cycle.map((member) => ({ member, text: waitText(trace, member.waitsFor, member.blockedBy, at) }));
-  const waits = told.map(({ member, text }) => related(member.execution.entry, text));
+  const waits = told.map(({ member, text }) =>
+    related(member.execution.entry, text, `${sessionOf(member)} waits for ${member.blockedBy.session}`),
+  );
   const holds = cycle.flatMap((member) => holdingNote(trace, member, at));
   return {
     cause: nameCause(
@@ -68,7 +70,11 @@ function holdingNote(trace: Trace, { waitsFor, blockedBy }: DeadlockMember, at: 
   if (wasWaiting(blockedBy, at)) return [];
   const held = withArticle(heldText(trace, blockedBy, waitsFor));
   return [
-    related(blockedBy.execution.entry, `${blockedBy.session} takes ${held}, which ${waitsFor.session} will wait for.`),
+    related(
+      blockedBy.execution.entry,
+      `${blockedBy.session} takes ${held}, which ${waitsFor.session} will wait for.`,
+      `${blockedBy.session} takes the lock that ${waitsFor.session} needs`,
+    ),
   ];
 }
 

@@ -90,8 +90,10 @@ export function releasedText(trace: Trace, lock: Lock): string {
       return 'It is released at once: below REPEATABLE READ, InnoDB lets go of a row that does not match.';
     case 'record-removed':
       return `It ends when its record is removed from the index${where}.`;
-    case 'converted':
-      return `It becomes a listed lock${where}.`;
+    case 'converted': {
+      const listed = lock.execution.locks.find((other) => 'origin' in other && other.origin === lock);
+      return listed ? releasedText(trace, listed) : `It becomes a listed lock${where}.`;
+    }
     case 'undone':
       return `It ends when the change is undone${where}.`;
     case 'cancelled':

@@ -112,6 +112,10 @@ export function lockPlace(lock: Lock): string {
   return placeText(lock.address);
 }
 
+export function isShared({ mode }: Lock): boolean {
+  return ['S', 'IS', 'SHARED', 'SHARED_READ', 'SHARED_WRITE', 'SHARED_UPGRADABLE', 'SHARED_READ_ONLY'].includes(mode);
+}
+
 export function isRoutine(lock: Lock): boolean {
   const everyday = ['intention', 'table-use', 'related-table', 'write-intention', 'auto-increment'];
   return everyday.includes(lock.reason) && lock.grantedAt === lock.requestedAt;

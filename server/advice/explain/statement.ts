@@ -1,4 +1,4 @@
-import type { Execution, PlanNote, Trace } from '../../engine/index.js';
+import type { Execution, Lock, PlanNote, Trace } from '../../engine/index.js';
 import { CAUSES } from '../causes.js';
 import { locksRows } from '../subject.js';
 import { KNOWN_ERRORS } from '../wording/errors.js';
@@ -27,8 +27,11 @@ export const RACED = 'Several statements were woken at once, so a real server ma
 const KEYLESS = ', the hidden index that keeps a table with no primary key in order of insertion';
 
 export function explainStatement(trace: Trace, execution: Execution): StatementExplanation {
-  // These only lead to another lock, whose own explanation tells of them.
-  const lasting = execution.locks.filter((lock) => lock.end !== 'converted' && lock.reason !== 'undone-insert');
+  // Later statements split, inherit and convert its locks. Those are told as they were when it ended.
+  const { endedAt } = aftermathOf(trace, execution);
+  const onlyLeadsOn = (lock: Lock): boolean =>
+    lock.reason === 'undone-insert' || (lock.end === 'converted' && (lock.endedAt ?? 0) < endedAt);
+  const lasting = execution.locks.filter((lock) => lock.requestedAt < endedAt && !onlyLeadsOn(lock));
   const locks = explainLocks(trace, lasting);
   const notes = [
     execution.uncertain && execution.outcome.status !== 'unsupported' && UNCERTAIN,

@@ -4,7 +4,7 @@ import { isLockingRead } from '../subject.js';
 import { KNOWN_ERRORS } from '../wording/errors.js';
 import { list, shorten, unique } from '../wording/words.js';
 import { closesTableEnd, coverage, isNotable, keptLocks, rangeText } from './coverage.js';
-import { lockPlace } from './lock.js';
+import { isShared, lockPlace } from './lock.js';
 import { belowWhenTaken } from './neighbours.js';
 import { aftermathOf } from './steps.js';
 import { stretchesOf } from './stretches.js';
@@ -62,9 +62,9 @@ function failed(trace: Trace, execution: Execution, { code, message }: { code: n
   }
   if (execution.waits.length > 0) return [...waiting(trace, execution.waits).map((text) => `${text}; ${brief}`), brief];
   const kept = keptLocks(trace, execution);
-  const tableEnd = kept.some(closesTableEnd) ? ["locks the table's end"] : [];
-  const still = kept.length > 0 ? [...tableEnd, ...locking(trace, kept), 'keeps locks'] : [];
-  return [...still.map((text) => `${brief}, yet ${text}`), brief, `error ${code}`];
+  const tableEnd = kept.some(closesTableEnd) ? [`${brief}, yet X-locks the table's end`] : [];
+  const still = kept.length > 0 ? [...locking(trace, kept), 'locks'] : [];
+  return [...tableEnd, ...still.map((text) => `${brief}; keeps ${text}`), brief, `error ${code}`];
 }
 
 function succeeded(trace: Trace, execution: Execution): Wordings {
@@ -72,7 +72,7 @@ function succeeded(trace: Trace, execution: Execution): Wordings {
   if (kept.length > 0) return locking(trace, kept);
   if (aftermathOf(trace, execution).released.length > 0) return releasing(trace, execution);
   const taken = execution.locks.filter(isNotable);
-  return taken.length > 0 ? locking(trace, taken).map((text) => `briefly ${text}`) : withoutLocks(execution);
+  return taken.length > 0 ? locking(trace, taken).map((text) => `brief ${text}`) : withoutLocks(execution);
 }
 
 function releasing(trace: Trace, execution: Execution): Wordings {
@@ -93,13 +93,22 @@ function withoutLocks(execution: Execution): Wordings {
   return isPlain ? ['plain read: no row locks', 'no row locks'] : ['no new row locks', 'no new locks'];
 }
 
+/** The mode is always told. It is spelled out wherever that leaves room to name the place. */
 function locking(trace: Trace, locks: Lock[]): Wordings {
   if (locks.some((lock) => lock.reason === 'global-read-lock')) return ['stops all writes'];
-  const isShared = locks.every((lock) => lock.mode === 'S' || lock.mode === 'SHARED_READ_ONLY');
+  const [shared, exclusive] = [locks.filter(isShared), locks.filter((lock) => !isShared(lock))];
+  if (shared.length > 0 && exclusive.length > 0) {
+    const [ofShared, ofExclusive] = [coverage(trace, shared), coverage(trace, exclusive)];
+    const both = (s: string, x: string, at: number): string =>
+      `${x} on ${ofExclusive.at(at) ?? ofExclusive[0]}; ${s} on ${ofShared.at(at) ?? ofShared[0]}`;
+    const levels = [0, 1, -1].flatMap((at) => [both('shared', 'exclusive', at), both('S', 'X', at)]);
+    return [...levels, 'exclusive and shared locks', 'X and S locks'];
+  }
+  const [word, letter] = shared.length > 0 ? ['shared', 'S'] : ['exclusive', 'X'];
   const covered = coverage(trace, locks);
-  const plain = covered.map((text) => `locks ${text}`);
-  if (!isShared) return plain;
-  // The mode is worth more than the fullest name for the place, but less than having a place at all.
-  const shared = plain.map((text) => `share-${text}`);
-  return [...shared.slice(0, -1), ...plain.slice(0, -1), ...shared.slice(-1), ...plain.slice(-1)];
+  const onto = (places: string[]): Wordings => [
+    ...places.flatMap((place) => [`${word} lock on ${place}`, `${word} on ${place}`]),
+    ...places.map((place) => `${letter} on ${place}`),
+  ];
+  return [...onto(covered.slice(0, -1)), ...onto(covered.slice(-1))];
 }

@@ -69,7 +69,7 @@ export function rootReason(lock: Lock): LockReason {
   return root.reason;
 }
 
-function isInsert(lock: Lock): boolean {
+export function isInsert(lock: Lock): boolean {
   return isRecordLock(lock) && lock.extent === 'insert-intention';
 }
 

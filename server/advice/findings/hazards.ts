@@ -5,14 +5,17 @@ import { closesTableEnd, keptLocks } from '../explain/coverage.js';
 import { explainLock } from '../explain/lock.js';
 import { belowWhenTaken, isRecordLock } from '../explain/neighbours.js';
 import { wasWaiting } from '../explain/wait.js';
-import { type Finding, finding, related } from '../finding.js';
+import { type Finding, type Fix, finding, related } from '../finding.js';
 import { deadlocksOf, executionsOf, type Subject } from '../subject.js';
 import { list, sentences, unique, uniqueBy } from '../wording/words.js';
+import { appendToSetup } from './edits.js';
+import { createIndex, INDEX_CAVEAT } from './new-index.js';
 
 /** How many absent integers make a gap wide. */
 const WIDE_GAP = 1000;
 
-export function wholeTableLocks({ trace }: Subject): Finding[] {
+export function wholeTableLocks(subject: Subject): Finding[] {
+  const { trace } = subject;
   const scans = executionsOf(trace).flatMap((execution) =>
     execution.plans.filter((plan) => locksWholeTable(execution, plan)).map((plan) => ({ execution, plan })),
   );
@@ -23,8 +26,16 @@ export function wholeTableLocks({ trace }: Subject): Finding[] {
       plan.why,
       plan.wantedColumns.length > 0 && `An index on (${plan.wantedColumns.join(', ')}) would narrow the locks.`,
     );
-    return finding('whole-table-lock', execution.entry, message);
+    return finding('whole-table-lock', execution.entry, message, { fixes: indexFixes(subject, plan) });
   });
+}
+
+/** The index goes at the end of the set-up, so the table must exist by then. */
+function indexFixes(subject: Subject, plan: PlanNote): Fix[] {
+  const { table, wantedColumns } = plan;
+  if (wantedColumns.length === 0 || subject.trace.initial.definition(table.name) !== table) return [];
+  const edits = [appendToSetup(subject, [`${createIndex(plan)};`])];
+  return [{ title: `Add an index on ${table.name} (${wantedColumns.join(', ')})`, edits, caveat: INDEX_CAVEAT }];
 }
 
 function locksWholeTable({ locks }: Execution, { table, lacksIndex }: PlanNote): boolean {

@@ -65,6 +65,7 @@ function blockerNotes(trace: Trace, { lock, blockers }: Wait): Related[] {
     return related(
       blocker.execution.entry,
       `${blocker.session} ${verb} ${withArticle(heldText(trace, blocker, lock))}.`,
+      `${blocker.session} ${verb} the lock`,
     );
   });
 }

@@ -50,7 +50,7 @@ function write(
 ): string {
   const analysis = analyzer.analyze(text, { server, isolation, include });
   refuseUnusable(analysis);
-  const found = withProgress(displayName(file), (onProgress) => check(analysis, { fixes: false, onProgress }));
+  const found = withProgress(displayName(file), (onProgress) => check(analysis, { include, onProgress }));
   const report = reportOf({ analysis, search: found }, { ...format, title: basename(displayName(file)) });
   if (report === null) throw new Error(`There is no timeline. ${dialectNote(text) ?? NO_STEPS}`);
   return report;

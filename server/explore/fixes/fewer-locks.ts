@@ -1,11 +1,10 @@
 /** What is not locked cannot be waited for. */
+
+import { createIndex, INDEX_CAVEAT } from '../../advice/findings/new-index.js';
 import { groupBy, list, unique } from '../../advice/wording/words.js';
-import { findIndex, type TableDefinition } from '../../engine/index.js';
-import { quoteName, type Token } from '../../sql/index.js';
+import type { Token } from '../../sql/index.js';
 import type { FixSite } from './fix-site.js';
 import { inStyleOf, type Proposal, type Rewrite, replacement } from './proposal.js';
-
-const LONGEST_NAME = 60;
 
 export function readCommitted(site: FixSite): Proposal[] {
   const firsts = site.executions.flatMap(({ transaction }) =>
@@ -34,19 +33,7 @@ export function addIndex(site: FixSite): Proposal[] {
     .filter(({ locks }) => locks.some(({ kind }) => kind === 'record'))
     .flatMap(({ plans }) => plans.filter(({ lacksIndex, wantedColumns }) => lacksIndex && wantedColumns.length > 0));
   const wanted = [...groupBy(lacking, ({ table, wantedColumns }) => `${table.name} (${wantedColumns.join(', ')})`)];
-  const setup = wanted.map(([, [{ table, wantedColumns }]]) => {
-    const columns = wantedColumns.map(quoteName).join(', ');
-    return `CREATE INDEX ${quoteName(freeName(table, wantedColumns))} ON ${quoteName(table.name)} (${columns})`;
-  });
+  const setup = wanted.map(([, [plan]]) => createIndex(plan));
   const title = `Add ${wanted.length > 1 ? 'indexes' : 'an index'} on ${list(wanted, ([name]) => name)}`;
-  return [
-    { title, caveat: 'An index takes space, and every write to its columns must keep it up.', rewrites: [], setup },
-  ];
-}
-
-function freeName(table: TableDefinition, columns: string[]): string {
-  const stem = `idx_${columns.join('_')}`.slice(0, LONGEST_NAME);
-  let name = stem;
-  for (let suffix = 2; findIndex(table, name); suffix++) name = `${stem}_${suffix}`;
-  return name;
+  return [{ title, caveat: INDEX_CAVEAT, rewrites: [], setup }];
 }

@@ -1,5 +1,5 @@
 import { count } from '../../advice/wording/words.js';
-import type { Frame, LockTableRow, Stills, Timeline, TimelineRow } from '../../protocol/index.js';
+import type { Answer, Frame, LockTableRow, Stills, Timeline, TimelineRow } from '../../protocol/index.js';
 import { type Drawable, frameOf } from '../timeline/index.js';
 import { code, codeBlock, prose, table } from './markdown-text.js';
 import { ordersOf } from './recordings.js';
@@ -17,7 +17,7 @@ export function markdownReport(drawable: Drawable, content: Timeline | Stills, t
     content.kind === 'stills'
       ? [
           `**${prose(content.verdict.text)}**`,
-          ...content.stills.flatMap((still) => frameBlocks(still.title, still.frame)),
+          ...content.stills.flatMap((still) => frameBlocks(still.title, still.frame, still.answer)),
         ]
       : ordersOf(drawable, content).flatMap((timeline) => orderBlocks(drawable, timeline));
   return `${[`# ${prose(title)}`, ...body, KEY].join('\n\n')}\n`;
@@ -28,16 +28,28 @@ function orderBlocks(drawable: Drawable, timeline: Timeline): string[] {
   const telling = tellingRows(timeline);
   const frames = telling.slice(0, MOST_FRAMES).flatMap((row) => {
     const frame = frameOf(drawable, { witness, row });
-    return frame ? frameBlocks(`Step ${rows[row]?.step}`, frame) : [];
+    return frame ? frameBlocks(`Line ${rows[row]?.line}`, frame) : [];
   });
   const more = telling.length - MOST_FRAMES;
   return [
     `## ${witness === undefined ? 'As written' : prose(witnesses[witness] ?? '')}`,
     `**${prose(verdict.text)}.** Simulated by LockLens for ${prose(server)}.`,
+    ...(rows.some(({ kind }) => kind === 'deadlock') ? answerBlocks(timeline.answer) : []),
     stepTable(timeline),
     ...frames,
     ...(more > 0 ? [`${count(more, 'later one is', 'later ones are')} not drawn.`] : []),
   ];
+}
+
+function answerBlocks(answer: Answer | undefined): string[] {
+  if (!answer) return [];
+  const { cause, certain, doubts, note, remedies } = answer;
+  const items = remedies.map(
+    ({ title, checked, caveat = '' }) =>
+      `- **${checked ? 'Checked fix' : 'Advice'}:** ${prose(`${title}. ${caveat}`.trim())}`,
+  );
+  const cited = `**${certain ? 'Cause' : 'Likely cause'}:** ${prose(cause)}`;
+  return [cited, ...doubts.map(prose), prose(note ?? ''), items.join('\n')].filter((block) => block !== '');
 }
 
 /** The deadlocks; without any, the waits; without any, the last locks taken. */
@@ -50,16 +62,16 @@ function tellingRows({ rows, highlight }: Timeline): number[] {
 
 function stepTable({ rows, sessions }: Timeline): string {
   const step = (row: TimelineRow, index: number): string =>
-    rows[index - 1]?.step === row.step ? '' : String(row.step);
+    rows[index - 1]?.line === row.line ? '' : String(row.line);
   if (sessions.length > MOST_COLUMNS) {
     const cells = rows.map((row, index) => [step(row, index), prose(sessions[row.session] ?? ''), rowText(row)]);
-    return table(['Step', 'Session', 'What happens'], cells);
+    return table(['Line', 'Session', 'What happens'], cells);
   }
   const cells = rows.map((row, index) => [
     step(row, index),
     ...sessions.map((_, lane) => (lane === row.session ? rowText(row) : '')),
   ]);
-  return table(['Step', ...sessions.map(prose)], cells);
+  return table(['Line', ...sessions.map(prose)], cells);
 }
 
 function rowText({ kind, sql, result, race }: TimelineRow): string {
@@ -67,11 +79,12 @@ function rowText({ kind, sql, result, race }: TimelineRow): string {
   return [kind === 'statement' && code(sql), said && race ? `${said} (a race)` : said].filter(Boolean).join(' → ');
 }
 
-function frameBlocks(title: string, frame: Frame): string[] {
+function frameBlocks(title: string, frame: Frame, answer?: Answer): string[] {
   const { headline, graph, strips, notes } = frame;
   const edges = (graph?.edges ?? []).filter((edge) => edge.text !== headline.text);
   return [
     `### ${prose(title)}`,
+    ...answerBlocks(answer),
     prose(headline.text),
     edges.map((edge, index) => `${index + 1}. ${prose(edge.text)}`).join('\n'),
     prose(graph?.victim?.why ?? ''),

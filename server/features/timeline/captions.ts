@@ -1,8 +1,9 @@
-import { CAUSES } from '../../advice/causes.js';
+import { causeSentence } from '../../advice/explain/cause-sentence.js';
 import { explainDeadlock } from '../../advice/explain/deadlock.js';
 import { explainLock, lockName } from '../../advice/explain/lock.js';
 import { explainStatement, RACED, UNCERTAIN } from '../../advice/explain/statement.js';
 import { explainWait } from '../../advice/explain/wait.js';
+import { deadlocksOf } from '../../advice/subject.js';
 import { placeText, recordText } from '../../advice/wording/keys.js';
 import { count, list, sentences, withArticle } from '../../advice/wording/words.js';
 import type { Deadlock, Lock, TraceEvent, Wait } from '../../engine/index.js';
@@ -68,12 +69,12 @@ function waitCaption(instant: Instant, wait: Wait): Caption {
 
 function deadlockCaption({ story }: Instant, deadlock: Deadlock): Caption {
   const { summary, cause, race } = explainDeadlock(story.trace, deadlock);
-  const { title, explanation, remedy } = CAUSES[cause];
+  // The timeline's answer tells the cause of the first.
+  const isLater = deadlocksOf(story.trace)[0] !== deadlock;
   return caption(
     `Deadlock: ${summary}`,
     'bad',
-    `Cause: ${title}. ${explanation}`,
-    `What usually fixes it: ${remedy}`,
+    isLater && `Cause: ${causeSentence(story.trace, deadlock, cause)}`,
     race,
   );
 }

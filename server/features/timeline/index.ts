@@ -1,6 +1,6 @@
 import type { Analysis } from '../../analysis/index.js';
 import type { Trace } from '../../engine/index.js';
-import { replayWitness, type Witness } from '../../explore/index.js';
+import type { Witness } from '../../explore/index.js';
 import type {
   Frame,
   Stills,
@@ -9,14 +9,16 @@ import type {
   TimelineParams,
   TimelinePosition,
 } from '../../protocol/index.js';
+import { answerOf, leadingCase } from './answer.js';
 import { frameAt } from './frame.js';
 import { rowsOf } from './rows.js';
+import { type Source, traceOf } from './source.js';
 import { spansOf } from './spans.js';
 import { type Story, storyOf } from './story.js';
-import { type SearchVerdict, verdictOf } from './verdict.js';
+import { verdictOf } from './verdict.js';
 
-/** A transcript, with its search once that has ended, or the frames that were made of a deadlock log. */
-export type Drawable = { analysis: Analysis; search?: SearchVerdict } | Stills;
+/** A transcript, or the frames that were made of a deadlock log. */
+export type Drawable = Source | Stills;
 
 export type Order = Pick<TimelineParams, 'witness'>;
 
@@ -24,15 +26,12 @@ export const NO_TRANSCRIPT =
   'LockLens found no transcript here. Define the tables with CREATE TABLE, then put "-- @session A" above the statements that each session runs.';
 const NO_STEPS = 'So far no session runs anything. Write its statements under its "-- @session" line.';
 
-/** By the trace of the written order, or by a witness. */
-const stories = new WeakMap<Trace | Witness, Story>();
+const stories = new WeakMap<Trace, Story>();
 
 function storyFor(analysis: Analysis, witness: Witness | undefined): Story {
-  const key = witness ?? analysis.trace;
-  const story =
-    stories.get(key) ??
-    storyOf(witness ? replayWitness(analysis, witness) : analysis.trace, analysis.transcript.sessions);
-  stories.set(key, story);
+  const trace = traceOf(analysis, witness);
+  const story = stories.get(trace) ?? storyOf(trace, analysis.transcript.sessions);
+  stories.set(trace, story);
   return story;
 }
 
@@ -49,9 +48,11 @@ export function timelineOf(drawable: Drawable, order: Order): TimelineContent {
   const story = storyFor(analysis, witness);
   const rows = rowsOf(story, analysis.text);
   const spans = spansOf(story);
+  const leading = leadingCase(drawable, witness);
   return {
     kind: 'timeline',
-    server: `MySQL ${trace.version.name}`,
+    answer: leading && answerOf(drawable, leading),
+    server: `MySQL ${trace.dialect.name}`,
     verdict: verdictOf(story.trace, search),
     witnesses: search?.witnesses.map(({ title }) => title) ?? [],
     witness: witness && order.witness,

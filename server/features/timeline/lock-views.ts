@@ -1,4 +1,11 @@
-import { explainLock, explainLocks, type LockExplanation, lockName, lockPlace } from '../../advice/explain/lock.js';
+import {
+  explainLock,
+  explainLocks,
+  isShared,
+  type LockExplanation,
+  lockName,
+  lockPlace,
+} from '../../advice/explain/lock.js';
 import { isRecordLock } from '../../advice/explain/neighbours.js';
 import { placeOfEvent } from '../../advice/explain/steps.js';
 import { coversRecord } from '../../advice/explain/stretches.js';
@@ -8,7 +15,6 @@ import type { Lock, Playback, RecordLock } from '../../engine/index.js';
 import type { LockView } from '../../protocol/index.js';
 import type { Story } from './story.js';
 
-const SHARED_MODES = ['S', 'IS', 'SHARED', 'SHARED_READ', 'SHARED_WRITE', 'SHARED_UPGRADABLE', 'SHARED_READ_ONLY'];
 const MOST_REASONS = 4;
 const LONGEST_KEY = 24;
 
@@ -62,7 +68,7 @@ export class LockViews {
     const last = lock.endedAt === undefined ? undefined : placeOfEvent(chapters, lock.endedAt);
     this.views.push({
       session: sessions.indexOf(lock.session),
-      exclusive: !SHARED_MODES.includes(lock.mode),
+      exclusive: !isShared(lock),
       state: playback.isWaiting(lock) ? 'waiting' : lock.kind === 'implicit' ? 'implicit' : 'granted',
       label: amount > 1 ? `${labelOf(lock)} ×${number(amount)}` : labelOf(lock),
       title,

@@ -5,7 +5,7 @@ import { ER } from '../../base/server-errors.js';
 import type { Trace } from '../../engine/index.js';
 import type { Verdict } from '../../protocol/index.js';
 
-export type SearchVerdict = Pick<Checked, 'witnesses' | 'verdict'>;
+type SearchVerdict = Pick<Checked, 'witnesses' | 'verdict'>;
 
 /** What an order of the statements came to and, short of a deadlock in it, what the search made of the others. */
 export function verdictOf(trace: Trace, search: SearchVerdict | undefined): Verdict {

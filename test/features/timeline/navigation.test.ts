@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { labelOf } from '../../../client/timeline/graph-layout.js';
 import { moved } from '../../../client/timeline/navigation.js';
-import { shortNames } from '../../../client/timeline/sessions.js';
 import { reduce } from '../../../client/timeline/state.js';
 import { draw, fixture } from './helper.js';
 
@@ -65,7 +65,16 @@ it('keeps an answer open while its lock is drawn again, and no longer', () => {
   expect(reduce(open, { type: 'frame', id: 1, frame: frame(0) }).asked).toBeUndefined();
 });
 
-it('shortens the names of narrow lanes without making two alike', () => {
-  expect(shortNames(['A', 'worker1', 'worker12', 'checkout'])).toEqual(['A', 'w1', 'w12', 'che']);
-  expect(shortNames(['checkout', 'cheque'])).toEqual(['#1', '#2']);
+it('folds the answer while another row than the deadlock is looked at', () => {
+  const folded = (...actions) => Boolean(actions.reduce(reduce, { position: { row: 0 } }).folded);
+  expect(folded(content({ cursorLine: 7 }))).toBe(false);
+  expect(folded(content(), go(1))).toBe(true);
+  expect(folded(content(), go(1), content())).toBe(true);
+  expect(folded(content(), go(1), go(DEADLOCK))).toBe(false);
+  expect(folded(content(), go(1), { type: 'unfold' })).toBe(false);
+  expect(folded(content(), go(1), content({ uri: 'b.sql' }))).toBe(false);
+});
+
+it('gives the wait graph whole names, and both ends of a very long one', () => {
+  expect(['checkout', 'nightly_reconciliation_worker_12'].map(labelOf)).toEqual(['checkout', 'nightly_reco…rker_12']);
 });

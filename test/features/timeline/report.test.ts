@@ -12,9 +12,9 @@ const dataOf = (page) => JSON.parse(/<script type="application\/json"[^>]*>(.*?)
 describe('Markdown', () => {
   it('has a column for each session, then the deadlock with its cycle, cause and locks', () => {
     const report = markdown(fixture('check-then-insert'));
-    expect(report).toContain('| 6 |  | `INSERT INTO child (id) VALUES (96)` → **waits for A** |');
+    expect(report).toContain('| 14 |  | `INSERT INTO child (id) VALUES (96)` → **waits for A** |');
     expect(report).toMatch(/^1\. A wants to insert 95.*\n2\. B wants to insert 96/m);
-    expect(report).toMatch(/^Cause: check, then insert/m);
+    expect(report).toMatch(/^\*\*Cause:\*\* A and B each lock the gap/m);
     expect(report).toContain('| B | `child` | `PRIMARY` | `X,GAP,INSERT_INTENTION` | WAITING | `102` |');
   });
 
