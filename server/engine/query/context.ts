@@ -1,17 +1,23 @@
 import type { Dialect } from '../../dialect/index.js';
-import type { IsolationLevel, TableName } from '../../sql/ast/index.js';
+import type { Expression, IsolationLevel, TableName } from '../../sql/ast/index.js';
 import type { Row, TableDefinition } from '../catalog/schema.js';
 import type { Cursor, Scan } from '../innodb/rows/scan.js';
 import type { Running } from '../running.js';
 import type { Table } from '../storage/table.js';
 import type { PlanNote } from '../trace/trace.js';
-import type { DataType, Environment, StoreOptions } from '../values/index.js';
-
-export type { Cursor, Running, Scan };
+import type { DataType, Environment, StoreOptions, TypedValue, Value } from '../values/index.js';
 
 export interface SystemView {
   columns: { name: string; type: DataType }[];
   rows: Row[];
+}
+
+/** A function that runs statements or waits, such as a stored function. */
+export interface Callable {
+  type: DataType;
+  /** In a condition, a call with constant arguments is then made once, and an index can be searched for its result. */
+  deterministic: boolean;
+  call(args: TypedValue[]): Running<Value>;
 }
 
 /** All that queries, UPDATE and DELETE may ask of the server. */
@@ -29,6 +35,8 @@ export interface StatementContext {
   openTable(name: TableName, use: 'read' | 'write', alias?: string): Running<Table>;
   /** `performance_schema.data_locks` and its like, as they stand now. */
   systemView(name: TableName): SystemView | undefined;
+  /** Asked for every call, before the built-in functions. A statement that binds one is bound anew each time it runs. */
+  callable?(call: Expression & { kind: 'call' }): Callable | undefined;
   scan(scan: Scan): Cursor;
   /**
    * Writes a row that a scan has locked, with its indexes and foreign keys; false if nothing changed. `after` holds

@@ -3,19 +3,20 @@ import type { Query, SelectStatement } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
 import { bindQuery, topLevel } from '../query/bind/bind-query.js';
-import { BindingCache } from '../query/bind/binding.js';
+import { BoundCache } from '../query/bind/binder.js';
 import { openTables } from '../query/bind/open-tables.js';
-import type { Running, StatementContext } from '../query/context.js';
+import type { StatementContext } from '../query/context.js';
 import { tablesOfQuery } from '../query/index.js';
 import type { BoundQuery } from '../query/plan/model.js';
+import { QueryState } from '../query/run/query-state.js';
 import { selectLock } from '../query/run/read-locks.js';
 import { readRows } from '../query/run/results.js';
-import { Run } from '../query/run/run.js';
+import type { Running } from '../running.js';
 import type { Outcome } from '../trace/trace.js';
 import { displayText, type Environment } from '../values/index.js';
 
-const queries = new BindingCache<Query, BoundQuery>('select', (query, binding) =>
-  bindQuery(query, binding, topLevel(binding)),
+const queries = new BoundCache<Query, BoundQuery>('select', (query, binder) =>
+  bindQuery(query, binder, topLevel(binder)),
 );
 
 export function* select({ query, into }: SelectStatement, context: StatementContext): Running<Outcome> {
@@ -27,11 +28,11 @@ export function* select({ query, into }: SelectStatement, context: StatementCont
       ER.WRONG_NUMBER_OF_COLUMNS_IN_SELECT,
       'The used SELECT statements have a different number of columns',
     );
-  const run = new Run(context, tables, 'select', selectLock(context));
+  const state = new QueryState(context, tables, 'select', selectLock(context));
   // SQL_CALC_FOUND_ROWS reads, and so locks, past the LIMIT.
   const countsAll = query.kind === 'block' && query.countsFoundRows === true;
   const found = yield* readRows(
-    run,
+    state,
     countsAll ? { ...bound, limit: Infinity, offset: 0 } : bound,
     into && !countsAll ? 2 : Infinity,
   );

@@ -1,30 +1,32 @@
 import type { UpdateStatement } from '../../sql/ast/index.js';
 import type { Column, Row } from '../catalog/schema.js';
 import { type BoundChange, bindChange, type Target } from '../query/bind/bind-change.js';
-import { BindingCache } from '../query/bind/binding.js';
+import { BoundCache } from '../query/bind/binder.js';
 import { openTables } from '../query/bind/open-tables.js';
-import type { Running, StatementContext } from '../query/context.js';
+import type { StatementContext } from '../query/context.js';
+import { settle } from '../query/pausing.js';
 import { indexesRead, readsOneRow } from '../query/plan/change-plan.js';
 import type { Block } from '../query/plan/model.js';
 import type { Access, JoinPlan } from '../query/plan/plan.js';
 import { firstSource, matchingRows, rowIdentity, tableOf, tablesOfChange } from '../query/run/changed-rows.js';
 import { optimize } from '../query/run/optimize.js';
+import { QueryState } from '../query/run/query-state.js';
 import { copyLock } from '../query/run/read-locks.js';
 import { blockReader } from '../query/run/results.js';
-import { Run, settle } from '../query/run/run.js';
+import type { Running } from '../running.js';
 import type { Outcome } from '../trace/trace.js';
 import { storeValue, type Value } from '../values/index.js';
 
-const updates = new BindingCache<UpdateStatement, BoundChange>('update', bindChange);
+const updates = new BoundCache<UpdateStatement, BoundChange>('update', bindChange);
 
 export function* update(statement: UpdateStatement, context: StatementContext): Running<Outcome> {
   const tables = yield* openTables(tablesOfChange(statement), context);
   const { block, targets, isJoin } = updates.get(statement, tables, context);
-  const run =
+  const state =
     statement.from.kind === 'join'
-      ? new Run(context, tables, 'multi-table-update', 'S')
-      : new Run(context, tables, 'update', copyLock(context));
-  const updater = new Updater(run, statement.ignore);
+      ? new QueryState(context, tables, 'multi-table-update', 'S')
+      : new QueryState(context, tables, 'update', copyLock(context));
+  const updater = new Updater(state, statement.ignore);
   yield* isJoin ? updater.joined(block, targets) : updater.single(block, targets[0] as Target);
   return { status: 'ok', affected: updater.changed };
 }
@@ -43,15 +45,15 @@ class Updater {
   private matched = 0;
 
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly ignore: boolean,
   ) {}
 
   *single(block: Block, target: Target): Running<void> {
-    const found = yield* matchingRows(this.run, block, target.source, (access) => movesScannedKey(access, target));
+    const found = yield* matchingRows(this.state, block, target.source, (access) => movesScannedKey(access, target));
     if (!found) return;
     const { reader, plan } = found;
-    const { rows } = this.run.frame;
+    const { rows } = this.state.frame;
     const { slot } = target.source;
     const collects = plan.ordered || movesScannedKey(plan.step.access, target);
     const collected: Row[] = [];
@@ -65,19 +67,19 @@ class Updater {
 
   /** Only the join's first table can be changed as it is read. The others' changes wait until the join has ended. */
   *joined(block: Block, targets: Target[]): Running<void> {
-    const { run } = this;
-    const optimized = yield* optimize(run, block);
+    const { state } = this;
+    const optimized = yield* optimize(state, block);
     if (!optimized.plan) return;
     const immediate = immediateTarget(block, targets, optimized.plan, optimized.planning.known);
-    run.updating = firstSource(block, optimized.plan, optimized.planning.known);
+    state.updating = firstSource(block, optimized.plan, optimized.planning.known);
     const pending = targets.map((target) => ({ target, changes: new Map<string, [Row, Row] | undefined>() }));
-    const reader = blockReader(run, block, optimized);
+    const reader = blockReader(state, block, optimized);
     reader.start();
     while (yield* reader.next()) {
-      if (run.provisional) continue;
+      if (state.provisional) continue;
       for (const { target, changes } of pending) {
-        const row = run.frame.rows[target.source.slot];
-        const identity = row && rowIdentity(tableOf(run, target.source), row);
+        const row = state.frame.rows[target.source.slot];
+        const identity = row && rowIdentity(tableOf(state, target.source), row);
         if (!row || identity === undefined || changes.has(identity)) continue;
         const after = yield* this.assign(target, row, target === immediate);
         changes.set(identity, target === immediate ? undefined : [row, after]);
@@ -91,22 +93,22 @@ class Updater {
 
   /** @param inPlace Later assignments see the values of earlier ones. */
   private *assign({ source, assignments }: Target, before: Row, inPlace: boolean): Running<Row> {
-    const { frame } = this.run;
+    const { frame } = this.state;
     const after: Value[] = [...before];
-    const usual = this.run.context.storeOptions(tableOf(this.run, source).definition);
+    const usual = this.state.context.storeOptions(tableOf(this.state, source).definition);
     const options = { ...usual, strict: usual.strict && !this.ignore, row: ++this.matched };
     if (inPlace) frame.rows[source.slot] = after;
     for (const { field, value } of assignments) {
       if (!value) continue;
-      const given = value.hasSubquery ? yield* settle(() => value.evaluate(frame)) : value.evaluate(frame);
+      const given = value.pauses ? yield* settle(frame, () => value.evaluate(frame)) : value.evaluate(frame);
       after[field.column.position] = storeValue(given, value.type, field.column, options);
     }
     return after;
   }
 
   private *write({ source, assigned }: Target, before: Row, after: Row): Running<void> {
-    const { run, ignore } = this;
-    if (yield* run.context.updateRow(tableOf(run, source), before, after, { assigned, ignore })) this.changed++;
+    const { state, ignore } = this;
+    if (yield* state.context.updateRow(tableOf(state, source), before, after, { assigned, ignore })) this.changed++;
   }
 }
 

@@ -7,6 +7,7 @@ import { compileCast, compileCollate } from './cast.js';
 import { checkConstant } from './constant-checks.js';
 import { compileBranches } from './functions/control.js';
 import { compileCall, isDeterministic } from './functions/index.js';
+import { resumable } from './index.js';
 import { compileDateAddition } from './intervals.js';
 import { compileLike } from './like.js';
 import { literalValue } from './literals.js';
@@ -39,7 +40,10 @@ const STATEFUL_FUNCTIONS = new Set(['LAST_INSERT_ID', 'ROW_COUNT', 'FOUND_ROWS',
 
 /** Types are settled here, once, so that evaluating a row is only calls of closures. */
 export function compile(expression: Expression, scope: Scope): Compiled {
-  return new Compiler(scope).compile(expression);
+  const plain = new Compiler(scope, false);
+  const compiled = plain.compile(expression);
+  // Only an expression that turns out to pause pays for keeping its progress.
+  return plain.pauses ? new Compiler(scope, true).compile(expression) : compiled;
 }
 
 export function evaluateConstant(expression: Expression, environment: Environment): TypedValue {
@@ -67,16 +71,28 @@ function remembered(source: Compiled): Compiled {
 }
 
 class Compiler {
+  /** Some node so far can pause. */
+  pauses = false;
   private readonly environment: Environment;
   /** How many nodes so far can change from row to row. A subtree that adds none is constant. */
   private varying = 0;
 
-  constructor(private readonly scope: Scope) {
+  constructor(
+    private readonly scope: Scope,
+    private readonly keepsProgress: boolean,
+  ) {
     this.environment = scope.environment;
   }
 
   compile(expression: Expression): Compiled {
+    const compiled = this.resolveOrBuild(expression);
+    if (!this.keepsProgress || compiled.constant) return compiled;
+    return { type: compiled.type, evaluate: resumable((frame) => compiled.evaluate(frame)) };
+  }
+
+  private resolveOrBuild(expression: Expression): Compiled {
     const resolved = this.scope.resolve(expression);
+    if (resolved && 'pauses' in resolved && resolved.pauses) this.pauses = true;
     if (resolved) return resolved.constant ? resolved : this.vary(resolved);
     const before = this.varying;
     const compiled = this.node(expression);

@@ -9,6 +9,7 @@ export { decodeField, encodeField, fixedSize } from './encoding.js';
 export { isDeterministic } from './functions/index.js';
 export { canUseIndex, type KeyValue, keyLength, keyPrefix, keyValue, valueBetween } from './keys.js';
 export type * from './model.js';
+export { Progress, type ResumableFrame, resumable } from './progress.js';
 export { resolveType } from './resolve-type.js';
 export { storeValue } from './store.js';
 export {

@@ -6,7 +6,7 @@ import type { Block, Field, Source, Term } from '../plan/model.js';
 import { withCommonTables } from './bind-from.js';
 import { assembleBlock, bindLimit, bindOrder, enterFrom } from './bind-query.js';
 import { bindWhere } from './bind-where.js';
-import type { Binding } from './binding.js';
+import type { Binder } from './binder.js';
 import { pushIntoDerived } from './derived-pushdown.js';
 import { type Names, resolveName } from './names.js';
 import { applyOrderHints } from './order-hints.js';
@@ -35,12 +35,12 @@ export interface BoundChange {
   isJoin: boolean;
 }
 
-export function bindChange(statement: UpdateStatement | DeleteStatement, binding: Binding): BoundChange {
-  const { dialect } = binding;
+export function bindChange(statement: UpdateStatement | DeleteStatement, binder: Binder): BoundChange {
+  const { dialect } = binder;
   const merges = dialect.optimizer.derivedTableMerging;
   const { names, tree } = enterFrom(
     statement,
-    binding.newNames(undefined, withCommonTables(statement.with, undefined)),
+    binder.newNames(undefined, withCommonTables(statement.with, undefined)),
     merges,
   );
   const namesSeveral =
@@ -70,7 +70,7 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binding
     having: undefined,
     order: bindOrder(statement.orderBy, [], names),
     isSubquery: false,
-    ...bindLimit(statement.limit, binding),
+    ...bindLimit(statement.limit, binder),
   });
   applyOrderHints(block.sources, statement.hints, false);
   const targets = changed.map((source) => targetOf(source, assignments, names, statement.kind));
@@ -110,16 +110,16 @@ function deleteTargets({ targets }: DeleteStatement, { relations }: Names): Sour
   });
 }
 
-function targetOf(source: Source, all: BoundAssignment[], { binding, relations }: Names, kind: string): Target {
+function targetOf(source: Source, all: BoundAssignment[], { binder, relations }: Names, kind: string): Target {
   if (source.origin.kind !== 'table') throw notUpdatable(source.alias, kind);
   const { definition } = source.origin;
   source.changed = true;
-  const twins = binding.sources.filter(
+  const twins = binder.sources.filter(
     (other) =>
       other !== source &&
       other.origin.kind === 'table' &&
       other.origin.definition === definition &&
-      !binding.shielded.has(other),
+      !binder.shielded.has(other),
   );
   if (
     twins.some(

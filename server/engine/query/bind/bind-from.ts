@@ -44,27 +44,27 @@ function single(source: Source): BoundFrom {
   return { tree: { kind: 'source', source }, relations: [{ alias: source.alias, columns, source }], columns };
 }
 
-function bindTable(node: NamedTable, { binding }: Names, { hints }: FromOptions): BoundFrom {
-  const opened = binding.tables.get(node) as Table | SystemView;
+function bindTable(node: NamedTable, { binder }: Names, { hints }: FromOptions): BoundFrom {
+  const opened = binder.tables.get(node) as Table | SystemView;
   if (!('definition' in opened))
-    return single(binding.newSource(aliasOf(node), { kind: 'view', node }, opened.columns, hints));
+    return single(binder.newSource(aliasOf(node), { kind: 'view', node }, opened.columns, hints));
   const { definition } = opened;
-  return single(binding.newSource(aliasOf(node), { kind: 'table', node, definition }, definition.columns, hints));
+  return single(binder.newSource(aliasOf(node), { kind: 'table', node, definition }, definition.columns, hints));
 }
 
 function bindCommon(common: CommonTableScope, alias: string, names: Names, options: FromOptions): BoundFrom {
-  const { binding } = names;
+  const { binder } = names;
   const { query, columns, recursive } = common.table;
   if (common.recursion) {
-    const source = binding.newSource(alias, { kind: 'recursion' }, common.recursion.columns, options.hints);
+    const source = binder.newSource(alias, { kind: 'recursion' }, common.recursion.columns, options.hints);
     common.recursion.readers.push(source);
     return single(source);
   }
   if (!recursive || query.kind !== 'union')
     return bindDerived({ query, alias, columns }, { ...names, common: common.before }, options);
-  const bound = binding.materializing(() => bindRecursive(query, common, names));
+  const bound = binder.materializing(() => bindRecursive(query, common, names));
   return single(
-    binding.newSource(alias, { kind: 'derived', query: bound }, renamed(bound.columns, columns), options.hints),
+    binder.newSource(alias, { kind: 'derived', query: bound }, renamed(bound.columns, columns), options.hints),
   );
 }
 
@@ -88,7 +88,7 @@ interface Derived {
 }
 
 function bindDerived({ query, alias, columns }: Derived, names: Names, options: FromOptions): BoundFrom {
-  const { binding } = names;
+  const { binder } = names;
   const refused = options.hints.some(
     (hint) => hint.name === 'NO_MERGE' && (hint.args.length === 0 || hint.args.includes(alias)),
   );
@@ -97,13 +97,13 @@ function bindDerived({ query, alias, columns }: Derived, names: Names, options: 
   const surroundings = {
     outer: names.outer,
     common: names.common,
-    merges: binding.dialect.optimizer.derivedTableMerging,
+    merges: binder.dialect.optimizer.derivedTableMerging,
     isSubquery: true,
   };
-  const bound = binding.materializing(() => bindQuery(query, binding, surroundings));
+  const bound = binder.materializing(() => bindQuery(query, binder, surroundings));
 
   const shape: ResultColumn[] = renamed(bound.columns, columns);
-  return single(binding.newSource(alias, { kind: 'derived', query: bound }, shape, options.hints));
+  return single(binder.newSource(alias, { kind: 'derived', query: bound }, shape, options.hints));
 }
 
 function isMergeable(query: Query): query is QueryBlock {

@@ -2,7 +2,7 @@ import { ER } from '../../../base/server-errors.js';
 import type { Expression, Limit, OrderTerm, Query, QueryBlock, SelectItem, Union } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
 import { SqlError } from '../../errors.js';
-import { displayText, evaluateConstant, unifyTypes } from '../../values/index.js';
+import { displayText, evaluateConstant, type Frame, unifyTypes, type Value } from '../../values/index.js';
 import {
   type Block,
   type BoundQuery,
@@ -17,13 +17,13 @@ import {
 } from '../plan/model.js';
 import { bindFrom, renamed, withCommonTables } from './bind-from.js';
 import { bindWhere } from './bind-where.js';
-import type { Binding } from './binding.js';
+import type { Binder } from './binder.js';
 import { mayBeNull } from './comparisons.js';
 import { testOf } from './conditions.js';
 import { pushIntoDerived } from './derived-pushdown.js';
 import { checkGrouping } from './full-group-by.js';
 import { flatten, type JoinTree } from './join-tree.js';
-import { type CommonTableScope, type NamedTerm, type Names, resolveName, unknownColumn } from './names.js';
+import { type CommonTableScope, type NamedTerm, type Names, resolveName, sameName, unknownColumn } from './names.js';
 import { lockingClauseFor } from './open-tables.js';
 import { applyOrderHints } from './order-hints.js';
 import { bindOperand, bindTerm, combine } from './terms.js';
@@ -37,25 +37,25 @@ export interface Surroundings {
   isSubquery?: boolean;
 }
 
-export function topLevel({ dialect }: Binding): Surroundings {
+export function topLevel({ dialect }: Binder): Surroundings {
   return { outer: undefined, common: undefined, merges: dialect.optimizer.derivedTableMerging };
 }
 
-export function bindQuery(query: Query, binding: Binding, surroundings: Surroundings): BoundQuery {
+export function bindQuery(query: Query, binder: Binder, surroundings: Surroundings): BoundQuery {
   const common = withCommonTables(query.with, surroundings.common);
-  if (query.kind === 'block') return bindBlock(query, binding.newNames(surroundings.outer, common), surroundings);
+  if (query.kind === 'block') return bindBlock(query, binder.newNames(surroundings.outer, common), surroundings);
   const inside = { ...surroundings, common };
-  const left = bindQuery(query.left, binding, inside);
-  return bindUnion(query, left, bindQuery(query.right, binding, inside), binding.newNames(surroundings.outer, common));
+  const left = bindQuery(query.left, binder, inside);
+  return bindUnion(query, left, bindQuery(query.right, binder, inside), binder.newNames(surroundings.outer, common));
 }
 
-export function bindRecursive(query: Union, common: CommonTableScope, { binding, outer }: Names): BoundUnion {
-  const surroundings = { ...topLevel(binding), outer };
-  const left = bindQuery(query.left, binding, { ...surroundings, common: common.before });
+export function bindRecursive(query: Union, common: CommonTableScope, { binder, outer }: Names): BoundUnion {
+  const surroundings = { ...topLevel(binder), outer };
+  const left = bindQuery(query.left, binder, { ...surroundings, common: common.before });
   const columns = left.columns.map(({ name, type }) => ({ name, type }));
   const recursion = { columns: renamed(columns, common.table.columns), readers: [] };
-  const right = bindQuery(query.right, binding, { ...surroundings, common: { ...common, recursion } });
-  const union = bindUnion(query, left, right, binding.newNames(outer, common));
+  const right = bindQuery(query.right, binder, { ...surroundings, common: { ...common, recursion } });
+  const union = bindUnion(query, left, right, binder.newNames(outer, common));
   return recursion.readers.length === 0 ? union : { ...union, columns, recursion: recursion.readers };
 }
 
@@ -86,7 +86,7 @@ function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Nam
     columns,
     order,
     outerFields,
-    ...bindLimit(query.limit, names.binding),
+    ...bindLimit(query.limit, names.binder),
   };
 }
 
@@ -150,9 +150,9 @@ export function enterFrom(
 function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false }: Surroundings): Block {
   const { names, tree } = enterFrom(query, base, merges);
   const aggregating = { ...names, allowsAggregates: true };
-  const items = bindItems(query.items, aggregating);
+  const { items, held } = holdSortedItems(query, bindItems(query.items, aggregating), names);
   const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: !query.straightJoin });
-  if (names.binding.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
+  if (names.binder.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
   const grouping = { ...names, clause: 'group statement', selected: { items, first: false } };
   const group = query.groupBy.map((expression) => bindPositional(expression, items, grouping));
 
@@ -161,6 +161,7 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
   const isGrouped = group.length > 0 || names.gathered.aggregates.length > 0;
   if (order.length === 0 && tree?.kind === 'filter' && !isGrouped && !query.distinct) order = tree.order;
   const block = assembleBlock(names, where.tree, where.conditions, {
+    held,
     items: items.map(({ term }) => term),
     columns: items.map(({ name, term }) => ({
       name,
@@ -172,7 +173,7 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
     having,
     order,
     isSubquery,
-    ...bindLimit(query.limit, names.binding),
+    ...bindLimit(query.limit, names.binder),
   });
   applyOrderHints(block.sources, query.hints, query.straightJoin);
   checkGrouping(query, block, names);
@@ -181,7 +182,7 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
 
 type Clauses = Pick<
   Block,
-  'items' | 'columns' | 'distinct' | 'group' | 'having' | 'order' | 'limit' | 'offset' | 'isSubquery'
+  'items' | 'columns' | 'distinct' | 'group' | 'having' | 'order' | 'limit' | 'offset' | 'isSubquery' | 'held'
 >;
 
 export function assembleBlock(
@@ -237,6 +238,33 @@ function bindItems(items: SelectItem[], names: Names): NamedTerm[] {
   });
 }
 
+/** `SELECT next_id() AS n ... ORDER BY n` calls once for each row, so the value is held from before the sort. */
+function holdSortedItems(
+  query: QueryBlock,
+  items: NamedTerm[],
+  { gathered }: Names,
+): { items: NamedTerm[]; held: Term[] } {
+  const held: Term[] = [];
+  if (query.groupBy.length > 0 || gathered.aggregates.length > 0) return { items, held };
+  const mentions = (node: Expression, name: string): boolean =>
+    node.kind === 'column'
+      ? !node.table && sameName(node.name, name)
+      : childrenOf(node).some((child) => mentions(child, name));
+  const isUsed = (name: string, place: string): boolean =>
+    (query.having !== undefined && mentions(query.having, name)) ||
+    query.orderBy.some(({ expression }) =>
+      expression.kind === 'literal' ? expression.text === place : mentions(expression, name),
+    );
+  const { aggregateSlot } = gathered;
+  const replaced = items.map(({ name, term }, i) => {
+    if (!term.volatile || !isUsed(name, `${i + 1}`)) return { name, term };
+    const position = held.push(term) - 1;
+    const evaluate = (frame: Frame): Value => frame.rows[aggregateSlot]?.[position] ?? null;
+    return { name, term: { ...term, evaluate, pauses: false } };
+  });
+  return { items: replaced, held };
+}
+
 export function bindOrder(terms: OrderTerm[], items: NamedTerm[], names: Names): SortTerm[] {
   return terms.map(({ expression, descending }) => {
     const scope = { ...names, clause: 'order clause', selected: { items, first: expression.kind === 'column' } };
@@ -252,10 +280,10 @@ function bindPositional(expression: Expression, items: NamedTerm[], names: Names
   return item.term;
 }
 
-export function bindLimit(limit: Limit | undefined, binding: Binding): { limit: number; offset: number } {
+export function bindLimit(limit: Limit | undefined, binder: Binder): { limit: number; offset: number } {
   const count = (expression: Expression): number => {
-    if (expression.kind !== 'literal') binding.reusable = false;
-    const { value, type } = evaluateConstant(expression, binding.environment);
+    if (expression.kind !== 'literal') binder.reusable = false;
+    const { value, type } = evaluateConstant(expression, binder.environment);
     const number = Number(displayText(value, type) ?? Number.NaN);
     if (!(number >= 0)) throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to EXECUTE');
     return number;

@@ -3,11 +3,12 @@ import type { Expression, Query, Subquery } from '../../../sql/ast/index.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { BIGINT, type Compiled, compareWith, type Frame, type Value } from '../../values/index.js';
+import { resumable } from '../../values/progress.js';
 import { conjunctionOf, sameDomain } from '../plan/equalities.js';
 import { type Block, type BoundQuery, isGrouped, setOf, type Term } from '../plan/model.js';
-import { inSubqueryRows, possibleMatches, subqueryRows } from '../run/subqueries.js';
+
 import { bindQuery } from './bind-query.js';
-import type { Binding } from './binding.js';
+import type { Binder } from './binder.js';
 import { comparison, isNull, mayBeNull, ORDER_TESTS } from './comparisons.js';
 import { junction } from './conditions.js';
 import type { Names } from './names.js';
@@ -15,8 +16,26 @@ import { bindTerm, combine } from './terms.js';
 
 type Quantified = Subquery & { kind: 'quantified' };
 
+/** What runs a statement's subqueries. Each method pauses the expression until it has its answer. */
+export interface SubqueryRunner {
+  /** The subquery's rows for the present outer row, up to `most`. */
+  rows(frame: Frame, query: BoundQuery, most: number): Row[];
+  /** The rows that decide an IN: all of the subquery's, read once, or those that `probe` finds for these values. */
+  rowsForIn(frame: Frame, whole: BoundQuery, probe: Block, values: Value[]): Row[];
+  /** Of a subquery's rows, one that equals `values` and those that NULLs make unknown, found without trying all. */
+  possibleMatches(rows: Row[], values: Value[], columns: BoundQuery['columns']): Row[];
+}
+
+export interface QueryFrame extends Frame {
+  subqueries: SubqueryRunner;
+}
+
+function runnerOf(frame: Frame): SubqueryRunner {
+  return (frame as QueryFrame).subqueries;
+}
+
 /** A statement that writes keeps the derived tables of its subqueries apart, so that they may read what it changes. */
-export function mergesInSubquery({ dialect, statement }: Binding): boolean {
+export function mergesInSubquery({ dialect, statement }: Binder): boolean {
   return dialect.optimizer.derivedTableMerging && statement === 'select';
 }
 
@@ -39,7 +58,7 @@ function withoutColumns(query: Query): Query {
 }
 
 export function bindSubquery(node: Subquery, names: Names): Term {
-  const { binding } = names;
+  const { binder } = names;
   if (node.kind === 'quantified' && node.query.limit) {
     throw new SqlError(
       ER.NOT_SUPPORTED_YET,
@@ -47,8 +66,8 @@ export function bindSubquery(node: Subquery, names: Names): Term {
     );
   }
   const operands = node.kind === 'quantified' ? bindOperands(node.operand, names) : [];
-  const surroundings = { outer: names, common: names.common, merges: mergesInSubquery(binding), isSubquery: true };
-  const bound = bindQuery(node.kind === 'exists' ? withoutColumns(node.query) : node.query, binding, surroundings);
+  const surroundings = { outer: names, common: names.common, merges: mergesInSubquery(binder), isSubquery: true };
+  const bound = bindQuery(node.kind === 'exists' ? withoutColumns(node.query) : node.query, binder, surroundings);
   const query =
     node.kind === 'subquery'
       ? bound
@@ -58,10 +77,10 @@ export function bindSubquery(node: Subquery, names: Names): Term {
   else
     compiled =
       node.kind === 'exists'
-        ? { type: BIGINT, evaluate: (frame) => subqueryRows(frame, query, 1).length }
+        ? { type: BIGINT, evaluate: (frame) => runnerOf(frame).rows(frame, query, 1).length }
         : scalar(query);
   names.gathered.subqueries.push(query);
-  return { ...combine(compiled, [...operands, ...query.outerFields]), hasSubquery: true };
+  return { ...combine(compiled, [...operands, ...query.outerFields]), pauses: true };
 }
 
 function scalar(query: BoundQuery): Compiled {
@@ -69,7 +88,7 @@ function scalar(query: BoundQuery): Compiled {
   return {
     type: query.columns[0]?.type ?? BIGINT,
     evaluate(frame: Frame): Value {
-      const rows = subqueryRows(frame, query, 2);
+      const rows = runnerOf(frame).rows(frame, query, 2);
       if (rows.length > 1) throw new SqlError(ER.SUBQUERY_NO_1_ROW, 'Subquery returns more than 1 row');
       return rows[0]?.[0] ?? null;
     },
@@ -81,12 +100,17 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
   const isAll = node.quantifier === 'ALL';
   const isMembership = node.operator === (isAll ? '<>' : '=');
   const probe =
-    isMembership && query.kind === 'block' && !isGrouped(query) && !query.having
+    isMembership &&
+    query.kind === 'block' &&
+    !isGrouped(query) &&
+    !query.having &&
+    !operands.some(({ volatile }) => volatile)
       ? probeFor(query, operands)
       : undefined;
   const comparers = operands.map((operand, i) => compareWith(operand.type, query.columns[i]?.type ?? operand.type));
   const isHashable = isMembership && operands.every(({ type }, i) => sameDomain(type, query.columns[i]?.type ?? type));
   const test = ORDER_TESTS[node.operator];
+  const readers = operands.map((operand) => resumable(operand.evaluate));
   const compareRow = (values: Value[], row: Row): boolean | undefined => {
     const orders = values.map((value, i) =>
       value === null || row[i] == null ? undefined : comparers[i]?.(value, row[i]),
@@ -97,10 +121,11 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
   return {
     type: BIGINT,
     evaluate(frame: Frame): Value {
-      const values = operands.map((operand) => operand.evaluate(frame));
+      const runner = runnerOf(frame);
+      const values = readers.map((read) => read(frame));
       let unknown = false;
-      const rows = probe ? inSubqueryRows(frame, query, probe, values) : subqueryRows(frame, query, Infinity);
-      for (const row of isHashable ? possibleMatches(rows, values, query.columns) : rows) {
+      const rows = probe ? runner.rowsForIn(frame, query, probe, values) : runner.rows(frame, query, Infinity);
+      for (const row of isHashable ? runner.possibleMatches(rows, values, query.columns) : rows) {
         const result = compareRow(values, row);
         if (result === !isAll) return Number(result);
         unknown ||= result === undefined;

@@ -32,13 +32,13 @@ export function bindWhere(
 
 function joinable(
   part: Expression,
-  { binding }: Names,
+  { binder }: Names,
 ): { subquery: Subquery; query: QueryBlock; negated: boolean } | undefined {
   const negated = part.kind === 'not';
   const subquery = negated ? part.operand : part;
-  if (negated && !binding.dialect.optimizer.antijoin) return undefined;
+  if (negated && !binder.dialect.optimizer.antijoin) return undefined;
   const isIn = subquery.kind === 'quantified' && subquery.operator === '=' && subquery.quantifier === 'ANY';
-  if (!isIn && !(subquery.kind === 'exists' && binding.dialect.optimizer.existsAsSemijoin)) return undefined;
+  if (!isIn && !(subquery.kind === 'exists' && binder.dialect.optimizer.existsAsSemijoin)) return undefined;
   if (subquery.kind !== 'quantified' && subquery.kind !== 'exists') return undefined;
   // A LIMIT makes no difference to EXISTS.
   const limit = subquery.query.limit;
@@ -56,23 +56,24 @@ function joinSubquery(part: Expression, names: Names, left: JoinTree, merges: bo
   if (!found) return undefined;
   const { subquery, query, negated } = found;
   const operands = subquery.kind === 'quantified' ? bindOperands(subquery.operand, names) : [];
-  if (negated && operands.some(mayBeNull)) return undefined;
-  const [sourcesBefore, subqueriesBefore] = [names.binding.sources.length, names.gathered.subqueries.length];
-  const inline = bindInline(query, names, names, merges && mergesInSubquery(names.binding));
+  if (operands.some((operand) => (negated && mayBeNull(operand)) || (operand.pauses && operand.volatile)))
+    return undefined;
+  const [sourcesBefore, subqueriesBefore] = [names.binder.sources.length, names.gathered.subqueries.length];
+  const inline = bindInline(query, names, names, merges && mergesInSubquery(names.binder));
   const items = subquery.kind === 'quantified' ? inline.items.map(({ term }) => term) : [];
   checkColumnCount(operands.length, items.length);
   const own = setOf(sourcesIn(inline.tree));
   const correlations = inline.conditions.filter((condition) => !within(condition.tables, own));
   // A NOT EXISTS that names no outer column is a constant.
   if (negated && (items.some(mayBeNull) || items.length + correlations.length === 0)) {
-    names.binding.sources.length = sourcesBefore;
+    names.binder.sources.length = sourcesBefore;
     names.gathered.subqueries.length = subqueriesBefore;
     return undefined;
   }
   const on = [...inline.conditions, ...items.map((item, i) => comparison(operands[i] ?? item, '=', item))];
 
   const lifted = correlations.flatMap((condition) =>
-    names.binding.dialect.optimizer.decorrelatedSubqueries ? innerSide(condition, own) : [],
+    names.binder.dialect.optimizer.decorrelatedSubqueries ? innerSide(condition, own) : [],
   );
   const selected = [...items, ...lifted];
   const standsAlone = lifted.length === correlations.length && within(tablesOf(items), own) && selected.length > 0;

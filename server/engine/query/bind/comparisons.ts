@@ -1,5 +1,6 @@
 import type { ComparisonOperator } from '../../../sql/ast/index.js';
 import { compareWith, type Frame, type Value } from '../../values/index.js';
+import { resumable } from '../../values/progress.js';
 import { type Condition, type Term, tablesOf } from '../plan/model.js';
 
 export const ORDER_TESTS: Record<ComparisonOperator, (order: number) => boolean> = {
@@ -16,11 +17,12 @@ export const ORDER_TESTS: Record<ComparisonOperator, (order: number) => boolean>
 export function comparison(left: Term, operator: ComparisonOperator, right: Term): Condition {
   const compare = compareWith(left.type, right.type);
   const test = ORDER_TESTS[operator];
+  const pauses = left.pauses || right.pauses;
+  const readLeft = right.pauses ? resumable(left.evaluate) : left.evaluate;
   const holds = (frame: Frame): boolean => {
-    const [a, b]: Value[] = [left.evaluate(frame), right.evaluate(frame)];
+    const [a, b]: Value[] = [readLeft(frame), right.evaluate(frame)];
     return a != null && b != null && test(compare(a, b));
   };
-  const hasSubquery = left.hasSubquery || right.hasSubquery;
   const volatile = left.volatile || right.volatile;
   return {
     kind: 'compare',
@@ -30,13 +32,13 @@ export function comparison(left: Term, operator: ComparisonOperator, right: Term
     holds,
     tables: tablesOf([left, right]),
     fields: [...left.fields, ...right.fields],
-    hasSubquery,
+    pauses,
     volatile,
   };
 }
 
 export function isNull(operand: Term): Condition {
-  const { tables, fields, hasSubquery, volatile } = operand;
+  const { tables, fields, pauses, volatile } = operand;
   return {
     kind: 'null',
     operand,
@@ -44,7 +46,7 @@ export function isNull(operand: Term): Condition {
     holds: (frame) => operand.evaluate(frame) === null,
     tables,
     fields,
-    hasSubquery,
+    pauses,
     volatile,
   };
 }

@@ -1,5 +1,6 @@
 import type { ComparisonOperator, Expression } from '../../../sql/ast/index.js';
 import { type Frame, isTrue, keyValue } from '../../values/index.js';
+import { resumable } from '../../values/progress.js';
 import { type Condition, type Predicate, type TableSet, type Term, type Test, tablesOf } from '../plan/model.js';
 import type { Names } from './names.js';
 import { bindOperand, bindTerm, shapeOf } from './terms.js';
@@ -17,7 +18,7 @@ export const ALWAYS = constant(true);
 export const NEVER = constant(false);
 
 function constant(value: boolean): Condition {
-  return { kind: 'constant', holds: () => value, tables: 0, fields: [], hasSubquery: false, volatile: false };
+  return { kind: 'constant', holds: () => value, tables: 0, fields: [], pauses: false, volatile: false };
 }
 
 /** The parts of an AND, with NOT moved inward and row equalities taken apart. */
@@ -92,22 +93,22 @@ export function bindCondition(expression: Expression, names: Names): Condition {
       node.operands.map((operand) => bindCondition(operand, names)),
     );
   const test = testOf(bindTerm(node, names));
-  if (test.tables === 0 && !test.volatile && !test.hasSubquery && !names.binding.resolve) {
-    return test.holds({ environment: names.binding.environment, rows: [] }) ? ALWAYS : NEVER;
+  if (test.tables === 0 && !test.volatile && !test.pauses && !names.binder.resolve) {
+    return test.holds({ environment: names.binder.environment, rows: [] }) ? ALWAYS : NEVER;
   }
   const predicate = predicateOf(node, names);
-  return names.binding.dialect.optimizer.constantFolding && cannotEqual(predicate, names)
+  return names.binder.dialect.optimizer.constantFolding && cannotEqual(predicate, names)
     ? NEVER
     : { ...predicate, ...test };
 }
 
 export function testOf(term: Term): Test {
-  const { type, tables, fields, hasSubquery, volatile } = term;
+  const { type, tables, fields, pauses, volatile } = term;
   return {
     holds: (frame) => isTrue(term.evaluate(frame), type, frame.environment.strict),
     tables,
     fields,
-    hasSubquery,
+    pauses,
     volatile,
   };
 }
@@ -119,16 +120,18 @@ export function junction(kind: 'and' | 'or', given: Condition[]): Condition {
     operand === neutral ? [] : operand.kind === kind ? operand.operands : [operand],
   );
   if (operands.length <= 1) return operands[0] ?? neutral;
+  const pauses = operands.some((operand) => operand.pauses);
+  const tests = operands.map(({ holds }) => (pauses ? resumable(holds) : holds));
   return {
     kind,
     operands,
     holds:
       kind === 'and'
-        ? (frame: Frame) => operands.every((operand) => operand.holds(frame))
-        : (frame: Frame) => operands.some((operand) => operand.holds(frame)),
+        ? (frame: Frame) => tests.every((holds) => holds(frame))
+        : (frame: Frame) => tests.some((holds) => holds(frame)),
     tables: tablesOf(operands),
     fields: [...new Set(operands.flatMap((operand) => operand.fields))],
-    hasSubquery: operands.some((operand) => operand.hasSubquery),
+    pauses,
     volatile: operands.some((operand) => operand.volatile),
   };
 }
@@ -170,7 +173,7 @@ function predicateOf(node: Expression, names: Names): Predicate {
     case 'column': {
       // A bare number is true unless it is zero.
       const left = bind(node);
-      if (left.type.kind !== 'integer' || !names.binding.dialect.optimizer.bareColumnsCompared) return other;
+      if (left.type.kind !== 'integer' || !names.binder.dialect.optimizer.bareColumnsCompared) return other;
       return { kind: 'compare', operator: '<>', left, right: bind({ kind: 'literal', type: 'integer', text: '0' }) };
     }
     default:
@@ -200,7 +203,7 @@ export function rejectsNulls(condition: Condition): TableSet {
 }
 
 /** A number column against a literal that its type cannot hold. */
-function cannotEqual(predicate: Predicate, { binding }: Names): boolean {
+function cannotEqual(predicate: Predicate, { binder }: Names): boolean {
   if (predicate.kind !== 'compare' || predicate.operator !== '=') return false;
   const { left, right } = predicate;
   if (
@@ -209,7 +212,5 @@ function cannotEqual(predicate: Predicate, { binding }: Names): boolean {
     ![left, right].every(({ type }) => type.kind === 'integer' || type.kind === 'decimal')
   )
     return false;
-  return (
-    keyValue(right.evaluate({ environment: binding.environment, rows: [] }), right.type, left.type).fit !== 'exact'
-  );
+  return keyValue(right.evaluate({ environment: binder.environment, rows: [] }), right.type, left.type).fit !== 'exact';
 }

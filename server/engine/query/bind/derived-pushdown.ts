@@ -33,7 +33,7 @@ function push(part: Expression, positions: number[], query: BoundQuery, source: 
   }
   const survivesGrouping = positions.every((position) => {
     const item = query.items[position];
-    return item && !item.volatile && !item.hasSubquery && (!isGrouped(query) || query.group.includes(item));
+    return item && !item.volatile && !item.pauses && (!isGrouped(query) || query.group.includes(item));
   });
   if (!survivesGrouping) return;
   const columns = query.items.map((term, i) => ({ name: source.fields[i]?.column.name ?? '', term }));

@@ -16,13 +16,13 @@ export function checkGrouping(query: QueryBlock, block: Block, names: Names): vo
       ? unselectedOrder(query, block, names)
       : undefined;
   if (!error) return;
-  const { binding } = names;
-  binding.reusable = false;
-  if (String(binding.environment.systemVariable('sql_mode', false).value).includes('ONLY_FULL_GROUP_BY')) throw error;
+  const { binder } = names;
+  binder.reusable = false;
+  if (String(binder.environment.systemVariable('sql_mode', false).value).includes('ONLY_FULL_GROUP_BY')) throw error;
 }
 
-function fullName({ source, column }: Field, { binding }: Names): string {
-  return `${binding.environment.database}.${source.alias}.${column.name}`;
+function fullName({ source, column }: Field, { binder }: Names): string {
+  return `${binder.environment.database}.${source.alias}.${column.name}`;
 }
 
 /** The first column of the expression that is neither allowed, nor inside an aggregate or an allowed expression. */

@@ -2,7 +2,7 @@ import { ER } from '../../../base/server-errors.js';
 import type { ColumnReference, CommonTable, Expression } from '../../../sql/ast/index.js';
 import { SqlError } from '../../errors.js';
 import type { BoundAggregate, BoundQuery, Source, Term } from '../plan/model.js';
-import type { Binding } from './binding.js';
+import type { Binder } from './binder.js';
 
 export interface NamedTerm {
   name: string;
@@ -31,13 +31,13 @@ export interface Gathered {
   aggregates: BoundAggregate[];
   aggregateSlot: number;
   subqueries: BoundQuery[];
-  /** Aggregates and subqueries already bound, since a condition's operands are compiled twice. */
+  /** Aggregates, subqueries and stored calls already bound, since an expression may be compiled more than once. */
   bound: Map<Expression, Term>;
 }
 
 /** What the names in one clause can refer to. */
 export interface Names {
-  binding: Binding;
+  binder: Binder;
   /** As error messages call it: `where clause`. */
   clause: string;
   relations: Relation[];

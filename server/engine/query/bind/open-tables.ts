@@ -9,8 +9,11 @@ import type {
   UpdateStatement,
 } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
-import type { Running, StatementContext } from '../context.js';
-import type { OpenTables } from '../run/run.js';
+import type { Running } from '../../running.js';
+import type { Table } from '../../storage/table.js';
+import type { StatementContext, SystemView } from '../context.js';
+
+export type OpenTables = Map<NamedTable, Table | SystemView>;
 
 export interface TableUse {
   node: NamedTable;

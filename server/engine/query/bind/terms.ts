@@ -13,6 +13,7 @@ import {
   type Value,
 } from '../../values/index.js';
 import { type Field, type Term, tablesOf } from '../plan/model.js';
+import { bindCallable } from './bind-call.js';
 import { bindSubquery } from './bind-subquery.js';
 import { findName, type Names, resolveName } from './names.js';
 
@@ -26,7 +27,7 @@ export function combine(compiled: Compiled, parts: readonly Term[], volatile = f
     constant: compiled.constant,
     tables: tablesOf(parts),
     fields: [...new Set(parts.flatMap((part) => part.fields))],
-    hasSubquery: parts.some((part) => part.hasSubquery),
+    pauses: parts.some((part) => part.pauses),
     volatile: volatile || parts.some((part) => part.volatile),
   };
 }
@@ -34,13 +35,13 @@ export function combine(compiled: Compiled, parts: readonly Term[], volatile = f
 export function bindTerm(expression: Expression, names: Names): Term {
   const direct = resolve(expression, names);
   if (direct) return direct;
-  const { binding } = names;
+  const { binder } = names;
   const parts: Term[] = [];
   let volatile = false;
   const compiled = compile(expression, {
-    environment: binding.environment,
+    environment: binder.environment,
     resolve(node) {
-      if (dependsOnSession(node)) binding.reusable = false;
+      if (dependsOnSession(node)) binder.reusable = false;
       volatile ||= node.kind === 'assign-variable' || (node.kind === 'call' && VOLATILE_CALLS.has(node.name));
       const part = resolve(node, names);
       if (part) parts.push(part);
@@ -72,6 +73,8 @@ function resolve(node: Expression, names: Names): Term | undefined {
     case 'exists':
     case 'quantified':
       return once(node, names, () => bindSubquery(node, names));
+    case 'call':
+      return once(node, names, () => bindCallable(node, names));
     case 'default': {
       const field = node.column && findName(node.column, names)?.field;
       return field ? defaultOf(field.column, names) : fromCaller(node, names);
@@ -83,15 +86,15 @@ function resolve(node: Expression, names: Names): Term | undefined {
   }
 }
 
-function once(node: Expression, { gathered }: Names, bind: () => Term): Term {
+function once(node: Expression, { gathered }: Names, bind: () => Term | undefined): Term | undefined {
   const term = gathered.bound.get(node) ?? bind();
-  gathered.bound.set(node, term);
+  if (term) gathered.bound.set(node, term);
   return term;
 }
 
 /** The caller's own columns are read from the caller's frame, and are constant for one evaluation. */
-function fromCaller(node: Expression, { binding }: Names): Term | undefined {
-  const compiled = binding.resolve?.(node);
+function fromCaller(node: Expression, { binder }: Names): Term | undefined {
+  const compiled = binder.resolve?.(node);
   return compiled && combine({ type: compiled.type, evaluate: (frame) => compiled.evaluate(frame.outer ?? frame) }, []);
 }
 

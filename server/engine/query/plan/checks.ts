@@ -25,10 +25,10 @@ export function checksAt(filter: Conjunction, before: TableSet | undefined, adde
       condition.fields.every((field) => {
         const term = standIn(filter, field, read);
         // A subquery is run early only to compare it with another value that the column must have.
-        return term && (!term.hasSubquery || (condition.kind === 'compare' && condition.operator === '='));
+        return term && (!term.pauses || (condition.kind === 'compare' && condition.operator === '='));
       });
     const due = filter.rest.filter((condition) => {
-      if (condition.volatile && condition.tables === 0) return before !== undefined;
+      if (condition.volatile && condition.tables === 0) return false;
       return isReady(condition, after) && (before === undefined || !isReady(condition, before));
     });
     checks = [
@@ -36,10 +36,15 @@ export function checksAt(filter: Conjunction, before: TableSet | undefined, adde
       ...due.map((condition) => borrowing(filter, condition, after)),
     ];
     // The server leaves subqueries for last, so that they run for as few rows as may be.
-    checks.sort((a, b) => Number(a.hasSubquery) - Number(b.hasSubquery));
+    checks.sort((a, b) => Number(a.pauses) - Number(b.pauses));
     known.set(place, checks);
   }
   return checks;
+}
+
+/** Tests such as `RAND() < 0.5` name no table, and are made once for each joined row. */
+export function finalChecks({ rest }: Conjunction): Check[] {
+  return rest.filter((condition) => condition.volatile && condition.tables === 0);
 }
 
 /** The field itself once it is read; until then, anything read or constant that it equals. */
@@ -67,7 +72,7 @@ function equality(field: Field, other: Term): Check {
     },
     tables: field.tables | other.tables,
     fields: [field, ...other.fields],
-    hasSubquery: other.hasSubquery,
+    pauses: other.pauses,
     volatile: false,
     pair: [field, other],
   };
@@ -99,7 +104,7 @@ function borrowing(filter: Conjunction, condition: Condition, read: TableSet): C
     },
     tables: fields.reduce((tables, field) => tables | field.tables, 0),
     fields,
-    hasSubquery: condition.hasSubquery,
+    pauses: condition.pauses,
     volatile: condition.volatile,
   };
 }
@@ -109,7 +114,7 @@ export function notNull(field: Field): Check {
     holds: (frame) => field.evaluate(frame) !== null,
     tables: field.tables,
     fields: [field],
-    hasSubquery: false,
+    pauses: false,
     volatile: false,
   };
 }

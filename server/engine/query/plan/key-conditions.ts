@@ -54,7 +54,7 @@ export class KeyConditions {
   }
 
   of(condition: Condition): Keys {
-    if (within(condition.tables, this.planning.known) && !condition.volatile && !condition.hasSubquery) {
+    if (within(condition.tables, this.planning.known) && !condition.volatile && !condition.pauses) {
       return condition.holds(this.planning.frame) ? undefined : NO_KEYS;
     }
     switch (condition.kind) {
@@ -87,7 +87,7 @@ export class KeyConditions {
     if (!field) return -1;
     const members = classOf(this.filter, field);
     // The server has put the subquery in the column's place, and does not run it to test this condition.
-    if (members?.constant?.hasSubquery) return -1;
+    if (members?.constant?.pauses) return -1;
     const equals = members?.fields ?? [field];
     return this.parts.findIndex(({ column }) =>
       equals.some((equal) => equal.source === this.source && equal.column === column),

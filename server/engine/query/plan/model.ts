@@ -15,7 +15,8 @@ export interface Term extends Compiled {
   field?: Field;
   /** The type and text of the literal that it is. */
   literal?: string;
-  hasSubquery: boolean;
+  /** It holds a subquery or a stored function, so it must be evaluated through `settle`. */
+  pauses: boolean;
   /** It can change while its columns do not, as RAND() and an aggregate do. */
   volatile: boolean;
 }
@@ -80,7 +81,7 @@ export interface Test {
   holds(frame: Frame): boolean;
   tables: TableSet;
   fields: readonly Field[];
-  hasSubquery: boolean;
+  pauses: boolean;
   volatile: boolean;
 }
 
@@ -157,7 +158,9 @@ export interface Block extends QueryShape {
   distinct: boolean;
   group: Term[];
   aggregates: BoundAggregate[];
-  /** Where the aggregates' results stand in the frame. */
+  /** In a block that is not grouped, the selected terms that are computed before HAVING and ORDER BY, which use them too. */
+  held?: Term[];
+  /** Where the aggregates' results, or the held values, stand in the frame. */
   aggregateSlot: number;
   having: Test | undefined;
   /** The subqueries in its expressions. */

@@ -34,7 +34,7 @@ function every(parts: (Holds | undefined)[]): Holds | undefined {
 
 /** The strongest condition that the check implies and that needs only the fields at hand. */
 function testablePart(check: Check | Condition, isHeld: (field: Field) => boolean): Holds | undefined {
-  if (!check.hasSubquery && !check.volatile && check.fields.every(isHeld)) return check.holds;
+  if (!check.pauses && !check.volatile && check.fields.every(isHeld)) return check.holds;
   if (!('kind' in check) || (check.kind !== 'and' && check.kind !== 'or')) return undefined;
   const parts = check.operands.map((operand) => testablePart(operand, isHeld));
   if (check.kind === 'and') return every(parts);

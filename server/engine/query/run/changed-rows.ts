@@ -1,19 +1,21 @@
 import type { DeleteStatement, UpdateStatement } from '../../../sql/ast/index.js';
 import type { Row } from '../../catalog/schema.js';
+import type { Cursor } from '../../innodb/rows/scan.js';
+import type { Running } from '../../running.js';
 import type { Table } from '../../storage/table.js';
 import { TableFinder } from '../bind/open-tables.js';
-import type { Cursor, Running } from '../context.js';
+import { settle } from '../pausing.js';
 import { candidateFor } from '../plan/candidates.js';
 import { type ChangePlan, planChange } from '../plan/change-plan.js';
-import { checksAt } from '../plan/checks.js';
+import { checksAt, finalChecks } from '../plan/checks.js';
 import type { Block, Source, TableSet, Test } from '../plan/model.js';
 import { stepNote } from '../plan/notes.js';
 import type { Access, JoinPlan, StoredTable } from '../plan/plan.js';
 import { remembered } from '../plan/remembered.js';
 import { rowKey } from './grouping.js';
 import { mayMatch } from './optimize.js';
+import type { QueryState } from './query-state.js';
 import type { Reader } from './readers.js';
-import { type Run, settle } from './run.js';
 import { sorted, thenByRowKey } from './sorting.js';
 import { stepCursor } from './table-readers.js';
 
@@ -21,21 +23,21 @@ export const tablesOfChange = remembered(
   (statement: UpdateStatement | DeleteStatement) => new TableFinder().change(statement).uses,
 );
 
-export function tableOf(run: Run, { origin }: Source): Table {
-  return (origin.kind === 'table' && run.tables.get(origin.node)) as Table;
+export function tableOf(state: QueryState, { origin }: Source): Table {
+  return (origin.kind === 'table' && state.tables.get(origin.node)) as Table;
 }
 
 /** The rows that a single-table UPDATE or DELETE is to change, each put in the frame. Undefined if there can be none. */
 export function* matchingRows(
-  run: Run,
+  state: QueryState,
   block: Block,
   source: Source,
   movesKey: (access: Access) => boolean = () => false,
 ): Running<{ reader: Reader; plan: ChangePlan } | undefined> {
-  if (!(yield* mayMatch(run, block))) return undefined;
-  const planning = run.planning();
-  const plan = yield* settle(() => {
-    const candidate = candidateFor(planning, block, source, tableOf(run, source));
+  if (!(yield* mayMatch(state, block))) return undefined;
+  const planning = state.planning();
+  const plan = yield* settle(state.frame, () => {
+    const candidate = candidateFor(planning, block, source, tableOf(state, source));
     return planChange(planning, block, candidate, candidate.stored as StoredTable);
   });
   if (!plan) return undefined;
@@ -43,16 +45,16 @@ export function* matchingRows(
   const sorts =
     plan.sorts || (plan.ordered && !planning.dialect.optimizer.orderedUpdateKeepsIndexOrder && movesKey(step.access));
   const stored = step.candidate.stored as StoredTable;
-  run.note(source, () => stepNote(planning, step, stored));
-  const checks = checksAt(block.where, undefined, source.bit);
-  const cursor = stepCursor(run, step, stored, { semiConsistent: run.statement === 'update' && !sorts });
-  const reader = new MatchingRows(run, source.slot, cursor, checks);
-  return { reader: sorts ? sorted(run, reader, [source.slot], thenByRowKey(block.order, source)) : reader, plan };
+  state.note(source, () => stepNote(planning, step, stored));
+  const checks = [...checksAt(block.where, undefined, source.bit), ...finalChecks(block.where)];
+  const cursor = stepCursor(state, step, stored, { semiConsistent: state.statement === 'update' && !sorts });
+  const reader = new MatchingRows(state, source.slot, cursor, checks);
+  return { reader: sorts ? sorted(state, reader, [source.slot], thenByRowKey(block.order, source)) : reader, plan };
 }
 
 class MatchingRows implements Reader {
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly slot: number,
     private readonly cursor: Cursor,
     private readonly tests: readonly Test[],
@@ -65,10 +67,10 @@ class MatchingRows implements Reader {
   }
 
   *next(): Running<boolean> {
-    const { run, cursor } = this;
+    const { state, cursor } = this;
     for (let row = yield* cursor.next(); row; row = yield* cursor.next()) {
-      run.frame.rows[this.slot] = row;
-      if (!(yield* run.passes(this.tests))) cursor.reject();
+      state.frame.rows[this.slot] = row;
+      if (!(yield* state.passes(this.tests))) cursor.reject();
       // A last committed version that matches is read again, with its lock.
       else if (!cursor.provisional) return true;
     }

@@ -1,14 +1,14 @@
 import type { IndexDefinition } from '../../catalog/schema.js';
+import type { Running } from '../../running.js';
 import type { KeyRange } from '../../storage/record.js';
 import type { Value } from '../../values/index.js';
-import type { Running } from '../context.js';
 import { holdsColumn, searchParts } from '../plan/indexes.js';
 import { KeyConditions } from '../plan/key-conditions.js';
 import { type Block, type BoundAggregate, type Condition, type Field, tablesOf } from '../plan/model.js';
 import { extremeNote } from '../plan/notes.js';
 import type { Candidate, Planning, StoredTable } from '../plan/plan.js';
 import { equalKey, keyRanges } from '../plan/ranges.js';
-import type { Run } from './run.js';
+import type { QueryState } from './query-state.js';
 import { openCursor } from './table-readers.js';
 
 interface Probe {
@@ -23,7 +23,7 @@ interface Probe {
 
 /** Reads MIN and MAX from the ends of indexes. That answers the query unless it has other aggregates too. */
 export function* readExtremes(
-  run: Run,
+  state: QueryState,
   planning: Planning,
   block: Block,
   candidates: Candidate[],
@@ -37,27 +37,27 @@ export function* readExtremes(
   const { source } = candidate;
   const values: Value[] = [];
   for (const { name, field, stored, index, range, backward } of probes) {
-    if (probes.length === block.aggregates.length) run.note(source, () => extremeNote(stored, index, name));
+    if (probes.length === block.aggregates.length) state.note(source, () => extremeNote(stored, index, name));
     // The search has a start but no end: whatever record it finds is locked, and only then tested.
     const ranges = range && [backward ? { high: range.high } : { low: range.low }];
     const row =
       ranges &&
-      (yield* openCursor(run, source, stored, index, {
+      (yield* openCursor(state, source, stored, index, {
         method: 'range',
         ranges,
         backward,
         sorted: true,
         covering: true,
       }).next());
-    run.frame.rows[source.slot] = row;
-    if (!row || !(yield* run.passes(block.where.all))) return block.aggregates.map(({ start }) => start().result());
-    values.push(field.evaluate(run.frame));
+    state.frame.rows[source.slot] = row;
+    if (!row || !(yield* state.passes(block.where.all))) return block.aggregates.map(({ start }) => start().result());
+    values.push(field.evaluate(state.frame));
   }
   return probes.length === block.aggregates.length ? values : undefined;
 }
 
 function isSimple(condition: Condition): boolean {
-  if (condition.fields.length !== 1 || condition.hasSubquery) return false;
+  if (condition.fields.length !== 1 || condition.pauses) return false;
   if (condition.kind === 'compare')
     return condition.operator !== '<>' && (condition.left.field ?? condition.right.field) !== undefined;
   return (

@@ -1,9 +1,9 @@
+import type { Running } from '../../running.js';
 import { type DataType, groupKey, type Value } from '../../values/index.js';
-import type { Running } from '../context.js';
 import type { Block, BoundAggregate } from '../plan/model.js';
 import type { JoinPlan } from '../plan/plan.js';
+import type { QueryState } from './query-state.js';
 import { type Reader, Replay, restore, type Snapshot, snapshot } from './readers.js';
-import type { Run } from './run.js';
 
 interface Group {
   key: string;
@@ -19,15 +19,15 @@ export function rowKey(values: readonly Value[], columns: readonly { type: DataT
 
 /** Gives one row for each group: its first, with the aggregates' results. `slots` are the block's sources'. */
 export function grouped(
-  run: Run,
+  state: QueryState,
   block: Block,
   reader: Reader,
   slots: readonly number[],
   plan: JoinPlan | undefined,
 ): Reader {
-  const groups = new Grouper(run, block, slots);
+  const groups = new Grouper(state, block, slots);
   if (!plan?.streamsGroups || block.group.length === 0)
-    return new Replay(run, groups.resultSlots, () => groups.all(reader));
+    return new Replay(state, groups.resultSlots, () => groups.all(reader));
   const access = plan.steps[0]?.access;
   const rowIsGroup =
     access?.kind === 'group-skip' && access.inner.length === 1 && access.reads.first !== access.reads.last;
@@ -55,9 +55,9 @@ class AdjacentGroups implements Reader {
 
   *next(): Running<boolean> {
     const { groups } = this;
-    const { run, slots } = groups;
+    const { state, slots } = groups;
     // The join goes on from the row that ended the last group.
-    if (this.ahead) restore(run, slots, this.ahead);
+    if (this.ahead) restore(state, slots, this.ahead);
     let finished: Group | undefined;
     while (!finished && !this.ended) {
       this.ended = !(yield* this.reader.next());
@@ -67,8 +67,8 @@ class AdjacentGroups implements Reader {
       if (this.open) yield* groups.add(this.open);
       if (this.rowIsGroup) [finished, this.open] = [this.open, undefined];
     }
-    this.ahead = snapshot(run, slots);
-    if (finished) restore(run, groups.resultSlots, resultOf(finished));
+    this.ahead = snapshot(state, slots);
+    if (finished) restore(state, groups.resultSlots, resultOf(finished));
     return finished !== undefined;
   }
 }
@@ -81,7 +81,7 @@ class Grouper {
   readonly resultSlots: number[];
 
   constructor(
-    readonly run: Run,
+    readonly state: QueryState,
     private readonly block: Block,
     readonly slots: readonly number[],
   ) {
@@ -89,19 +89,19 @@ class Grouper {
   }
 
   *key(): Running<string> {
-    return rowKey(yield* this.run.values(this.block.group), this.block.group);
+    return rowKey(yield* this.state.values(this.block.group), this.block.group);
   }
 
   begin(key: string): Group {
     return {
       key,
-      rows: snapshot(this.run, this.slots),
+      rows: snapshot(this.state, this.slots),
       totals: this.block.aggregates.map((aggregate) => aggregate.start()),
     };
   }
 
   *add({ totals }: Group): Running<void> {
-    for (const [i, { args }] of this.block.aggregates.entries()) totals[i]?.add(yield* this.run.values(args));
+    for (const [i, { args }] of this.block.aggregates.entries()) totals[i]?.add(yield* this.state.values(args));
   }
 
   *all(reader: Reader): Running<Snapshot[]> {

@@ -1,5 +1,5 @@
 import type { Row } from '../../catalog/schema.js';
-import { type Check, checksAt, notNull } from '../plan/checks.js';
+import { type Check, checksAt, finalChecks, notNull } from '../plan/checks.js';
 import {
   type Block,
   type Conjunction,
@@ -13,10 +13,10 @@ import {
   within,
 } from '../plan/model.js';
 import type { JoinPlan, Planning, Step } from '../plan/plan.js';
+import type { QueryState } from './query-state.js';
 import { asSnapshots, filtered, Gate, type JoinKind, NestedLoop, type Reader, Replay, restore } from './readers.js';
 import { materialize } from './results.js';
 import { RowStore } from './row-store.js';
-import type { Run } from './run.js';
 import { sorted } from './sorting.js';
 import { tableReader } from './table-readers.js';
 
@@ -29,18 +29,19 @@ function slotsOf(steps: readonly Step[]): number[] {
 }
 
 /** Builds the reader of a block's joined and filtered rows. */
-export function joinReader(run: Run, block: Block, planning: Planning, plan: JoinPlan): Reader {
+export function joinReader(state: QueryState, block: Block, planning: Planning, plan: JoinPlan): Reader {
   const outer = tablesOf(block.outerFields);
   const fixed = planning.known | outer;
   // What depends only on an enclosing query's row is tested before any table is read.
   const atStart = outer === 0 ? [] : checksAt(block.where, planning.known, outer).filter((check) => !check.volatile);
-  const gate = new Gate(() => run.passes(atStart));
-  if (plan.steps.length === 0) return gate;
-  const joined = new JoinBuilder(run, block, planning, plan, fixed).chain(plan.steps, undefined, fixed);
-  const reader = atStart.length === 0 ? joined : new NestedLoop(gate, joined);
+  const gate = new Gate(() => state.passes(atStart));
+  const atEnd = finalChecks(block.where);
+  if (plan.steps.length === 0) return filtered(state, gate, atEnd);
+  const joined = new JoinBuilder(state, block, planning, plan, fixed).chain(plan.steps, undefined, fixed);
+  const reader = filtered(state, atStart.length === 0 ? joined : new NestedLoop(gate, joined), atEnd);
   if (block.semijoins.length === 0) return reader;
   const repeated = tablesOf(block.semijoins);
-  return filtered(run, reader, [firstOccurrence(sourcesOf(plan.steps).filter((source) => !(source.bit & repeated)))]);
+  return filtered(state, reader, [firstOccurrence(sourcesOf(plan.steps).filter((source) => !(source.bit & repeated)))]);
 }
 
 /** Passes each combination of these sources' rows once. */
@@ -52,7 +53,7 @@ function firstOccurrence(sources: Source[]): Test {
     holds: (frame) => seen.size < seen.add(sources.map(({ slot }) => numberOf(frame.rows[slot])).join()).size,
     tables: 0,
     fields: [],
-    hasSubquery: false,
+    pauses: false,
     volatile: true,
   };
 }
@@ -67,7 +68,7 @@ interface Joined {
 class JoinBuilder {
   /** @param fixed The sources whose rows stay the same while the join runs. */
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly block: Block,
     private readonly planning: Planning,
     private readonly plan: JoinPlan,
@@ -88,7 +89,7 @@ class JoinBuilder {
       const checks = nest && i === 0 ? checksAt(filter, undefined, read | tables) : checksAt(filter, read, tables);
       reader = this.join({ reader, steps: steps.slice(0, i), tables: read }, unit, nest, checks);
       if (unit[0] === this.plan.steps[0] && this.plan.sort === 'first-table') {
-        reader = sorted(this.run, reader, slotsOf(unit), this.plan.order);
+        reader = sorted(this.state, reader, slotsOf(unit), this.plan.order);
       }
       read |= tables;
       i += unit.length;
@@ -101,11 +102,8 @@ class JoinBuilder {
     const child = childNest(step.candidate.source, nest);
     if (child) {
       const stopsAtMatch = child.kind === 'anti' || wantsNoMatch(nest?.on ?? this.block.where, child);
-      return filtered(
-        this.run,
-        this.loop(left, unit, this.chain(unit, child, left.tables), stopsAtMatch ? 'anti' : 'outer'),
-        checks,
-      );
+      const inner = filtered(this.state, this.chain(unit, child, left.tables), finalChecks(child.on));
+      return filtered(this.state, this.loop(left, unit, inner, stopsAtMatch ? 'anti' : 'outer'), checks);
     }
     const strategy = step.semijoin?.strategy;
     if (strategy === 'first-match' || strategy === 'materialize') return this.semijoin(left, unit, nest, checks);
@@ -114,9 +112,9 @@ class JoinBuilder {
     if (readsAnew) return this.loop(left, unit, this.table(step, all, left.tables), 'inner');
     const { table, joining } = this.readOnce(step, all);
     if (!step.buffered || !left.reader)
-      return this.loop(left, unit, new RowStore(this.run, table, sourcesOf(unit), joining).matches(), 'inner');
+      return this.loop(left, unit, new RowStore(this.state, table, sourcesOf(unit), joining).matches(), 'inner');
     // The earlier tables are read to their end, and then this one, once, unless they gave no row.
-    const earlier = new RowStore(this.run, left.reader, sourcesOf(left.steps), joining);
+    const earlier = new RowStore(this.state, left.reader, sourcesOf(left.steps), joining);
     return new NestedLoop(new NestedLoop(earlier.gate(), table), earlier.matches());
   }
 
@@ -124,21 +122,21 @@ class JoinBuilder {
     const [step] = unit as [Step];
     const plain = unit.map((inner) => ({ ...inner, semijoin: undefined }));
     if (step.semijoin?.strategy === 'materialize') {
-      const store = new RowStore(this.run, this.chain(plain, nest, this.fixed), sourcesOf(unit), checks);
+      const store = new RowStore(this.state, this.chain(plain, nest, this.fixed), sourcesOf(unit), checks);
       return this.loop(left, unit, store.matches(), 'inner');
     }
     if (!step.buffered || !left.reader || !this.planning.dialect.optimizer.hashJoin)
       return this.loop(left, unit, this.chain(plain, nest, left.tables), 'semi');
     // The subquery's table is hashed first. If nothing in it matches, the outer tables are never read.
     const { table, joining } = this.readOnce(step, checks);
-    const store = new RowStore(this.run, table, sourcesOf(unit), joining);
+    const store = new RowStore(this.state, table, sourcesOf(unit), joining);
     return new NestedLoop(store.gate(), new NestedLoop(left.reader, store.matches(), 'semi'));
   }
 
   private loop(left: Joined, unit: Step[], inner: Reader, kind: JoinKind): Reader {
     if (!left.reader && kind === 'inner') return inner;
     const slots = slotsOf(unit);
-    return new NestedLoop(left.reader ?? new Gate(), inner, kind, () => restore(this.run, slots, []));
+    return new NestedLoop(left.reader ?? new Gate(), inner, kind, () => restore(this.state, slots, []));
   }
 
   /** The reader of a table that is read without regard to earlier ones, and the checks that must wait for those. */
@@ -151,12 +149,12 @@ class JoinBuilder {
   }
 
   private table(step: Step, checks: Check[], after: TableSet): Reader {
-    const { run, planning } = this;
+    const { state, planning } = this;
     const { source, stored } = step.candidate;
     const reader = stored
-      ? tableReader({ run, planning, step, stored, checks, after })
-      : new Replay(run, [source.slot], () => asSnapshots(materialize(run, source)));
-    return filtered(run, reader, checks);
+      ? tableReader({ state, planning, step, stored, checks, after })
+      : new Replay(state, [source.slot], () => asSnapshots(materialize(state, source)));
+    return filtered(state, reader, checks);
   }
 
   /** A row is dropped at once if a later table of the same nest is to be searched for its NULL. */

@@ -1,6 +1,7 @@
 import type { Row } from '../../catalog/schema.js';
+import type { Cursor } from '../../innodb/rows/scan.js';
+import type { Running } from '../../running.js';
 import type { Bound, Key, KeyRange } from '../../storage/record.js';
-import type { Cursor, Running } from '../context.js';
 import type { LooseAccess } from '../plan/plan.js';
 import { equalKey } from '../plan/ranges.js';
 import { compareToKey, isWithin, keyOf } from './row-keys.js';

@@ -1,5 +1,6 @@
 import type { IndexDefinition, Row } from '../../catalog/schema.js';
-import type { Cursor, Running } from '../context.js';
+import type { Cursor } from '../../innodb/rows/scan.js';
+import type { Running } from '../../running.js';
 import type { MergeAccess, RangeAccess } from '../plan/plan.js';
 import { equalRange } from '../plan/ranges.js';
 import { compareRows, isWithin, keyOf } from './row-keys.js';

@@ -1,5 +1,7 @@
+import type { Running } from '../../running.js';
 import type { Table } from '../../storage/table.js';
-import type { Running, SystemView } from '../context.js';
+import type { SystemView } from '../context.js';
+import { settle } from '../pausing.js';
 import { candidateFor, constLookup } from '../plan/candidates.js';
 import { checksAt } from '../plan/checks.js';
 import { constantFor } from '../plan/equalities.js';
@@ -9,54 +11,57 @@ import { constNote } from '../plan/notes.js';
 import type { Candidate, JoinPlan, LookupAccess, Planning } from '../plan/plan.js';
 import { equalRange } from '../plan/ranges.js';
 import { readExtremes } from './extremes.js';
+import type { Optimized, QueryState } from './query-state.js';
 import { materialize } from './results.js';
-import { type Optimized, type Run, settle } from './run.js';
 import { lookupKey, openCursor } from './table-readers.js';
 
 const ONE_ROW: JoinPlan = { steps: [], rows: 1, cost: 1, streamsGroups: true, order: [], sort: 'nothing' };
 
 /** Plans a block once for each execution of its statement. Planning reads, and so locks, the const tables. */
-export function* optimize(run: Run, block: Block): Running<Optimized> {
-  let optimized = run.optimized.get(block);
+export function* optimize(state: QueryState, block: Block): Running<Optimized> {
+  let optimized = state.optimized.get(block);
   if (!optimized) {
-    optimized = yield* optimizeBlock(run, block);
-    run.optimized.set(block, optimized);
-    if (optimized.plan) for (const subquery of block.subqueries) yield* estimateRows(run, subquery);
+    optimized = yield* optimizeBlock(state, block);
+    state.optimized.set(block, optimized);
+    if (optimized.plan) for (const subquery of block.subqueries) yield* estimateRows(state, subquery);
   }
   return optimized;
 }
 
 /** Whether the conditions that need no row allow any row at all. */
-export function* mayMatch(run: Run, block: Block): Running<boolean> {
+export function* mayMatch(state: QueryState, block: Block): Running<boolean> {
   const checks = checksAt(block.where, undefined, 0);
   if (block.limit === 0 || checks.length === 0) return block.limit > 0;
-  return yield* run.passes(checks);
+  return yield* state.passes(checks);
 }
 
-function* optimizeBlock(run: Run, block: Block): Running<Optimized> {
-  const planning = run.planning();
+function* optimizeBlock(state: QueryState, block: Block): Running<Optimized> {
+  const planning = state.planning();
   const nothing = { planning, plan: undefined };
   const sizes = new Map<Source, Table | number>();
   for (const source of block.sources) {
     const { origin } = source;
-    sizes.set(source, origin.kind === 'derived' ? yield* estimateRows(run, origin.query) : contentOf(run, source));
+    sizes.set(source, origin.kind === 'derived' ? yield* estimateRows(state, origin.query) : contentOf(state, source));
   }
-  for (const [source, rows] of sizes) if (isConstDerived(source, rows)) yield* materialize(run, source);
-  if (!(yield* mayMatch(run, block))) return nothing;
-  const candidates = yield* settle(() =>
+  for (const [source, rows] of sizes) if (isConstDerived(source, rows)) yield* materialize(state, source);
+  if (!(yield* mayMatch(state, block))) return nothing;
+  const candidates = yield* settle(state.frame, () =>
     block.sources.map((source) => candidateFor(planning, block, source, sizes.get(source) ?? 0)),
   );
   if (candidates.some(({ impossible, source }) => impossible && !source.nest)) return nothing;
-  const extremes = isGrouped(block) ? yield* readExtremes(run, planning, block, candidates) : undefined;
+  const extremes = isGrouped(block) ? yield* readExtremes(state, planning, block, candidates) : undefined;
   if (extremes) return { ...nothing, extremes };
-  const rest = yield* readConstTables(run, planning, block, candidates);
+  const rest = yield* readConstTables(state, planning, block, candidates);
   if (!rest) return nothing;
-  return { planning, plan: rest.length === 0 ? ONE_ROW : yield* settle(() => planJoin(planning, block, rest)) };
+  return {
+    planning,
+    plan: rest.length === 0 ? ONE_ROW : yield* settle(state.frame, () => planJoin(planning, block, rest)),
+  };
 }
 
 /** Returns the other sources, or nothing if the const tables' rows show that no row can match. */
 function* readConstTables(
-  run: Run,
+  state: QueryState,
   planning: Planning,
   block: Block,
   candidates: Candidate[],
@@ -66,29 +71,29 @@ function* readConstTables(
   let missing = 0;
   for (let next = nextConst(planning, block, rest, missing); next; next = nextConst(planning, block, rest, missing)) {
     const { candidate, access } = next;
-    if (yield* readConst(run, candidate, access)) planning.known |= candidate.source.bit;
+    if (yield* readConst(state, candidate, access)) planning.known |= candidate.source.bit;
     else missing |= candidate.source.bit;
     rest = rest.filter((other) => other !== candidate);
   }
-  if (missing !== 0 || !(yield* run.passes(checksAt(block.where, undefined, planning.known)))) return undefined;
+  if (missing !== 0 || !(yield* state.passes(checksAt(block.where, undefined, planning.known)))) return undefined;
   for (const candidate of rest) {
     const { nest } = candidate.source;
-    if (nest && !(yield* run.passes(checksAt(nest.on, undefined, planning.known)))) candidate.impossible = true;
+    if (nest && !(yield* state.passes(checksAt(nest.on, undefined, planning.known)))) candidate.impossible = true;
   }
   return rest;
 }
 
-function contentOf(run: Run, { origin }: Source): Table | number {
+function contentOf(state: QueryState, { origin }: Source): Table | number {
   if (origin.kind !== 'table' && origin.kind !== 'view') return 2;
-  const opened = run.tables.get(origin.node) as Table | SystemView;
+  const opened = state.tables.get(origin.node) as Table | SystemView;
   return 'definition' in opened ? opened : Math.max(2, opened.rows.length);
 }
 
 /** Plans a query, and says how many rows it is expected to give. Fewer than two means that there can be no more. */
-function* estimateRows(run: Run, query: BoundQuery): Running<number> {
+function* estimateRows(state: QueryState, query: BoundQuery): Running<number> {
   if (query.kind === 'union')
-    return Math.max(2, (yield* estimateRows(run, query.left)) + (yield* estimateRows(run, query.right)));
-  const { plan, planning } = yield* optimize(run, query);
+    return Math.max(2, (yield* estimateRows(state, query.left)) + (yield* estimateRows(state, query.right)));
+  const { plan, planning } = yield* optimize(state, query);
   if (
     !plan ||
     plan.steps.length === 0 ||
@@ -124,18 +129,18 @@ function nextConst(
 }
 
 /** Puts a const table's one row in the frame. False if there is none, and so no result. The row is never unlocked. */
-function* readConst(run: Run, candidate: Candidate, access: LookupAccess | undefined): Running<boolean> {
+function* readConst(state: QueryState, candidate: Candidate, access: LookupAccess | undefined): Running<boolean> {
   const { source, stored } = candidate;
-  const { rows } = run.frame;
+  const { rows } = state.frame;
   if (access && stored) {
-    const key = yield* lookupKey(run, access);
-    run.note(source, () => constNote(stored, access));
+    const key = yield* lookupKey(state, access);
+    state.note(source, () => constNote(stored, access));
     rows[source.slot] =
       key &&
-      (yield* openCursor(run, source, stored, access.index, { method: 'lookup', ranges: [equalRange(key)] }).next());
-  } else rows[source.slot] = (yield* materialize(run, source))[0];
+      (yield* openCursor(state, source, stored, access.index, { method: 'lookup', ranges: [equalRange(key)] }).next());
+  } else rows[source.slot] = (yield* materialize(state, source))[0];
   if (!source.nest) return rows[source.slot] !== undefined;
-  if (rows[source.slot] && !(yield* run.passes(source.nest.on.all))) rows[source.slot] = undefined;
+  if (rows[source.slot] && !(yield* state.passes(source.nest.on.all))) rows[source.slot] = undefined;
   return true;
 }
 

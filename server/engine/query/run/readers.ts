@@ -1,7 +1,7 @@
 import type { Row } from '../../catalog/schema.js';
-import type { Running } from '../context.js';
-import type { Test } from '../plan/model.js';
-import type { Run } from './run.js';
+import type { Running } from '../../running.js';
+import type { Term, Test } from '../plan/model.js';
+import type { QueryState } from './query-state.js';
 
 /**
  * Puts one combination of rows after another in the statement's frame, reading no further than it is asked to.
@@ -18,11 +18,11 @@ export interface Reader {
 /** The rows of some slots of the frame. */
 export type Snapshot = (Row | undefined)[];
 
-export function snapshot({ frame }: Run, slots: readonly number[]): Snapshot {
+export function snapshot({ frame }: QueryState, slots: readonly number[]): Snapshot {
   return slots.map((slot) => frame.rows[slot]);
 }
 
-export function restore({ frame }: Run, slots: readonly number[], rows: Snapshot): void {
+export function restore({ frame }: QueryState, slots: readonly number[], rows: Snapshot): void {
   for (let i = 0; i < slots.length; i++) frame.rows[slots[i] as number] = rows[i];
 }
 
@@ -34,19 +34,19 @@ export function* ready<T>(result: T): Running<T> {
 
 export const NO_ROWS: Reader = { start() {}, reject() {}, next: () => ready(false) };
 
-export function filtered(run: Run, reader: Reader, tests: readonly Test[]): Reader {
-  return tests.length === 0 ? reader : new Filter(run, reader, tests);
+export function filtered(state: QueryState, reader: Reader, tests: readonly Test[]): Reader {
+  return tests.length === 0 ? reader : new Filter(state, reader, tests);
 }
 
 class Filter implements Reader {
-  private readonly hasSubquery: boolean;
+  private readonly pauses: boolean;
 
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly reader: Reader,
     private readonly tests: readonly Test[],
   ) {
-    this.hasSubquery = tests.some((test) => test.hasSubquery);
+    this.pauses = tests.some((test) => test.pauses);
   }
 
   start(): void {
@@ -58,12 +58,36 @@ class Filter implements Reader {
   }
 
   *next(): Running<boolean> {
-    const { run, reader, tests } = this;
+    const { state, reader, tests } = this;
     while (yield* reader.next()) {
-      if (this.hasSubquery ? yield* run.passes(tests) : tests.every((test) => test.holds(run.frame))) return true;
+      if (this.pauses ? yield* state.passes(tests) : tests.every((test) => test.holds(state.frame))) return true;
       reader.reject();
     }
     return false;
+  }
+}
+
+/** Computes some terms for each row, and puts their values in a slot of the frame. */
+export class Holding implements Reader {
+  constructor(
+    private readonly state: QueryState,
+    private readonly reader: Reader,
+    private readonly terms: readonly Term[],
+    private readonly slot: number,
+  ) {}
+
+  start(): void {
+    this.reader.start();
+  }
+
+  reject(): void {
+    this.reader.reject();
+  }
+
+  *next(): Running<boolean> {
+    if (!(yield* this.reader.next())) return false;
+    this.state.frame.rows[this.slot] = yield* this.state.values(this.terms);
+    return true;
   }
 }
 
@@ -73,7 +97,7 @@ export class Replay implements Reader {
   private position = 0;
 
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly slots: readonly number[],
     private readonly load: () => Running<readonly Snapshot[]>,
   ) {}
@@ -88,7 +112,7 @@ export class Replay implements Reader {
   *next(): Running<boolean> {
     this.rows ??= yield* this.load();
     const row = this.rows[this.position++];
-    if (row) restore(this.run, this.slots, row);
+    if (row) restore(this.state, this.slots, row);
     return row !== undefined;
   }
 }

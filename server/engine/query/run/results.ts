@@ -1,12 +1,13 @@
 import type { Row } from '../../catalog/schema.js';
-import type { Running, SystemView } from '../context.js';
+import type { Running } from '../../running.js';
+import type { SystemView } from '../context.js';
 import { type Block, type BoundQuery, isGrouped, type Source } from '../plan/model.js';
 import type { Step } from '../plan/plan.js';
 import { grouped, rowKey } from './grouping.js';
 import { joinReader } from './joins.js';
 import { optimize } from './optimize.js';
-import { filtered, NO_ROWS, type Reader, Replay, ready } from './readers.js';
-import type { Optimized, Run } from './run.js';
+import type { Optimized, QueryState } from './query-state.js';
+import { filtered, Holding, NO_ROWS, type Reader, Replay, ready } from './readers.js';
 import { sorted, sortsRowKeys, thenByRowKey } from './sorting.js';
 import { unionRows } from './unions.js';
 
@@ -15,21 +16,21 @@ export interface RowStream {
   next(): Running<Row | undefined>;
 }
 
-export function* openRows(run: Run, query: BoundQuery): Running<RowStream> {
+export function* openRows(state: QueryState, query: BoundQuery): Running<RowStream> {
   if (query.kind === 'union')
-    for (const part of [query.left, query.right]) if (part.kind === 'block') yield* optimize(run, part);
+    for (const part of [query.left, query.right]) if (part.kind === 'block') yield* optimize(state, part);
   const stream =
-    query.kind === 'block' ? new BlockRows(run, query, yield* optimize(run, query)) : unionRows(run, query);
+    query.kind === 'block' ? new BlockRows(state, query, yield* optimize(state, query)) : unionRows(state, query);
   return query.limit === Infinity && query.offset === 0 ? stream : new LimitedRows(stream, query);
 }
 
 export function* readRows(
-  run: Run,
+  state: QueryState,
   query: BoundQuery,
   most = Infinity,
   isLast?: (row: Row) => boolean,
 ): Running<Row[]> {
-  const stream = yield* openRows(run, query);
+  const stream = yield* openRows(state, query);
   const rows: Row[] = [];
   while (rows.length < most) {
     const row = yield* stream.next();
@@ -40,34 +41,35 @@ export function* readRows(
 }
 
 /** The rows of a source that is no stored table. */
-export function* materialize(run: Run, source: Source): Running<Row[]> {
+export function* materialize(state: QueryState, source: Source): Running<Row[]> {
   const { origin } = source;
-  if (origin.kind === 'view') return (run.tables.get(origin.node) as SystemView).rows;
-  const known = run.materialized.get(source);
+  if (origin.kind === 'view') return (state.tables.get(origin.node) as SystemView).rows;
+  const known = state.materialized.get(source);
   if (origin.kind !== 'derived' || (known && origin.query.outerFields.length === 0)) return known ?? [];
-  const rows = yield* readRows(run, origin.query);
-  run.materialized.set(source, rows);
+  const rows = yield* readRows(state, origin.query);
+  state.materialized.set(source, rows);
   return rows;
 }
 
 /** The block's rows after WHERE, GROUP BY, HAVING and ORDER BY, in the frame. */
-export function blockReader(run: Run, block: Block, { plan, planning, extremes }: Optimized): Reader {
+export function blockReader(state: QueryState, block: Block, { plan, planning, extremes }: Optimized): Reader {
   const slots = (plan?.steps ?? []).map((step) => step.candidate.source.slot);
-  let reader = plan ? joinReader(run, block, planning, plan) : NO_ROWS;
-  if (extremes) reader = new Replay(run, [block.aggregateSlot], () => ready([[extremes]]));
-  run.expectedRows = (plan?.steps ?? []).reduce((rows, step) => rows * step.rows, 1);
+  let reader = plan ? joinReader(state, block, planning, plan) : NO_ROWS;
+  if (extremes) reader = new Replay(state, [block.aggregateSlot], () => ready([[extremes]]));
+  state.expectedRows = (plan?.steps ?? []).reduce((rows, step) => rows * step.rows, 1);
   if (isGrouped(block) && !extremes) {
     const emptied = block.group.length === 0 && !plan ? block.sources.map((source) => source.slot) : slots;
-    reader = grouped(run, block, reader, emptied, plan);
+    reader = grouped(state, block, reader, emptied, plan);
   }
-  if (block.having) reader = filtered(run, reader, [block.having]);
+  if (block.held?.length) reader = new Holding(state, reader, block.held, block.aggregateSlot);
+  if (block.having) reader = filtered(state, reader, [block.having]);
   const sortsGroups =
     block.order.length === 0 && plan?.streamsGroups === false && !planning.dialect.optimizer.groupByNoLongerSorts;
   if (!sortsGroups && plan?.sort !== 'result') return reader;
   const only = plan?.steps.length === 1 && !isGrouped(block) ? plan.steps[0]?.candidate.source : undefined;
   const written = only && sortsRowKeys(only, planning.dialect) ? thenByRowKey(block.order, only) : block.order;
   const order = sortsGroups ? block.group.map((term) => ({ term, descending: false })) : written;
-  return sorted(run, reader, [...slots, block.aggregateSlot], order, {
+  return sorted(state, reader, [...slots, block.aggregateSlot], order, {
     limit: block.distinct ? Infinity : block.limit + block.offset,
     expected: Math.floor((plan?.steps ?? []).reduce((rows, step) => rows * rowsRead(step), 1)),
   });
@@ -78,19 +80,19 @@ class BlockRows implements RowStream {
   private readonly seen: Set<string> | undefined;
 
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly block: Block,
     optimized: Optimized,
   ) {
     this.seen = block.distinct ? new Set() : undefined;
-    this.reader = blockReader(run, block, optimized);
+    this.reader = blockReader(state, block, optimized);
     this.reader.start();
   }
 
   *next(): Running<Row | undefined> {
     const { seen, block } = this;
     while (yield* this.reader.next()) {
-      const row = yield* this.run.values(block.items);
+      const row = yield* this.state.values(block.items);
       if (!seen || seen.size < seen.add(rowKey(row, block.items)).size) return row;
     }
     return undefined;

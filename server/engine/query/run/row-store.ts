@@ -1,10 +1,10 @@
+import type { Running } from '../../running.js';
 import { groupKey } from '../../values/index.js';
-import type { Running } from '../context.js';
 import type { Check } from '../plan/checks.js';
 import { sameDomain } from '../plan/equalities.js';
 import { type Source, setOf, type Term, within } from '../plan/model.js';
+import type { QueryState } from './query-state.js';
 import { filtered, Gate, type Reader, Replay, restore, type Snapshot, snapshot } from './readers.js';
-import type { Run } from './run.js';
 
 /** Rows that are read once and then joined many times: a join buffer, a hash table or a materialised table. */
 export class RowStore {
@@ -16,7 +16,7 @@ export class RowStore {
 
   /** @param checks What a kept row must pass to join the rows in the frame. */
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly source: Reader,
     held: readonly Source[],
     private readonly checks: readonly Check[],
@@ -24,8 +24,8 @@ export class RowStore {
     this.slots = held.map(({ slot }) => slot);
     const isInside = ({ tables }: Term): boolean => tables !== 0 && within(tables, setOf(held));
     const isOutside = ({ tables }: Term): boolean => tables !== 0 && !(tables & setOf(held));
-    for (const { pair, hasSubquery, volatile } of checks) {
-      if (!pair || hasSubquery || volatile || !sameDomain(pair[0].type, pair[1].type)) continue;
+    for (const { pair, pauses, volatile } of checks) {
+      if (!pair || pauses || volatile || !sameDomain(pair[0].type, pair[1].type)) continue;
       const [inside, outside] = [pair.find(isInside), pair.find(isOutside)];
       if (inside && outside) this.hashed ??= { inside, outside };
     }
@@ -38,14 +38,14 @@ export class RowStore {
 
   /** Gives the matching rows, filling the store first if need be. */
   matches(): Reader {
-    return filtered(this.run, new Replay(this.run, this.slots, () => this.candidates()), this.checks);
+    return filtered(this.state, new Replay(this.state, this.slots, () => this.candidates()), this.checks);
   }
 
   private *refill(): Running<boolean> {
     this.rows = [];
     this.buckets = undefined;
     this.source.start();
-    while (yield* this.source.next()) this.rows.push(snapshot(this.run, this.slots));
+    while (yield* this.source.next()) this.rows.push(snapshot(this.state, this.slots));
     return this.rows.length > 0;
   }
 
@@ -60,7 +60,7 @@ export class RowStore {
   private bucketsBy(term: Term): Map<string, Snapshot[]> {
     const buckets = new Map<string, Snapshot[]>();
     for (const row of this.rows ?? []) {
-      restore(this.run, this.slots, row);
+      restore(this.state, this.slots, row);
       const key = this.keyOf(term);
       const bucket = buckets.get(key);
       if (bucket) bucket.push(row);
@@ -70,6 +70,6 @@ export class RowStore {
   }
 
   private keyOf(term: Term): string {
-    return groupKey(term.evaluate(this.run.frame), term.type);
+    return groupKey(term.evaluate(this.state.frame), term.type);
   }
 }

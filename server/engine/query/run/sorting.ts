@@ -1,9 +1,9 @@
 import type { Dialect } from '../../../dialect/index.js';
+import type { Running } from '../../running.js';
 import { comparatorOf, type Value } from '../../values/index.js';
-import type { Running } from '../context.js';
 import type { Field, SortTerm, Source } from '../plan/model.js';
+import type { QueryState } from './query-state.js';
 import { type Reader, Replay, type Snapshot, snapshot } from './readers.js';
-import type { Run } from './run.js';
 import { type SortSize, sortAsServer } from './ties.js';
 
 interface Entry {
@@ -13,17 +13,17 @@ interface Entry {
 
 /** Reads every row, and then gives them in order, at least as far as the limit. */
 export function sorted(
-  run: Run,
+  state: QueryState,
   reader: Reader,
   slots: readonly number[],
   order: readonly SortTerm[],
   size: SortSize = { limit: Infinity, expected: 0 },
 ): Reader {
-  return new Replay(run, slots, () => sort(run, reader, slots, order, size));
+  return new Replay(state, slots, () => sort(state, reader, slots, order, size));
 }
 
 function* sort(
-  run: Run,
+  state: QueryState,
   reader: Reader,
   slots: readonly number[],
   order: readonly SortTerm[],
@@ -32,8 +32,8 @@ function* sort(
   const terms = order.map(({ term }) => term);
   const entries: Entry[] = [];
   reader.start();
-  while (yield* reader.next()) entries.push({ key: yield* run.values(terms), rows: snapshot(run, slots) });
-  return sortAsServer(entries, size, entryComparator(order), run.context.dialect).map(({ rows }) => rows);
+  while (yield* reader.next()) entries.push({ key: yield* state.values(terms), rows: snapshot(state, slots) });
+  return sortAsServer(entries, size, entryComparator(order), state.context.dialect).map(({ rows }) => rows);
 }
 
 function entryComparator(order: readonly SortTerm[]): (a: Entry, b: Entry) => number {

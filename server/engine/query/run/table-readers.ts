@@ -1,7 +1,9 @@
 import type { IndexDefinition, KeyPart, Row } from '../../catalog/schema.js';
+import type { Cursor, Scan } from '../../innodb/rows/scan.js';
+import type { Running } from '../../running.js';
 import type { Key, KeyRange } from '../../storage/record.js';
 import { keyPrefix, keyValue, type Value } from '../../values/index.js';
-import type { Cursor, Running, Scan } from '../context.js';
+import { settle } from '../pausing.js';
 import type { Check } from '../plan/checks.js';
 import { isSearchable } from '../plan/key-conditions.js';
 import type { Source, TableSet } from '../plan/model.js';
@@ -12,26 +14,26 @@ import { equalRange } from '../plan/ranges.js';
 import { replan } from '../plan/ranges-for-each-row.js';
 import { LooseCursor } from './loose-cursor.js';
 import { MergeCursor } from './merge-cursor.js';
+import type { QueryState } from './query-state.js';
 import { NO_ROWS, type Reader } from './readers.js';
-import { type Run, settle } from './run.js';
 
 export type ScanOptions = Pick<Scan, 'method' | 'ranges'> &
   Partial<Pick<Scan, 'backward' | 'covering' | 'pushed' | 'semiConsistent' | 'sorted' | 'ordersByRowKey'>>;
 
 export function openCursor(
-  run: Run,
+  state: QueryState,
   source: Source,
   stored: StoredTable,
   index: IndexDefinition,
   options: ScanOptions,
 ): Cursor {
-  return run.context.scan({
+  return state.context.scan({
     table: stored.table,
     index,
     method: options.method,
     ranges: options.ranges,
     backward: options.backward ?? false,
-    lock: run.lockFor(source),
+    lock: state.lockFor(source),
     policy: source.locking?.policy ?? 'wait',
     covering: options.covering ?? stored.covering.includes(index),
     pushed: options.pushed,
@@ -43,14 +45,14 @@ export function openCursor(
 }
 
 /** The key to search for, or nothing if no record can equal it. */
-export function* lookupKey(run: Run, { index, parts }: LookupAccess): Running<Key | undefined> {
+export function* lookupKey(state: QueryState, { index, parts }: LookupAccess): Running<Key | undefined> {
   const key: Value[] = [];
   for (const { value: term, findsNull, field } of parts) {
     const given = !term
       ? null
-      : term.hasSubquery
-        ? yield* settle(() => term.evaluate(run.frame))
-        : term.evaluate(run.frame);
+      : term.pauses
+        ? yield* settle(state.frame, () => term.evaluate(state.frame))
+        : term.evaluate(state.frame);
     if (given === null || !term) {
       if (!findsNull || !field.column.nullable) return undefined;
       key.push(null);
@@ -66,7 +68,7 @@ export function* lookupKey(run: Run, { index, parts }: LookupAccess): Running<Ke
 
 /** Opens the cursor that a step's access describes; a lookup needs its ranges given. */
 export function stepCursor(
-  run: Run,
+  state: QueryState,
   step: Step,
   stored: StoredTable,
   options: Pick<Scan, 'pushed' | 'semiConsistent'>,
@@ -74,7 +76,7 @@ export function stepCursor(
 ): Cursor {
   const { access, candidate, order } = step;
   const open = (index: IndexDefinition, scan: ScanOptions): Cursor =>
-    openCursor(run, candidate.source, stored, index, scan);
+    openCursor(state, candidate.source, stored, index, scan);
   if ('scans' in access) return new MergeCursor(access, stored.table.definition.clustered, open);
   if ('prefix' in access) return new LooseCursor(access, (scan) => open(access.index, scan));
   const index = access.kind === 'rows' ? stored.table.definition.clustered : access.index;
@@ -91,7 +93,7 @@ export function stepCursor(
 
 /** One table's place in a join that is being run. */
 export interface TableRead {
-  run: Run;
+  state: QueryState;
   planning: Planning;
   step: Step;
   stored: StoredTable;
@@ -114,25 +116,25 @@ class Opener {
   private readonly pushed: Scan['pushed'];
 
   constructor(private readonly read: TableRead) {
-    const { run, planning, step, stored, checks, after } = read;
+    const { state, planning, step, stored, checks, after } = read;
     const { source } = step.candidate;
     // Rows that are changed as they are read are tested whole.
     const test =
       source.changed && after === planning.known ? undefined : pushedCondition(planning, step, stored, checks);
     this.slot = source.slot;
-    this.semiConsistent = planning.dialect.optimizer.semiConsistentJoins && run.updating === source;
+    this.semiConsistent = planning.dialect.optimizer.semiConsistentJoins && state.updating === source;
     this.pushed =
       test &&
       ((row) => {
-        run.frame.rows[source.slot] = row;
-        return test(run.frame);
+        state.frame.rows[source.slot] = row;
+        return test(state.frame);
       });
   }
 
   open(step: Step, searched?: KeyRange[]): Cursor {
-    const { run, planning, stored } = this.read;
-    run.note(step.candidate.source, () => stepNote(planning, step, stored));
-    return stepCursor(run, step, stored, { pushed: this.pushed, semiConsistent: this.semiConsistent }, searched);
+    const { state, planning, stored } = this.read;
+    state.note(step.candidate.source, () => stepNote(planning, step, stored));
+    return stepCursor(state, step, stored, { pushed: this.pushed, semiConsistent: this.semiConsistent }, searched);
   }
 }
 
@@ -153,31 +155,31 @@ class CursorReader implements Reader {
   }
 
   *next(): Running<boolean> {
-    const { run } = this.read;
+    const { state } = this.read;
     this.cursor ??= yield* this.open();
     if (!this.cursor) return false;
     const row = yield* this.cursor.next();
-    run.frame.rows[this.opener.slot] = row;
-    if (this.opener.semiConsistent) run.provisional = this.cursor.provisional;
+    state.frame.rows[this.opener.slot] = row;
+    if (this.opener.semiConsistent) state.provisional = this.cursor.provisional;
     return row !== undefined;
   }
 
   private *open(): Running<Cursor | undefined> {
-    const { run, planning, step, stored, after } = this.read;
+    const { state, planning, step, stored, after } = this.read;
     if (step.access.kind === 'lookup') {
-      const ranges = yield* searchRanges(run, step.access);
+      const ranges = yield* searchRanges(state, step.access);
       return ranges.length > 0 ? this.opener.open(step, ranges) : undefined;
     }
-    const chosen = step.replanned ? yield* settle(() => replan(planning, step, stored, after)) : step;
+    const chosen = step.replanned ? yield* settle(state.frame, () => replan(planning, step, stored, after)) : step;
     return chosen && this.opener.open(chosen);
   }
 }
 
-function* searchRanges(run: Run, access: LookupAccess): Running<KeyRange[]> {
-  const keys = [yield* lookupKey(run, access)];
+function* searchRanges(state: QueryState, access: LookupAccess): Running<KeyRange[]> {
+  const keys = [yield* lookupKey(state, access)];
   if (access.parts.some((part) => part.orNull)) {
     const parts = access.parts.map((part) => (part.orNull ? { ...part, value: undefined, findsNull: true } : part));
-    keys.push(yield* lookupKey(run, { ...access, parts }));
+    keys.push(yield* lookupKey(state, { ...access, parts }));
   }
   return keys.filter((key) => key !== undefined).map(equalRange);
 }
@@ -204,8 +206,8 @@ class UniqueReader implements Reader {
   }
 
   *next(): Running<boolean> {
-    const { run, step } = this.read;
-    const key = this.done ? undefined : yield* lookupKey(run, this.access);
+    const { state, step } = this.read;
+    const key = this.done ? undefined : yield* lookupKey(state, this.access);
     this.done = true;
     if (!key) return false;
     if (!this.last?.key.every((value, i) => value === key[i])) {
@@ -214,7 +216,7 @@ class UniqueReader implements Reader {
       this.last = { key, cursor, row: yield* cursor.next(), uses: 0 };
     }
     this.last.uses++;
-    run.frame.rows[this.opener.slot] = this.last.row;
+    state.frame.rows[this.opener.slot] = this.last.row;
     return this.last.row !== undefined;
   }
 }

@@ -1,25 +1,25 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
+import type { Running } from '../../running.js';
 import { convert } from '../../values/index.js';
-import type { Running } from '../context.js';
 import type { BoundQuery, BoundUnion } from '../plan/model.js';
 import { rowKey } from './grouping.js';
+import type { QueryState } from './query-state.js';
 import { asSnapshots, type Reader, Replay } from './readers.js';
 import { openRows, type RowStream, readRows } from './results.js';
-import type { Run } from './run.js';
 import { sorted } from './sorting.js';
 
 /** The default of `cte_max_recursion_depth`. */
 const MOST_RECURSIONS = 1000;
 
-export function unionRows(run: Run, union: BoundUnion): RowStream {
+export function unionRows(state: QueryState, union: BoundUnion): RowStream {
   const streams =
-    run.context.dialect.optimizer.unionAllStopsEarly &&
+    state.context.dialect.optimizer.unionAllStopsEarly &&
     union.all &&
     union.order.length === 0 &&
     union.recursion.length === 0;
-  return streams ? new Concatenation(run, union) : new CollectedUnion(run, union);
+  return streams ? new Concatenation(state, union) : new CollectedUnion(state, union);
 }
 
 function converted(row: Row, from: BoundQuery, to: BoundQuery): Row {
@@ -32,7 +32,7 @@ class Concatenation implements RowStream {
   private current: RowStream | undefined;
 
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly union: BoundUnion,
   ) {
     this.parts = [union.left, union.right];
@@ -40,7 +40,7 @@ class Concatenation implements RowStream {
 
   *next(): Running<Row | undefined> {
     for (let [part] = this.parts; part; [part] = this.parts) {
-      this.current ??= yield* openRows(this.run, part);
+      this.current ??= yield* openRows(this.state, part);
       const row = yield* this.current.next();
       if (row) return converted(row, part, this.union);
       this.parts.shift();
@@ -55,15 +55,15 @@ class CollectedUnion implements RowStream {
   private readonly reader: Reader;
 
   constructor(
-    private readonly run: Run,
+    private readonly state: QueryState,
     private readonly union: BoundUnion,
   ) {
-    const collected = new Replay(run, [union.slot], () => asSnapshots(this.collect()));
-    this.reader = union.order.length > 0 ? sorted(run, collected, [union.slot], union.order) : collected;
+    const collected = new Replay(state, [union.slot], () => asSnapshots(this.collect()));
+    this.reader = union.order.length > 0 ? sorted(state, collected, [union.slot], union.order) : collected;
   }
 
   *next(): Running<Row | undefined> {
-    return (yield* this.reader.next()) ? this.run.frame.rows[this.union.slot] : undefined;
+    return (yield* this.reader.next()) ? this.state.frame.rows[this.union.slot] : undefined;
   }
 
   private *collect(): Running<Row[]> {
@@ -79,7 +79,7 @@ class CollectedUnion implements RowStream {
           `Recursive query aborted after ${rounds.length} iterations. ${advice}`,
         );
       }
-      for (const source of recursion) this.run.materialized.set(source, latest);
+      for (const source of recursion) this.state.materialized.set(source, latest);
       latest = yield* this.newRows(right);
       rounds.push(latest);
     }
@@ -88,7 +88,7 @@ class CollectedUnion implements RowStream {
 
   private *newRows(part: BoundQuery): Running<Row[]> {
     const { union, seen } = this;
-    const rows = (yield* readRows(this.run, part)).map((row) => converted(row, part, union));
+    const rows = (yield* readRows(this.state, part)).map((row) => converted(row, part, union));
     return union.all ? rows : rows.filter((row) => seen.size < seen.add(rowKey(row, union.columns)).size);
   }
 }

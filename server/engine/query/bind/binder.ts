@@ -6,14 +6,14 @@ import type { Environment, Frame, Scope, Value } from '../../values/index.js';
 import type { StatementContext } from '../context.js';
 import type { Field, ResultColumn, Source } from '../plan/model.js';
 import type { Planning } from '../plan/plan.js';
-import type { OpenTables } from '../run/run.js';
 import type { Names } from './names.js';
+import type { OpenTables } from './open-tables.js';
 
 /** Sets of sources are the bits of a 32-bit integer. */
 const MOST_SOURCES = 31;
 
 /** The state of resolving one statement's names. All its sources, at any depth, share one frame. */
-export class Binding {
+export class Binder {
   readonly sources: Source[] = [];
   /** Those inside a materialised derived table, which may name the table that the statement changes. */
   readonly shielded = new Set<Source>();
@@ -23,7 +23,7 @@ export class Binding {
 
   /** @param resolve Supplies what the caller alone can, such as an upsert's VALUES(). */
   constructor(
-    readonly environment: Environment,
+    readonly context: StatementContext,
     readonly tables: OpenTables,
     readonly statement: Planning['statement'],
     readonly resolve?: Scope['resolve'],
@@ -31,6 +31,10 @@ export class Binding {
 
   get dialect(): Dialect {
     return this.environment.dialect;
+  }
+
+  get environment(): Environment {
+    return this.context.environment;
   }
 
   materializing<Bound>(bind: () => Bound): Bound {
@@ -79,7 +83,7 @@ export class Binding {
   newNames(outer: Names | undefined, common: Names['common']): Names {
     const gathered = { aggregates: [], aggregateSlot: this.newSlot(), subqueries: [], bound: new Map() };
     return {
-      binding: this,
+      binder: this,
       clause: 'field list',
       relations: [],
       columns: [],
@@ -102,7 +106,7 @@ function fieldOf(source: Source, column: Column): Field {
     tables: source.bit,
     fields,
     field: undefined,
-    hasSubquery: false,
+    pauses: false,
     volatile: false,
     source,
     column,
@@ -120,15 +124,16 @@ interface Remembered<Bound> {
 }
 
 /** Binds each statement tree once, for as long as its tables keep their definitions. */
-export class BindingCache<Tree extends object, Bound> {
+export class BoundCache<Tree extends object, Bound> {
   private readonly entries = new WeakMap<Tree, Remembered<Bound>>();
 
   constructor(
     private readonly statement: Planning['statement'],
-    private readonly bind: (tree: Tree, binding: Binding) => Bound,
+    private readonly bind: (tree: Tree, binder: Binder) => Bound,
   ) {}
 
-  get(tree: Tree, tables: OpenTables, { environment, dialect }: StatementContext): Bound {
+  get(tree: Tree, tables: OpenTables, context: StatementContext): Bound {
+    const { environment, dialect } = context;
     const definitions: TableDefinition[] = [];
     for (const table of tables.values()) if ('definition' in table) definitions.push(table.definition);
     const known = this.entries.get(tree);
@@ -139,9 +144,9 @@ export class BindingCache<Tree extends object, Bound> {
       definitions.every((table, i) => table === known.definitions[i])
     )
       return known.bound;
-    const binding = new Binding(environment, tables, this.statement);
-    const bound = this.bind(tree, binding);
-    if (binding.reusable && definitions.length === tables.size)
+    const binder = new Binder(context, tables, this.statement);
+    const bound = this.bind(tree, binder);
+    if (binder.reusable && definitions.length === tables.size)
       this.entries.set(tree, { bound, dialect, strict, definitions });
     return bound;
   }

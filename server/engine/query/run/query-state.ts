@@ -1,19 +1,16 @@
-import type { NamedTable } from '../../../sql/ast/index.js';
 import type { Row } from '../../catalog/schema.js';
-import type { Table } from '../../storage/table.js';
+import type { Running } from '../../running.js';
 import type { RecordMode } from '../../trace/lock.js';
 import type { PlanNote } from '../../trace/trace.js';
-import type { Frame, Value } from '../../values/index.js';
-import type { Running, StatementContext, SystemView } from '../context.js';
+import type { Value } from '../../values/index.js';
+import type { QueryFrame } from '../bind/bind-subquery.js';
+import type { OpenTables } from '../bind/open-tables.js';
+import type { StatementContext } from '../context.js';
+import { settle } from '../pausing.js';
 import { costsOf } from '../plan/costs.js';
-import type { Block, BoundQuery, Source, Term, Test } from '../plan/model.js';
+import type { Block, Source, Term, Test } from '../plan/model.js';
 import type { JoinPlan, Planning } from '../plan/plan.js';
-
-export type OpenTables = Map<NamedTable, Table | SystemView>;
-
-export interface RunFrame extends Frame {
-  run: Run;
-}
+import { Subqueries } from './subqueries.js';
 
 /** A block once the optimizer is done with it. */
 export interface Optimized {
@@ -24,21 +21,12 @@ export interface Optimized {
   extremes?: Value[];
 }
 
-/** Thrown by an expression that cannot go on until a subquery has run, which may mean waiting for a lock. */
-export class Pending {
-  constructor(readonly work: Running<void>) {}
-}
-
 /** What one execution of one statement has read and decided so far. */
-export class Run {
-  readonly frame: RunFrame;
+export class QueryState {
+  readonly frame: QueryFrame;
   readonly optimized = new Map<Block, Optimized>();
   /** The rows of derived tables, once materialised. */
   readonly materialized = new Map<Source, Row[]>();
-  /** Each subquery's last result, with the outer values that it was run for. */
-  readonly results = new Map<BoundQuery, { key: Value[]; rows: Row[] }>();
-  /** For an IN subquery that is no semijoin: whether it is read once, or searched for each outer row. */
-  readonly materializes = new Map<BoundQuery, boolean>();
   /** How many rows the block that is being read expects to test. */
   expectedRows = 1;
   /** The first table of an UPDATE's join. */
@@ -54,7 +42,7 @@ export class Run {
     readonly statement: Planning['statement'],
     private readonly readLock: RecordMode | undefined,
   ) {
-    this.frame = { environment: context.environment, rows: [], run: this };
+    this.frame = { environment: context.environment, rows: [], subqueries: new Subqueries(this) };
   }
 
   planning(): Planning {
@@ -76,29 +64,16 @@ export class Run {
   *values(terms: readonly Term[]): Running<Value[]> {
     const values: Value[] = [];
     for (const term of terms) {
-      values.push(term.hasSubquery ? yield* settle(() => term.evaluate(this.frame)) : term.evaluate(this.frame));
+      values.push(term.pauses ? yield* settle(this.frame, () => term.evaluate(this.frame)) : term.evaluate(this.frame));
     }
     return values;
   }
 
   *passes(tests: readonly Test[]): Running<boolean> {
     for (const test of tests) {
-      if (!(test.hasSubquery ? yield* settle(() => test.holds(this.frame)) : test.holds(this.frame))) return false;
+      if (!(test.pauses ? yield* settle(this.frame, () => test.holds(this.frame)) : test.holds(this.frame)))
+        return false;
     }
     return true;
-  }
-}
-
-/** Computes something that may need subqueries, running each one that it asks for and then starting again. */
-export function* settle<T>(compute: () => T): Running<T> {
-  for (;;) {
-    let pending: Pending;
-    try {
-      return compute();
-    } catch (thrown) {
-      if (!(thrown instanceof Pending)) throw thrown;
-      pending = thrown;
-    }
-    yield* pending.work;
   }
 }

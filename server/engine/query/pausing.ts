@@ -1,0 +1,38 @@
+import type { Running } from '../running.js';
+import { Progress, type ResumableFrame } from '../values/index.js';
+
+/** Thrown by an expression that cannot go on until `work` is done, which may mean waiting for a lock. */
+export class Pending {
+  /** @param part The part of the expression whose result `work` gives, if it does not keep that itself. */
+  constructor(
+    readonly work: Running<unknown>,
+    readonly part?: object,
+  ) {}
+}
+
+/** The result of `work`, which is started once for this evaluation of `part`. Only `settle` may be the caller's caller. */
+export function awaited<Result>(frame: ResumableFrame, part: object, work: () => Running<Result>): Result {
+  return (frame.progress as Progress).resultOf(part, () => {
+    throw new Pending(work(), part);
+  });
+}
+
+/** Computes something that can pause: does the work that it asks for, and lets it go on from where it stood. */
+export function* settle<Result>(frame: ResumableFrame, compute: () => Result): Running<Result> {
+  const progress = new Progress();
+  for (;;) {
+    let pending: Pending;
+    progress.rewind();
+    frame.progress = progress;
+    try {
+      return compute();
+    } catch (thrown) {
+      if (!(thrown instanceof Pending)) throw thrown;
+      pending = thrown;
+    } finally {
+      frame.progress = undefined;
+    }
+    const result = yield* pending.work;
+    if (pending.part) progress.finish(pending.part, result);
+  }
+}
