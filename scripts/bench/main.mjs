@@ -23,7 +23,7 @@ function saved(name, text) {
 }
 
 function simulateAll(texts) {
-  for (const text of texts) Array.from(stepsJson(new Analyzer().analyze(text, { server: '5.7' }).trace));
+  for (const text of texts) Array.from(stepsJson(new Analyzer().analyze(text, { server: '8.4' }).trace));
 }
 
 /** The median time of a replay, so that the few in which the replay must wait long to be sure do not count. */
@@ -54,7 +54,7 @@ async function small() {
     server / warm >= 50,
   );
   const files = batch.map((text, at) => saved(`${at}.sql`, text));
-  const cold = median(await repeat(9, () => command(['run', '--json', '--server', '5.7', ...files]).ms));
+  const cold = median(await repeat(9, () => command(['run', '--json', '--server', '8.4', ...files]).ms));
   const ratio = (server * BATCH) / cold;
   report(
     `${BATCH} of them through \`locklens run\``,

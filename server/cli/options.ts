@@ -1,7 +1,7 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
-import { ISOLATION_LEVELS } from '../transcript/isolation.js';
+import { ISOLATION_LEVELS, isolationLevelNamed } from '../transcript/isolation.js';
 
 /** The command line itself is wrong. */
 export class UsageError extends Error {}
@@ -66,7 +66,7 @@ function checkFlag(
 
 function levelNamed(name: string | undefined): IsolationLevel | undefined {
   if (name === undefined) return undefined;
-  const level = ISOLATION_LEVELS.find((candidate) => candidate === name.toUpperCase().replace(/[-_]/, ' '));
+  const level = isolationLevelNamed(name);
   if (level) return level;
   const known = ISOLATION_LEVELS.map((candidate) => candidate.toLowerCase().replace(' ', '-'));
   throw new UsageError(`Unknown isolation level "${name}". Use ${known.join(', ')}.`);

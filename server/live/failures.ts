@@ -4,6 +4,9 @@ import { type Address, placeOf } from './address.js';
 /** The server did not accept the user and password. */
 export class LoginError extends Error {}
 
+/** The server offers no TLS, or none that could be agreed on. */
+export class TlsError extends Error {}
+
 /** What mysql2 throws. `sqlState` is there only when the server itself answered. */
 export interface DriverError extends Error {
   code?: string;
@@ -22,7 +25,6 @@ const UNREACHABLE: Record<string, string> = {
   ENETUNREACH: 'there is no route to that network.',
   ECONNRESET: 'it closed the connection. Is it a MySQL server?',
   PROTOCOL_CONNECTION_LOST: 'it closed the connection. Is it a MySQL server?',
-  HANDSHAKE_NO_SSL_SUPPORT: 'it does not offer TLS.',
 };
 const ACCESS_DENIED = new Set([ER.ACCESS_DENIED_ERROR, ER.ACCESS_DENIED_NO_PASSWORD_ERROR]);
 const LACKS_PRIVILEGE = new Set([
@@ -43,6 +45,13 @@ export function connectFailure({ code = '', errno = 0, message }: DriverError, a
   }
   if (errno === ER.SECURE_TRANSPORT_REQUIRED)
     return new Error(`The server at ${place} requires TLS. Add ?ssl-mode=VERIFY_IDENTITY to the URL.`);
+  if (code === 'HANDSHAKE_NO_SSL_SUPPORT') return new TlsError(`Cannot connect to ${place}: it does not offer TLS.`);
+  if (code === 'HANDSHAKE_SSL_ERROR') return new TlsError(`Cannot connect to ${place} with TLS: ${message}`);
+  // The driver does not keep this error's code.
+  if (message.includes('allowPublicKeyRetrieval'))
+    return new LoginError(
+      `The server at ${place} did not accept the password of ${address.user}. It is wrong, or the server wants it encrypted: use TLS, or add ?get-server-public-key to the URL.`,
+    );
   return new Error(`Cannot connect to ${place}: ${UNREACHABLE[code] ?? (message || code)}`);
 }
 
@@ -52,13 +61,17 @@ export function lacksPrivilege(code: number): boolean {
 
 /** The error is about the account or the server, and says nothing of the statement that met it. */
 export function isDenial(code: number): boolean {
-  return lacksPrivilege(code) || READ_ONLY.has(code);
+  return lacksPrivilege(code) || READ_ONLY.has(code) || code === ER.BINLOG_CREATE_ROUTINE_NEED_SUPER;
 }
 
 /** @param action To fit in "... to ACTION". */
 export function statementFailure(action: string, { code, message }: { code: number; message: string }): Error {
   const answer = `ERROR ${code}: ${message}`;
   if (READ_ONLY.has(code)) return new Error(`The server is read-only, and refused to ${action}. ${answer}`);
+  if (code === ER.BINLOG_CREATE_ROUTINE_NEED_SUPER)
+    return new Error(
+      `The server refused to ${action}. With its binary log on, a trigger or function needs SUPER, or log_bin_trust_function_creators = ON.`,
+    );
   if (lacksPrivilege(code))
     return new Error(
       `The user lacks a privilege to ${action}. ${answer}\nVerifying needs ALL ON \`locklens\\_%\`.* and PROCESS ON *.*.`,

@@ -1,3 +1,4 @@
+import { unlessAborted } from './abort.js';
 import type { Address } from './address.js';
 import { Connection } from './connection.js';
 
@@ -24,18 +25,26 @@ const MONITOR_WAIT_SECONDS = 30;
 const FIRST_WITH_DATA_LOCKS = 80001;
 const LOCK_TABLES = ['data_locks', 'data_lock_waits', 'threads'].map((name) => `performance_schema.${name}`);
 
-export async function withServer<T>(address: Address, work: (server: Server) => Promise<T>): Promise<T> {
-  const monitor = await openMonitor(address);
+export async function withServer<T>(
+  address: Address,
+  work: (server: Server) => Promise<T>,
+  signal?: AbortSignal,
+): Promise<T> {
+  const monitor = await openMonitor(address, signal);
   try {
-    return await work({ address, monitor, ...(await readFacts(monitor)) });
+    return await work({ address, monitor, ...(await unlessAborted(readFacts(monitor), signal)) });
   } finally {
     monitor.close();
   }
 }
 
-export async function openMonitor(address: Address): Promise<Connection> {
-  const monitor = await Connection.open(address);
-  await monitor.run(`SET SESSION lock_wait_timeout = ${MONITOR_WAIT_SECONDS}, autocommit = 1, sql_select_limit = ~0`);
+export async function openMonitor(address: Address, signal?: AbortSignal): Promise<Connection> {
+  const monitor = await Connection.open(address, { signal });
+  const settings = `SET SESSION lock_wait_timeout = ${MONITOR_WAIT_SECONDS}, autocommit = 1, sql_select_limit = ~0`;
+  await unlessAborted(monitor.run(settings), signal).catch((error: unknown) => {
+    monitor.close();
+    throw error;
+  });
   return monitor;
 }
 

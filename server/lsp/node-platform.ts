@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { LIMITS, limitMessage } from '../base/limits.js';
+import { answerLiveRequests } from './live.js';
 import type { Disk, Platform, SearchWorker, WorkerListener } from './platform.js';
-import { answerVerifyRequests } from './verify.js';
 
 /** A search that outgrows this ends its own thread, and the server goes on. */
 const WORKER_MEGABYTES = 2048;
@@ -20,7 +20,7 @@ export function nodePlatform(workerScript: string): Platform {
     disk,
     manual: pathToFileURL(join(workerScript, '../../docs')).href,
     startWorker: (listener) => startWorker(workerScript, listener),
-    answerNetworkRequests: answerVerifyRequests,
+    answerNetworkRequests: answerLiveRequests,
   };
 }
 

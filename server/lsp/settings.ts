@@ -1,6 +1,7 @@
 import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import { HINT_DETAILS, type HintDetail } from '../features/hints.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
+import { ISOLATION_LEVELS, isolationLevelNamed } from '../transcript/isolation.js';
 
 /** What is absent has the default of the layer that uses it. */
 export interface Settings {
@@ -10,8 +11,6 @@ export interface Settings {
   searchBudget?: number;
   ignore: string[];
 }
-
-const LEVELS: IsolationLevel[] = ['READ UNCOMMITTED', 'READ COMMITTED', 'REPEATABLE READ', 'SERIALIZABLE'];
 
 /** Reads the `locklens` section. A bad value is left at its default, and complained of. */
 export function readSettings(section: unknown): { settings: Settings; complaints: string[] } {
@@ -26,16 +25,16 @@ export function readSettings(section: unknown): { settings: Settings; complaints
   };
   const settings: Settings = {
     server: read('server', (value) => dialectNamed(String(value))?.name, unknownVersionMessage(String(given.server))),
-    isolation: read('isolation', parseLevel, `Use one of ${LEVELS.join(', ')}.`),
+    isolation: read(
+      'isolation',
+      (value) => isolationLevelNamed(String(value)),
+      `Use one of ${ISOLATION_LEVELS.join(', ')}.`,
+    ),
     hints: read('hints', parseDetail, `Use one of ${HINT_DETAILS.join(', ')}.`) ?? 'all',
     searchBudget: read('searchBudget', parseCount, 'Use a whole number, or 0 for no search.'),
     ignore: read('ignore', parseCodes, 'Use a list of finding codes.') ?? [],
   };
   return { settings, complaints };
-}
-
-function parseLevel(value: unknown): IsolationLevel | undefined {
-  return LEVELS.find((level) => level === String(value).toUpperCase().replace(/[-_]/, ' '));
 }
 
 function parseDetail(value: unknown): HintDetail | undefined {

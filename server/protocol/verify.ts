@@ -1,16 +1,31 @@
-/** The messages of "Verify on a Server", which only the language server under Node answers. */
+/** The messages of the commands that reach a MySQL server, which only the language server under Node answers. */
 
 interface Position {
   line: number;
   character: number;
 }
 
-export interface VerifyParams {
-  uri: string;
+export interface Login {
   /** Without a password. */
   url: string;
-  /** Encrypted with the key of `VERIFY_KEY_REQUEST`, in base64, so that no trace of the protocol shows it. */
+  /**
+   * Encrypted with the key of `VERIFY_KEY_REQUEST`, `PASSWORD_BLOCK` bytes at a time, so that no trace of the protocol
+   * shows it. In base64.
+   */
   password: string;
+}
+
+/** What one block of that key can hold. */
+export const PASSWORD_BLOCK = 214;
+
+export interface LiveFailure {
+  /** `login`: another password may help. */
+  failure: 'login' | 'cancelled' | 'other';
+  message: string;
+}
+
+export interface VerifyParams extends Login {
+  uri: string;
 }
 
 export type VerifyResult =
@@ -21,12 +36,11 @@ export type VerifyResult =
       account: string;
       differences: { range: { start: Position; end: Position }; message: string }[];
     }
-  /** `login`: another password may help. */
-  | { failure: 'login' | 'cancelled' | 'other'; message: string };
+  | LiveFailure;
 
 /** → a public RSA key, as PEM. */
 export const VERIFY_KEY_REQUEST = 'locklens/verifyKey';
 /** `VerifyParams` → `VerifyResult`. A cancelled one answers once its scratch database is dropped. */
 export const VERIFY_REQUEST = 'locklens/verify';
-/** From the server, with `{ done, all }` steps. */
+/** From the server, with `{ done, all }`: how far the running request is. */
 export const VERIFY_PROGRESS_NOTIFICATION = 'locklens/verifyProgress';

@@ -7,6 +7,11 @@ export const ISOLATION_LEVELS: readonly IsolationLevel[] = [
   'SERIALIZABLE',
 ];
 
+/** In any case, with a hyphen or an underscore for its space. */
+export function isolationLevelNamed(name: string): IsolationLevel | undefined {
+  return ISOLATION_LEVELS.find((level) => level === name.toUpperCase().replace(/[-_]/, ' '));
+}
+
 /** The `-- @set` option for the level at which sessions start. */
 export const ISOLATION_OPTION = 'transaction_isolation';
 

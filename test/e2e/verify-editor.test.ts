@@ -2,16 +2,18 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { inSession } from '../live/helper.js';
 import { startEditor } from '../lsp/helper.js';
 import { openVsCode } from './harness/vscode.js';
-import { PASSWORD, useMysql } from './verify-helper.js';
+import { GRANTS, PASSWORD, useMysql } from './verify-helper.js';
 
 const mysql = useMysql();
+/** Longer than one block of the key that carries it to the language server. */
+const LONG_PASSWORD = PASSWORD.padEnd(230, 'x');
 const containing = (text) => expect.stringContaining(text);
 
 let vscode: Awaited<ReturnType<typeof openVsCode>>;
 let url: string;
 
 beforeAll(async () => {
-  url = await mysql.user('editor');
+  url = await mysql.user('editor', GRANTS, LONG_PASSWORD);
   vscode = await openVsCode({
     files: { 'delete.sql': inSession('DELETE FROM t'), 'slow.sql': inSession('BEGIN;\nSELECT SLEEP(250)') },
   });
@@ -39,11 +41,8 @@ test('the password is asked for until it is right', async () => {
   await verify('delete.sql', url);
   await answer('Password for', 'wrong');
   await vscode.page.locator('.quick-input-message', { hasText: 'password is wrong' }).waitFor();
-  await answer('Password for', PASSWORD);
-  // The run ends with a toast, which VS Code does not always show. The next test proves that the password was stored.
-  const toast = vscode.page.locator('.notification-list-item-message', { hasText: /agree/ });
-  await Promise.allSettled([toast.waitFor({ timeout: 20_000 })]);
-  expect(await vscode.page.locator('.quick-input-title:visible', { hasText: 'Password for' }).count()).toBe(0);
+  await answer('Password for', LONG_PASSWORD);
+  await expect.poll(() => vscode.notifications()).toContainEqual(containing('agree on 1 of 1 step'));
 });
 
 test('the server and its password are remembered, and a difference is marked on its line', async () => {

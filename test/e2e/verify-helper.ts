@@ -7,9 +7,9 @@ import { startMysql } from '../../scripts/mysql-server.mjs';
 import { ROOT } from '../cli/helper.js';
 
 export const PASSWORD = 'hunter2/#secret';
-export const GRANTS = ['ALL ON `locklens\\_%`.*', 'PROCESS ON *.*'];
+export const GRANTS = ['ALL ON `locklens\\_%`.*', 'PROCESS ON *.*', 'SELECT ON performance_schema.*'];
 
-/** Starts MySQL 5.7 for the tests of one file, and checks after each that it left no scratch database. */
+/** Starts MySQL for the tests of one file, and checks after each that it left no scratch database. */
 export function useMysql() {
   const mysql = {
     rows: async (sql) => (await mysql.root.query({ sql, rowsAsArray: true }))[0],
@@ -21,8 +21,8 @@ export function useMysql() {
       return find();
     },
     /** Returns the user's URL, without the password. */
-    async user(name, grants = GRANTS) {
-      await mysql.rows(`CREATE USER ${name} IDENTIFIED BY '${PASSWORD}'`);
+    async user(name, grants = GRANTS, password = PASSWORD) {
+      await mysql.rows(`CREATE USER ${name} IDENTIFIED BY '${password}'`);
       for (const grant of grants) await mysql.rows(`GRANT ${grant} TO ${name}`);
       return mysql.url.replace('root', name);
     },

@@ -1,11 +1,15 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../../scripts/mysql-server.mjs';
 import { readSet } from '../../scripts/recordings/store.mjs';
 import { folderWith, ROOT } from '../cli/helper.js';
+import { fieldsOf, lacking, stored } from '../compatibility/helper.js';
+import released from '../compatibility/released/interface.json';
 import { DUMP, inSession, REFUSED, TABLE } from '../live/helper.js';
+import { startEditor } from '../lsp/helper.js';
 import { GRANTS, locklens, PASSWORD, startLocklens, useMysql } from './verify-helper.js';
 
 const mysql = useMysql();
@@ -78,8 +82,30 @@ describe('agreement', () => {
     expect(outcomes).toEqual(['1 row affected', '3 rows', 'OK', 'OK', '1 row affected']);
   });
 
+  test("the transcript's own database is not the server's of that name", async () => {
+    await mysql.rows('CREATE DATABASE shop');
+    onTestFinished(() => mysql.rows('DROP DATABASE shop'));
+    const reading = 'SELECT TABLE_NAME, TABLE_ROWS FROM information_schema.TABLES';
+    const text = `DROP DATABASE IF EXISTS shop; CREATE DATABASE shop; USE shop;\n${inSession(`USE shop; DELETE FROM shop.t; ${reading}`)}`;
+    const { results, status } = await verify(text, { args: ['--json'] });
+    expect([status, ...results[0].steps.map(({ sql, outcome }) => `${sql}: ${outcome}`)]).toEqual([
+      0,
+      'USE shop: OK',
+      'DELETE FROM shop.t: 3 rows affected',
+      `${reading}: rows not compared`,
+    ]);
+    expect(await mysql.rows('SHOW TABLES FROM shop')).toEqual([]);
+  });
+
+  test('the ends of pages are no difference', async () => {
+    const rows = Array.from({ length: 600 }, (_, at) => `(${at * 2}, '')`);
+    const text = `CREATE TABLE t (id int PRIMARY KEY, pad char(255)) CHARSET latin1;\nINSERT INTO t VALUES ${rows};
+      -- @session A\nBEGIN; SELECT id FROM t WHERE id < 500 FOR UPDATE;`;
+    expect(await agreed(text)).toEqual(['OK', '250 rows']);
+  });
+
   test("the server's isolation level is simulated, and the transcript's is given to the server", async () => {
-    await mysql.setGlobal('tx_isolation', 'READ-COMMITTED');
+    await mysql.setGlobal('transaction_isolation', 'READ-COMMITTED');
     expect((await agreed(GAP)).at(-1)).toBe('1 row affected');
     expect((await agreed(`-- @set transaction_isolation = 'REPEATABLE-READ'\n${GAP}`)).at(-1)).toBe('waits');
   });
@@ -97,6 +123,54 @@ test('a difference is shown with both sides, and gives status 1', async () => {
   expect(status).toBe(1);
 });
 
+test('--json has every field that was released', async () => {
+  const { results } = await verify(stored('differs-on-5.7.sql'), { args: ['--json', '--server', '5.7'] });
+  expect(lacking(released.fields.verifyOnServer, fieldsOf(results))).toEqual([]);
+});
+
+test("a stored function cannot lend its name to one of the server's", async () => {
+  const text = `CREATE FUNCTION load_file(a text) RETURNS int DETERMINISTIC RETURN 1;\n-- @session A\nSELECT load_file('a');`;
+  expect(await verify(text)).toMatchObject({ status: 2, stderr: expect.stringContaining('Line 1: The server has a') });
+});
+
+describe('TLS', () => {
+  const env = { LOCKLENS_PASSWORD: PASSWORD };
+
+  test('is used unasked', async () => {
+    const url = await mysql.user('private');
+    await mysql.rows('ALTER USER private REQUIRE SSL');
+    expect((await agreed(GAP, { url, env })).at(-1)).toBe('waits');
+  });
+
+  test('without it, a first login says what it needs', async () => {
+    const url = `${await mysql.user('plain')}?ssl-mode=DISABLED`;
+    expect((await verify(GAP, { url, env })).stderr).toContain('use TLS, or add ?get-server-public-key');
+    expect((await agreed(GAP, { url: `${url}&get-server-public-key`, env })).at(-1)).toBe('waits');
+  });
+
+  test('a certificate is checked against the address; a server with none is reached without', async () => {
+    const folder = folderWith({});
+    const [key, certificate] = [join(folder, 'key.pem'), join(folder, 'certificate.pem')];
+    const use = async (files, ending = '') => {
+      await mysql.root.query('SET GLOBAL ssl_key = ?, GLOBAL ssl_cert = ?, GLOBAL ssl_ca = ?', files);
+      await mysql.rows(`ALTER INSTANCE RELOAD TLS ${ending}`);
+    };
+    const [before] = await mysql.rows('SELECT @@ssl_key, @@ssl_cert, @@ssl_ca');
+    onTestFinished(() => use(before));
+    const failureWith = async (name) => {
+      const request = `req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=${name}`;
+      execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
+      await use([key, certificate, certificate]);
+      return (await verify(GAP, { url: `${mysql.url}?ssl-ca=${certificate}` })).stderr;
+    };
+    expect(await failureWith('IP:127.0.0.1')).toBe('');
+    expect(await failureWith('DNS:localhost')).toMatch(/with TLS.*127\.0\.0\.1 is not in the cert/);
+    await use(['none', 'none', 'none'], 'NO ROLLBACK ON ERROR');
+    expect((await verify(GAP, { url: `${mysql.url}?ssl-mode=REQUIRED` })).stderr).toContain('does not offer TLS');
+    expect((await agreed(GAP)).at(-1)).toBe('waits');
+  });
+});
+
 test('each refusal names its line, and comes before any connection', async () => {
   const files = Object.fromEntries(REFUSED.map(([sql], at) => [`${at}.sql`, inSession(sql)]));
   const connections = async () => (await mysql.rows("SHOW GLOBAL STATUS LIKE 'Connections'"))[0][1];
@@ -111,7 +185,7 @@ test('each refusal names its line, and comes before any connection', async () =>
 });
 
 test("what only this server's version would read as code is refused too", async () => {
-  const { status, stderr } = await verify(inSession('SELECT * FROM t /*!50700 , other.t o */'));
+  const { status, stderr } = await verify(inSession('SELECT * FROM t /*!80000 , other.t o */'));
   expect([status, stderr]).toEqual([2, expect.stringContaining('Line 4: It names the database other')]);
 });
 
@@ -190,6 +264,33 @@ describe('the scratch database is dropped', () => {
     expect(await ended).toMatchObject({ status, stderr: expect.stringContaining('was dropped') });
   });
 
+  test.each([
+    ['its input closes', (child) => child.stdin.end()],
+    ['it gets SIGTERM', (child) => child.kill()],
+  ])('by the language server when %s', async (_, end) => {
+    const editor = await startEditor();
+    const { uri } = await editor.open(ENDLESS);
+    editor.connection.sendRequest('locklens/verify', { uri, url: mysql.url, password: '' }).catch(() => {});
+    await mysql.running('SLEEP(250)');
+    end(editor.child);
+    await once(editor.child, 'exit');
+    expect(await mysql.scratchDatabases()).toEqual([]);
+  });
+
+  test('or named, when the server is frozen; a later run names it too, and not one that is in use', async () => {
+    const { child, ended } = await started(ENDLESS);
+    const [name] = await mysql.scratchDatabases();
+    expect((await verify(GAP)).stdout).not.toContain(name);
+    process.kill(mysql.pid, 'SIGSTOP');
+    child.kill('SIGINT');
+    const result = await ended.finally(() => process.kill(mysql.pid, 'SIGCONT'));
+    expect(result).toMatchObject({ status: 130, stderr: expect.stringContaining(`DROP DATABASE ${name}.`) });
+    await expect.poll(async () => (await verify(GAP)).stdout).toContain(`An earlier run left ${name}`);
+    const sleeper = (await mysql.rows('SHOW PROCESSLIST')).find((row) => row[7]?.includes('SLEEP(250)'));
+    if (sleeper) await mysql.rows(`KILL ${sleeper[0]}`);
+    await mysql.rows(`DROP DATABASE ${name}`);
+  });
+
   test('after a session has lost its connection', async () => {
     const { id, ended } = await started(ENDLESS);
     await mysql.rows(`KILL ${id}`);
@@ -204,7 +305,7 @@ test.each(readSet('core').filter(({ name }) => /^(check-then-insert|delete-then-
     execFileSync(process.execPath, ['scripts/recordings/record.mjs', mysql.url, join(folder, 'a.sql')], { cwd: ROOT });
     const facts = ({ certain, steps }) =>
       steps.slice(0, certain).map((step) => ({ ...step, deadlockLog: !!step.deadlockLog }));
-    expect(facts(JSON.parse(readFileSync(join(folder, 'a.5.7.json'), 'utf8')))).toEqual(facts(recordings['5.7']));
+    expect(facts(JSON.parse(readFileSync(join(folder, 'a.8.4.json'), 'utf8')))).toEqual(facts(recordings['8.4']));
   },
 );
 
@@ -222,7 +323,9 @@ describe('docs/verify.md', () => {
     for (const block of blocks('console')) {
       const [, command, shown] = /^\$ locklens (.*?)\n(.*)/s.exec(block.replaceAll('127.0.0.1:3306', place));
       const { stdout } = await locklens(command.split(' '), { cwd, env: { LOCKLENS_PASSWORD: 'choose one' } });
-      expect(stdout).toBe(shown);
+      const [[version]] = await mysql.rows('SELECT VERSION()');
+      const [head, tail] = shown.replaceAll('8.4.2', version).split('...\n');
+      expect(tail ? stdout.slice(0, head.length) + stdout.slice(-tail.length) : stdout).toBe(head + (tail ?? ''));
     }
   });
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { refuseEarly } from '../../server/live/verify/guard/index.js';
+import { admit, refuseEarly } from '../../server/live/verify/guard/index.js';
 import { readTranscript } from '../../server/transcript/index.js';
 import { DUMP, inSession, REFUSED, refusalsOf, sent, TABLE } from './helper.js';
 
@@ -17,6 +17,7 @@ describe.each([50729, 80408])('for version %i', (version) => {
 
 test.each([
   'SELECT * FROM performance_schema.data_locks',
+  'SELECT information_schema.TABLES.TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
   'SELECT t.id, other.n FROM t JOIN t AS other USING (id) FOR UPDATE',
   "SELECT 'USE other; /*! DROP */' FROM t",
   'SELECT /*+ NO_ICP(t) */ NOW() + INTERVAL 1 DAY, DATE_ADD(NOW(), INTERVAL 1 DAY) FROM t',
@@ -32,13 +33,63 @@ test.each([
   expect(refusalsOf(inSession(sql))).toEqual([]);
 });
 
-test.each([
-  ['TRIGGER g AFTER INSERT ON t FOR EACH ROW', 'a trigger'],
-  ['PROCEDURE p()', 'a procedure'],
-  ['EVENT e ON SCHEDULE EVERY 1 DAY DO', 'an event'],
-])('a body between DELIMITER lines is refused: %s', (head, words) => {
-  const text = `${TABLE}DELIMITER //\nCREATE ${head} BEGIN DO 1; DELETE FROM other.t; END//\nDELIMITER ;\n`;
-  expect(refusalsOf(`${text}-- @session A\nDO 1;`)).toEqual([refusal(4, words)]);
+describe('a stored program', () => {
+  const withProgram = (text) => `${TABLE}DELIMITER //\nCREATE ${text}//\nDELIMITER ;\n-- @session A\nDO 1;`;
+
+  test.each([
+    ['DELETE FROM other.t', 'database other'],
+    ['IF (SELECT COUNT(*) FROM other.t) THEN DO 1; END IF', 'database other'],
+    ['BEGIN DECLARE c CURSOR FOR SELECT * FROM other.t; END', 'database other'],
+    ['BEGIN DECLARE EXIT HANDLER FOR SQLEXCEPTION SET GLOBAL autocommit = 0; END', 'SET GLOBAL'],
+    ["BEGIN DECLARE a text DEFAULT LOAD_FILE('a.txt'); END", 'files'],
+    ['WHILE 1 DO KILL 1; END WHILE', 'KILL'],
+    ['CREATE TABLE u (id int) ENGINE = CSV', 'InnoDB'],
+    ["SET @q = CONCAT('DROP TABLE other', '.t'); PREPARE s FROM @q", 'not known beforehand'],
+    ['CALL other.p()', 'database other'],
+  ])('is refused for %s', (body, words) => {
+    expect(refusalsOf(withProgram(`PROCEDURE p() BEGIN DO 1; ${body}; END`))).toEqual([refusal(4, words)]);
+  });
+
+  test('may not hang on a table elsewhere', () => {
+    const text = withProgram('TRIGGER g AFTER INSERT ON other.t FOR EACH ROW DO 1');
+    expect(refusalsOf(text)).toEqual([refusal(4, 'database other')]);
+  });
+
+  test.each(['`root`@`localhost`', "'a'@'%'", 'root@function', 'CURRENT_USER()'])('loses its definer %s', (user) => {
+    const text = withProgram(`DEFINER=${user} FUNCTION f() RETURNS int RETURN 1`).replace('DO 1', 'DO f()');
+    const { transcript, functions } = admit(readTranscript(text), 80408);
+    expect(transcript.setup.at(-1).sql).toBe('CREATE FUNCTION f() RETURNS int RETURN 1');
+    expect(functions).toEqual([{ line: 4, name: 'f' }]);
+  });
+});
+
+describe("the transcript's own databases", () => {
+  const sentAs = (sql) => sent(inSession(sql)).map((text) => text.replace(/locklens_[\da-f]{16}/g, 'SCRATCH'));
+
+  test('get scratch names, but a table or a text of the same name does not', () => {
+    expect(
+      sentAs("USE `t`; SELECT t.t.id, t.n, 't' FROM t.t; ALTER TABLE t ADD FOREIGN KEY (n) REFERENCES t.t (id)"),
+    ).toEqual([
+      'USE SCRATCH',
+      "SELECT SCRATCH.t.id, t.n, 't' FROM SCRATCH.t",
+      'ALTER TABLE t ADD FOREIGN KEY (n) REFERENCES SCRATCH.t (id)',
+    ]);
+  });
+
+  test('each has its own', () => {
+    expect(sentAs('DROP DATABASE IF EXISTS a; CREATE DATABASE a; CREATE SCHEMA b; USE b')).toEqual([
+      'DROP DATABASE IF EXISTS SCRATCH',
+      'CREATE DATABASE SCRATCH',
+      'CREATE SCHEMA SCRATCH_1',
+      'USE SCRATCH_1',
+    ]);
+  });
+
+  test('a name that could not be changed is refused', () => {
+    expect(refusalsOf(inSession("USE shop; PREPARE s FROM 'DELETE FROM shop.t'"))).toEqual([
+      refusal(4, 'database shop'),
+    ]);
+  });
 });
 
 test('a second statement cannot ride on the first under another delimiter', () => {
@@ -47,9 +98,9 @@ test('a second statement cannot ride on the first under another delimiter', () =
 });
 
 test('a refusal in an included file names its line there', () => {
-  const files = { 'schema.sql': `${TABLE}USE other;` };
+  const files = { 'schema.sql': `${TABLE}USE mysql;` };
   expect(refusalsOf('-- @include schema.sql\n-- @session A\nDO 1;', { files })).toEqual([
-    refusal(1, 'Line 1 (schema.sql, line 3): USE'),
+    refusal(1, 'Line 1 (schema.sql, line 3): It names'),
   ]);
 });
 
@@ -73,5 +124,5 @@ test("a version comment is judged as the server's own version reads it", () => {
 
 test('before connecting, only what no version would be sent is refused', () => {
   expect(() => refuseEarly(readTranscript(inSession('SELECT n AS rank FROM t')))).not.toThrow();
-  expect(() => refuseEarly(readTranscript(inSession('USE other')))).toThrow('Line 4: USE');
+  expect(() => refuseEarly(readTranscript(inSession('USE mysql')))).toThrow('Line 4: It names');
 });

@@ -15,9 +15,11 @@ export const inSession = (sql) => `${TABLE}-- @session A\n${sql};\n`;
 
 /** What must never be sent, with words of the reason. */
 export const REFUSED = [
-  ['USE other', 'USE'],
-  ['CREATE DATABASE other', 'whole database'],
-  ['DROP DATABASE other', 'whole database'],
+  ['USE mysql', 'database mysql'],
+  ['DROP DATABASE sys', 'database sys'],
+  ["CREATE DATABASE shop ENCRYPTION = 'Y'", 'keyring'],
+  ['CREATE TABLE mysql.u (id int)', 'database mysql'],
+  ['INSERT INTO t SELECT 1, TABLE_ROWS FROM information_schema.TABLES', 'database information_schema'],
   ['SELECT * FROM other.t', 'database other'],
   ['SELECT * FROM `other` . /**/ `t`', 'database other'],
   ['UPDATE t SET n = (SELECT MAX(n) FROM other.t)', 'database other'],
@@ -36,7 +38,8 @@ export const REFUSED = [
   ['UPDATE performance_schema.setup_consumers SET ENABLED = 1', 'database performance_schema'],
   ['INSERT INTO t SELECT 1, THREAD_ID FROM performance_schema.data_locks', 'database performance_schema'],
   ['SELECT LOCK_DATA INTO @d FROM performance_schema.data_locks', 'database performance_schema'],
-  ['SELECT other.f(1)', 'stored functions'],
+  ['SELECT other.f(1)', 'database other'],
+  ['SELECT other.concat(1)', 'database other'],
   ['SELECT a_loaded_function(1)', 'A_LOADED_FUNCTION()'],
   ["SELECT * FROM t ORDER BY GET_LOCK('a', 1)", 'named locks'],
   ["SELECT LOAD_FILE('a.txt')", 'files'],
@@ -66,8 +69,10 @@ export const REFUSED = [
   ["SET PASSWORD = 'a'", 'accounts'],
   ['KILL 999999', 'KILL'],
   ["XA START 'a'", 'XA'],
-  ['CALL p()', 'stored procedures'],
-  ['DROP FUNCTION f', 'no function'],
+  ['CALL other.p()', 'database other'],
+  ["CALL p(LOAD_FILE('a.txt'))", 'files'],
+  ['DROP FUNCTION other.f', 'database other'],
+  ['CREATE EVENT e ON SCHEDULE EVERY 1 DAY DO DO 1', 'an event'],
   ['CREATE VIEW v AS SELECT * FROM other.t', 'a view'],
   ['SELEC 1', 'could not read'],
   ['/*!40101 SET GLOBAL autocommit = 0 */', 'SET GLOBAL'],
@@ -89,6 +94,7 @@ export const REFUSED = [
   ["PREPARE s FROM 'SELECT 1 /*!99999 FROM other.t */'", 'comment'],
   ["SET @q = CONCAT('DROP TABLE other', '.t'); PREPARE s FROM @q", 'not known beforehand'],
   ["SET @q = 'DO 1'; SELECT n INTO @q FROM t; PREPARE s FROM @q", 'not known beforehand'],
+  ["SET @q = 'DO 1'; CALL p(@q); PREPARE s FROM @q", 'not known beforehand'],
   ["SET @e = 'DO 1', @é = 'DROP TABLE other.t'; PREPARE s FROM @e", 'not known beforehand'],
   ["PREPARE a FROM 'SET @q = ''DROP TABLE other.t'''; EXECUTE a; PREPARE s FROM @q", 'database other'],
 ];
@@ -106,7 +112,7 @@ export function refusalsOf(text, { version = 80408, files = {} } = {}) {
 
 /** What is sent for each step. */
 export function sent(text, version = 80408) {
-  return admit(readTranscript(text), version).script.map(({ sql }) => sql);
+  return admit(readTranscript(text), version).transcript.script.map(({ sql }) => sql);
 }
 
 export function expectation(text, { version = '8.4.8', variables = {}, ...options } = {}) {

@@ -1,12 +1,12 @@
 import { constants } from 'node:os';
-import { type Address, parseAddress, placeOf } from '../../live/address.js';
-import { LoginError } from '../../live/failures.js';
+import { placeOf } from '../../live/address.js';
 import { conclusion, stepLines } from '../../live/verify/account.js';
 import { type Verification, type VerifyOptions, verify } from '../../live/verify/index.js';
-import { LeftoverError } from '../../live/verify/scratch.js';
+import { LeftoverError, removalOf } from '../../live/verify/scratch.js';
 import { readTranscript } from '../../transcript/index.js';
 import { displayName, forEachInput } from '../files.js';
-import { type Options, parseOptions, UsageError } from '../options.js';
+import { parseOptions } from '../options.js';
+import { addressOf, refuseStrayUrl, URL_HELP, withPasswordAdvice } from '../server-url.js';
 import { colors, harmlessLine, print, warn, width, wrap } from '../terminal.js';
 
 export const help = `Usage: locklens verify --url mysql://USER@HOST:PORT [OPTION]... FILE...
@@ -16,8 +16,7 @@ and shows where the server and the simulation differ. A transcript that could
 reach outside that database is refused before anything runs.
 
 Options:
-  --url URL          The server; there is no default. The password may stand in the URL,
-                     but is safer in the environment variable LOCKLENS_PASSWORD
+${URL_HELP}
   --server VERSION   Simulate this version, and not the server's own
   --isolation LEVEL  The level at which sessions start, if not the server's own
   --encoding NAME    The files' encoding, such as latin1, when it is not UTF-8
@@ -30,26 +29,16 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const PAINTS = { same: colors.green, different: colors.red, race: colors.yellow, unchecked: colors.dim };
 
 export function run(args: string[]): Promise<number> {
-  // Other messages repeat the argument that they are about, and this one may hold a password.
-  if (
-    args.some(
-      (arg, at) => /:.*@/s.test(arg) && args[at - 1] !== '--url' && !arg.startsWith('--url=') && !/\.sql$/.test(arg),
-    )
-  )
-    throw new UsageError("Put --url before the server's URL.");
+  refuseStrayUrl(args);
   const options = parseOptions(args, { url: { type: 'string' } });
-  const address = addressIn(options);
+  const address = addressOf(options.flags.url, 'mysql://USER@HOST:PORT');
   const { server, isolation, json, files } = options;
   return forEachInput(
     options,
     async ({ file, text, include }) => {
       const transcript = readTranscript(text, { include });
-      const result = await interruptible((hooks) => verify(transcript, address, { server, isolation, ...hooks })).catch(
-        (error: unknown) => {
-          if (!(error instanceof LoginError) || address.password) throw error;
-          throw new Error(`${error.message} Put it in LOCKLENS_PASSWORD.`);
-        },
-      );
+      const verifying = interruptible((hooks) => verify(transcript, address, { server, isolation, ...hooks }));
+      const result = await withPasswordAdvice(verifying, address);
       if (json) print(JSON.stringify({ file, ...result }));
       else printAccount(`${displayName(file)} on ${placeOf(address)}`, result, file !== files[0]);
       return result.verdict === 'differs' ? 1 : 0;
@@ -58,31 +47,27 @@ export function run(args: string[]): Promise<number> {
   );
 }
 
-function addressIn({ flags: { url } }: Options): Address {
-  if (typeof url !== 'string') throw new UsageError('Name the server, as in --url mysql://USER@HOST:PORT.');
-  return parseAddress(url, process.env.LOCKLENS_PASSWORD);
-}
-
 /** A signal ends the process only after the scratch database is dropped. A second one ends it at once. */
 async function interruptible<T>(work: (hooks: VerifyOptions) => Promise<T>): Promise<T> {
   const controller = new AbortController();
-  let scratch: string | undefined;
+  let scratch: string[] | undefined;
   let status: number | undefined;
   const interrupt = (signal: NodeJS.Signals): void => {
-    if (status && scratch) warn(`The scratch database may be left. Remove it with DROP DATABASE ${scratch}.`);
+    if (status && scratch) warn(`The scratch database may be left. ${removalOf(scratch)}`);
     if (status || !scratch) process.exit(128 + constants.signals[signal]);
     status = 128 + constants.signals[signal];
+    warn('Interrupted. Dropping the scratch database…');
     controller.abort();
   };
-  const onScratch = (name: string): void => {
-    scratch = name;
+  const onScratch = (names: string[]): void => {
+    scratch = names;
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);
   const [result] = await Promise.allSettled([work({ signal: controller.signal, onScratch })]);
   for (const signal of SIGNALS) process.off(signal, interrupt);
   if (status) {
     const isLeft = result.status === 'rejected' && result.reason instanceof LeftoverError;
-    warn(`Interrupted. ${isLeft ? result.reason.message : 'The scratch database was dropped.'}`);
+    warn(isLeft ? result.reason.message : 'The scratch database was dropped.');
     process.exit(status);
   }
   if (result.status === 'rejected') throw result.reason;

@@ -1,5 +1,6 @@
 // A verification in words, for the terminal and the editor alike. Users' text in it is not yet escaped.
-import { count, list, shorten } from '../../advice/wording/words.js';
+import { count, linesText, shorten } from '../../advice/wording/words.js';
+import { ER } from '../../base/server-errors.js';
 import type { ComparedStep, Difference } from './compare.js';
 import type { Verification } from './index.js';
 
@@ -11,6 +12,10 @@ export interface AccountLine {
 
 const LABELS = { same: 'same', different: 'DIFFERS', race: 'race', unchecked: '-' };
 const TONES = { agrees: 'same', differs: 'different', race: 'race', incomplete: 'unchecked' } as const;
+const ERROR_NAMES = new Map<number, string>([
+  [ER.LOCK_DEADLOCK, ', deadlock'],
+  [ER.LOCK_WAIT_TIMEOUT, ', timeout'],
+]);
 const MARGIN = ' '.repeat(9);
 const MOST_DIFFERENCES = 20;
 
@@ -49,16 +54,13 @@ function wordsOf({ kind, line, server, simulated }: Difference, stepLine: number
 
 /** An error's message can be long, and its code says enough where both sides agree. */
 function brief(outcome: string): string {
-  return outcome
-    .replace(/^(ERROR 1213):.*/s, '$1, deadlock')
-    .replace(/^(ERROR 1205):.*/s, '$1, timeout')
-    .replace(/^(ERROR \d+):.*/s, '$1');
+  const code = /^ERROR (\d+):/.exec(outcome)?.[1];
+  return code ? `ERROR ${code}${ERROR_NAMES.get(Number(code)) ?? ''}` : outcome;
 }
 
 export function conclusion({ verdict, steps, server }: Verification): AccountLine {
   const having = (wanted: ComparedStep['status']): ComparedStep[] => steps.filter(({ status }) => status === wanted);
-  const lines = (some: ComparedStep[]): string =>
-    `${some.length === 1 ? 'line' : 'lines'} ${list(some, ({ line }) => String(line))}`;
+  const lines = (some: ComparedStep[]): string => linesText(some.map(({ line }) => line));
   const agreed = `MySQL ${server} and LockLens agree on ${having('same').length} of ${count(steps.length, 'step')}.`;
   const texts = {
     agrees: agreed,

@@ -97,6 +97,13 @@ export class Comparison {
     const keyed = (all: Lock[]): Map<string, string> =>
       new Map(all.filter(({ kind }) => kind === 'explicit').map((lock) => [this.lockKey(lock), lockWords(lock)]));
     const sides = { server: keyed(locks), simulated: keyed(step.locks) };
+    for (const lock of locks.filter((each) => each.pageEnd && !sides.simulated.has(this.lockKey(each)))) {
+      // It guards the same gap as the next page's first record, where the simulation has its lock.
+      const twins = step.locks.filter((other) => other.kind === 'explicit' && couldGuardSameGap(lock, other));
+      if (twins.length > 0) sides.server.delete(this.lockKey(lock));
+      const insert = twins.find((other) => isInsertIntention(other) && !sides.server.has(this.lockKey(other)));
+      if (insert) sides.simulated.delete(this.lockKey(insert));
+    }
     const only = (side: keyof typeof sides, other: keyof typeof sides): [string, Difference][] =>
       [...sides[side]]
         .filter(([key]) => !sides[other].has(key))
@@ -137,6 +144,14 @@ export class Comparison {
   private masked(text: string): string {
     return this.masks.reduce((rest, { pattern }) => rest.replace(pattern, '*'), text);
   }
+}
+
+const isInsertIntention = ({ mode }: Lock): boolean => mode.includes('INSERT_INTENTION');
+
+function couldGuardSameGap(pageEnd: Lock, other: Lock): boolean {
+  const kindOf = (lock: Lock): string =>
+    [lock.session, lock.table, lock.partition, lock.index, lock.mode[0], isInsertIntention(lock)].join().toLowerCase();
+  return !other.mode.includes('REC_NOT_GAP') && kindOf(pageEnd) === kindOf(other);
 }
 
 function partedAt({ line }: ServerStep): string {

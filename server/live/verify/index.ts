@@ -1,11 +1,14 @@
+import { list } from '../../advice/wording/words.js';
 import type { ServerOptions } from '../../engine/index.js';
 import type { Transcript } from '../../transcript/model.js';
+import { unlessAborted } from '../abort.js';
 import type { Address } from '../address.js';
 import { type Server, withServer } from '../server.js';
 import { type ComparedStep, Comparison } from './compare.js';
 import { expectationFor, purgesIn } from './expectation.js';
 import { refuseEarly } from './guard/index.js';
 import { type ReplayOptions, replay } from './replay.js';
+import { leftovers, removalOf } from './scratch.js';
 import { masksFor } from './volatile.js';
 
 export interface Verification {
@@ -30,7 +33,7 @@ export async function verify(transcript: Transcript, address: Address, options: 
   refuseEarly(transcript);
   if (transcript.script.length === 0)
     throw new Error('There is no step to verify. Put statements under a line such as "-- @session A".');
-  return withServer(address, (server) => verifyOn(server, transcript, options));
+  return withServer(address, (server) => verifyOn(server, transcript, options), options.signal);
 }
 
 async function verifyOn(server: Server, written: Transcript, options: VerifyOptions): Promise<Verification> {
@@ -39,6 +42,7 @@ async function verifyOn(server: Server, written: Transcript, options: VerifyOpti
   if (limit) throw new Error(limit.message);
   const masks = masksFor(transcript);
   notes.push(...masks.map(({ note }) => note));
+  const left = await unlessAborted(leftovers(server.monitor), options.signal);
   const attempt = async (patience: number): Promise<ComparedStep[]> =>
     new Comparison(trace, masks).of(
       await replay(transcript, server, { ...options, purgesAfter: purgesIn(trace), patience }),
@@ -52,6 +56,7 @@ async function verifyOn(server: Server, written: Transcript, options: VerifyOpti
       notes.push(`A first run went another way at line ${first.line}, so timing matters there. This is the second.`);
   }
   if (!server.showsLocks) notes.push(locksNote(server));
+  if (left.length > 0) notes.push(`An earlier run left ${list(left)} on the server. ${removalOf(left)}`);
   return {
     verdict: verdictOf(steps),
     server: server.version,

@@ -1,12 +1,13 @@
 import { ER } from '../../base/server-errors.js';
-import type { Lock, Outcome } from '../../protocol/api-types.js';
+import type { Outcome } from '../../protocol/api-types.js';
 import { quoteName } from '../../sql/index.js';
 import type { ScriptEntry, SetupStatement, Transcript } from '../../transcript/model.js';
+import { unlessAborted } from '../abort.js';
 import type { Connection } from '../connection.js';
 import type { Server } from '../server.js';
-import { dataLocks } from './data-locks.js';
+import { dataLocks, type ServerLock } from './data-locks.js';
 import { awaitPurge, engineStatus, latestDeadlockIn } from './engine-status.js';
-import { admit, placeOfStatement } from './guard/index.js';
+import { type Admitted, admit, placeOfStatement, Refused } from './guard/index.js';
 import { Scratch } from './scratch.js';
 import { Sessions } from './sessions.js';
 import { preambleFor } from './settings.js';
@@ -16,12 +17,12 @@ import { WaitWatcher } from './waits.js';
 export interface ServerStep {
   line: number;
   session: string;
-  /** As it was sent. Absent for `-- @timeout`. */
+  /** As it was sent, but for the scratch database's name. Absent for `-- @timeout`. */
   sql?: string;
   outcome: Outcome;
   resumed: { line: number; outcome: Outcome }[];
   /** Absent where the server does not show its locks. */
-  locks?: Lock[];
+  locks?: ServerLock[];
   deadlockLog?: string;
 }
 
@@ -31,8 +32,8 @@ export interface ReplayOptions {
   /** From 1: how much longer than usual to let the server settle. */
   patience?: number;
   signal?: AbortSignal;
-  /** With the scratch database's name, before it is created. */
-  onScratch?(name: string): void;
+  /** With the scratch databases' names, before they are created. */
+  onScratch?(names: string[]): void;
   onStep?(done: number, all: number): void;
 }
 
@@ -45,17 +46,30 @@ const MOST_PATIENCE = 16;
 /** Runs a transcript in a scratch database. Throws `Refused`, before it sends anything, if the guard does not pass it. */
 export async function replay(written: Transcript, server: Server, options: ReplayOptions = {}): Promise<ServerStep[]> {
   const { patience = 1, signal, onScratch } = options;
-  const transcript = admit(written, server.number);
+  const { transcript, databases, functions } = admit(written, server.number);
   // Without the privilege to see waits, fail before anything is created.
-  await engineStatus(server.monitor);
-  signal?.throwIfAborted();
-  const scratch = new Scratch(server, preambleFor(transcript, server));
-  onScratch?.(scratch.name);
+  await unlessAborted(engineStatus(server.monitor), signal);
+  await unlessAborted(refuseShadowed(functions, server), signal);
+  const scratch = new Scratch(server, databases, preambleFor(transcript, server));
+  onScratch?.(databases.all);
   try {
-    return await scratch.use(() => new Replay(transcript, server, scratch, { ...options, patience }).run());
+    const steps = await scratch.use(
+      () => new Replay(transcript, server, scratch, { ...options, patience }).run(),
+      signal,
+    );
+    return steps.map((step) => ({ ...step, sql: step.sql && databases.restored(step.sql) }));
   } catch (error) {
     if (!(error instanceof EarlyTimeout) || patience >= MOST_PATIENCE) throw error;
     return replay(written, server, { ...options, patience: patience * 4 });
+  }
+}
+
+/** The monitor is in no database, so a name that the server can only take for a stored function gives this error. */
+async function refuseShadowed(functions: Admitted['functions'], { monitor }: Server): Promise<void> {
+  for (const { line, name } of functions) {
+    const outcome = await monitor.run(`DO ${/^\w+$/.test(name) ? name : quoteName(name)}(no_such_column)`);
+    if (outcome.status !== 'error' || outcome.code !== ER.NO_DB_ERROR)
+      throw new Refused([{ line, message: `Line ${line}: The server has a function ${name}() of its own.` }]);
   }
 }
 
@@ -72,10 +86,10 @@ class Replay {
   async run(): Promise<ServerStep[]> {
     const { script, purge } = this.transcript;
     const { patience, signal, onStep } = this.options;
-    await this.load(this.transcript.setup);
+    const database = await this.load(this.transcript.setup);
     if (purge?.value === 'lagging') await this.holdPurgeBack();
     for (const session of new Set(script.map((entry) => entry.session)))
-      this.connections.set(session, await this.scratch.connect());
+      this.connections.set(session, await this.scratch.connect(database));
 
     const sessions = new Sessions(this.connections, new WaitWatcher(this.server), patience, signal);
     const seconds = waitSeconds(script, patience);
@@ -89,18 +103,24 @@ class Replay {
     }
   }
 
-  private async load(setup: SetupStatement[]): Promise<void> {
+  /** Returns the database that the set-up ends in, where the sessions start. */
+  private async load(setup: SetupStatement[]): Promise<string | undefined> {
     const loader = await this.scratch.connect();
-    const run = (sql: string, action: string): ReturnType<Connection['rows']> =>
-      unlessAborted(loader.rows(sql, action), this.options.signal);
+    const run = loader.rows.bind(loader);
     for (const statement of setup) await run(statement.sql, `run the set-up at ${placeOfStatement(statement)}`);
     await run('COMMIT AND NO CHAIN NO RELEASE', 'commit the set-up');
     await run('UNLOCK TABLES', 'commit the set-up');
     // The simulation plans with exact statistics.
-    const tables = (await run('SHOW TABLES', 'list the tables')).map(([name]) => quoteName(name ?? ''));
+    const listing = `SELECT TABLE_SCHEMA, TABLE_NAME FROM information_schema.TABLES
+      WHERE TABLE_SCHEMA IN ('${this.scratch.databases.all.join("', '")}') AND TABLE_TYPE = 'BASE TABLE'`;
+    const tables = (await run(listing, 'list the tables')).map((names) =>
+      names.map((name) => quoteName(name ?? '')).join('.'),
+    );
     if (tables.length > 0) await run(`ANALYZE LOCAL TABLE ${tables.join()}`, 'analyze the tables');
+    const [[database] = []] = await run('SELECT DATABASE()', 'name the database');
     this.scratch.disconnect(loader);
     if (setup.some(({ sql }) => /^\W*(DELETE|UPDATE|REPLACE)|DUPLICATE\s+KEY/i.test(sql))) await this.awaitPurge();
+    return database ?? undefined;
   }
 
   /** Purge cannot pass a read view that is older than every step. */
@@ -144,23 +164,14 @@ class Replay {
     return awaitPurge(this.server.monitor, PURGE_MILLISECONDS, this.options.signal);
   }
 
-  private locks(): Promise<Lock[]> {
+  private locks(): Promise<ServerLock[]> {
     const names = new Map([...this.connections].map(([session, { id }]) => [id, session]));
-    return dataLocks(this.server.monitor, this.scratch.name, names);
+    return dataLocks(this.server.monitor, this.scratch.databases.all, names);
   }
 
   /** The server's latest log may be someone else's, since a deadlock of metadata locks writes none. */
   private async deadlockLog(): Promise<string | undefined> {
     const log = latestDeadlockIn(await engineStatus(this.server.monitor));
-    return log?.includes(this.scratch.name) ? log : undefined;
+    return log?.includes(this.scratch.databases.main) ? log : undefined;
   }
-}
-
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal?.reason);
-    if (signal?.aborted) abort();
-    signal?.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
-  });
 }

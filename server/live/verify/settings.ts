@@ -3,6 +3,7 @@ import type { ServerFacts } from '../server.js';
 import { isPlainMode } from './guard/variables.js';
 
 export const ISOLATION = 'transaction_isolation';
+const STATISTICS_EXPIRY = 'information_schema_stats_expiry';
 
 /** What a session can choose for itself, so a transcript's `-- @set` can be given to the server. */
 export const SESSION_OPTIONS = [
@@ -57,6 +58,8 @@ export function preambleFor({ options }: Transcript, server: ServerFacts): strin
     ['sql_mode', plainMode(server)],
     ['default_storage_engine', 'InnoDB'],
     ['default_tmp_storage_engine', 'InnoDB'],
+    // Otherwise a read of information_schema stores the statistics that it finds, of any database.
+    ...(server.variables.has(STATISTICS_EXPIRY) ? [[STATISTICS_EXPIRY, '0'] as const] : []),
     ...chosen,
   ]);
   const assignments = [...values].map(

@@ -3,7 +3,7 @@ import type { Statement } from '../../sql/ast/index.js';
 import { tablesOf } from '../../sql/index.js';
 import type { Transcript } from '../../transcript/model.js';
 import { expressionsIn } from './guard/nodes.js';
-import { isLockView } from './guard/statements.js';
+import { describesServer } from './guard/statements.js';
 
 export interface Mask {
   pattern: RegExp;
@@ -13,6 +13,8 @@ export interface Mask {
 const ABOUT_THE_SERVER = /^(CONNECTION_ID|DATABASE|SCHEMA|VERSION|(CURRENT_|SESSION_|SYSTEM_)?USER)$/;
 const REPORTS = new Set<Statement['kind']>([
   'show-variables',
+  'create-database',
+  'drop-database',
   'show-engine-status',
   'show-create-table',
   'analyze-table',
@@ -43,7 +45,7 @@ export function masksFor({ setup, script }: Transcript): Mask[] {
 export function reportsOnServer(statement: Statement | undefined): boolean {
   if (statement?.kind !== 'select') return statement !== undefined && REPORTS.has(statement.kind);
   return (
-    tablesOf(statement).some(isLockView) ||
+    tablesOf(statement).some(describesServer) ||
     expressionsIn(statement, 'system-variable').length > 0 ||
     expressionsIn(statement, 'call').some(({ name }) => ABOUT_THE_SERVER.test(name))
   );

@@ -1,4 +1,5 @@
 // The parts of CREATE TABLE and ALTER TABLE that bear on no lock, and so are not in the statement's tree.
+import type { Grammar } from '../../../dialect/index.js';
 import { parseStatement, type Token, tokenize } from '../../../sql/index.js';
 
 /** Each option, with the one value that it may have. */
@@ -11,26 +12,27 @@ const OPTIONS = new Map<string, { only?: string; fault: string }>([
   ['ENCRYPTION', { only: 'n', fault: "ENCRYPTION uses the server's keyring." }],
 ]);
 
-export function definitionFault(sql: string, version: number): string | undefined {
-  const tokens = tokenize(sql, version);
+export function definitionFault(sql: string, grammar: Grammar, databases: string[]): string | undefined {
+  const tokens = tokenize(sql, grammar);
   for (const [at, token] of tokens.entries()) {
     const [next, second] = [tokens[at + 1], tokens[at + 2]];
-    if (token.keyword === 'REFERENCES' && second?.keyword === '.') return otherSchemaFault(next?.value ?? '');
+    if (token.keyword === 'REFERENCES' && second?.keyword === '.' && !databases.includes(next?.value ?? ''))
+      return otherSchemaFault(next?.value ?? '');
     if (token.keyword === 'UNION' && (next?.keyword === '=' || (next?.keyword === '(' && second?.keyword !== 'SELECT')))
       return 'The UNION option names other tables.';
     const option = OPTIONS.get(token.keyword);
     const value = (next?.keyword === '=' ? second : next)?.value.toLowerCase();
-    if (option && value !== option.only && !isName(token, sql, version)) return option.fault;
+    if (option && value !== option.only && !isName(token, sql, grammar)) return option.fault;
   }
   return undefined;
 }
 
 /** A column may be called `engine`. Then the statement reads as well with the word in backticks. */
-function isName({ start, end, value }: Token, sql: string, version: number): boolean {
-  const { kind } = parseStatement(`${sql.slice(0, start)}\`${value}\`${sql.slice(end)}`, version);
+function isName({ start, end, value }: Token, sql: string, grammar: Grammar): boolean {
+  const { kind } = parseStatement(`${sql.slice(0, start)}\`${value}\`${sql.slice(end)}`, grammar);
   return kind === 'create-table' || kind === 'alter-table';
 }
 
 export function otherSchemaFault(database: string): string {
-  return `It names the database ${database}. Write table names without a database.`;
+  return `It names the database ${database}, which is not the transcript's own.`;
 }

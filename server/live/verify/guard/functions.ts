@@ -23,8 +23,11 @@ const HARMLESS = wordSet(`
   UTC_TIMESTAMP UUID UUID_SHORT UUID_TO_BIN VERSION WEEK WEEKDAY WEEKOFYEAR YEAR YEARWEEK
 `);
 
-export function functionFault(statement: Statement): string | undefined {
-  const name = expressionsIn(statement, 'call').find((call) => !HARMLESS.has(call.name))?.name;
+/** @param defined The transcript's own stored functions, in upper case. */
+export function functionFault(statement: Statement, defined: Set<string>): string | undefined {
+  // A CALL is of this kind too, and has no name. A name with a database can only be a stored function's.
+  const calls = expressionsIn(statement, 'call').filter((call) => call.name !== undefined && !call.database);
+  const name = calls.find((call) => !HARMLESS.has(call.name) && !defined.has(call.name.toUpperCase()))?.name;
   if (name === undefined) return undefined;
   if (name === 'LOAD_FILE') return "LOAD_FILE() reads the server's files.";
   if (/_LOCKS?$/.test(name)) return `${name}() works on named locks, which the whole server shares.`;

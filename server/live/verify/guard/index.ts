@@ -1,15 +1,27 @@
 // Nothing reaches a server unless it is on a list here: what is not known to stay in the scratch database is refused.
+import { type Grammar, grammarOf, mysql } from '../../../dialect/index.js';
 import type { Expression } from '../../../sql/ast/index.js';
 import { parseStatement } from '../../../sql/index.js';
 import type { SetupStatement, Transcript } from '../../../transcript/model.js';
+import { newScratchName } from '../scratch.js';
 import { SESSION_OPTIONS, unquoted } from '../settings.js';
+import { OwnDatabases } from './databases.js';
+import { statementsIn } from './nodes.js';
 import { statementFault } from './statements.js';
-import { withoutComments } from './text.js';
+import { withoutComments, withoutDefiner } from './text.js';
 import { optionFault, plainString, UserVariables } from './variables.js';
 
 export interface Refusal {
   line: number;
   message: string;
+}
+
+export interface Admitted {
+  /** As it may be sent. */
+  transcript: Transcript;
+  databases: OwnDatabases;
+  /** The stored functions that it creates or drops. A server's own function of the same name would come first. */
+  functions: { line: number; name: string }[];
 }
 
 const LISTED = 10;
@@ -26,11 +38,11 @@ export class Refused extends Error {
   }
 }
 
-/** The transcript as it may be sent to a server of this version. Throws `Refused`. */
-export function admit(transcript: Transcript, version: number): Transcript {
-  const { sent, refusals } = inspect(transcript, version);
+/** For a server of this version, in a new scratch database. Throws `Refused`. */
+export function admit(transcript: Transcript, version: number): Admitted {
+  const { refusals, ...admitted } = inspect(transcript, version);
   if (refusals.length > 0) throw new Refused(refusals);
-  return sent;
+  return admitted;
 }
 
 /** Before any connection is made, throws `Refused` for what no version would be sent. */
@@ -48,15 +60,15 @@ export function placeOfStatement({ line, included }: Pick<SetupStatement, 'line'
   return included ? `line ${line} (${included.path}, line ${included.line})` : `line ${line}`;
 }
 
-function inspect(transcript: Transcript, version: number): { sent: Transcript; refusals: Refusal[] } {
-  const plain = <T extends { sql: string }>(each: T): T => ({
-    ...each,
-    sql: withoutComments(each.sql, version) || NOTHING,
-  });
-  const setup = transcript.setup.map(plain);
-  const script = transcript.script.map((entry) => (entry.kind === 'statement' ? plain(entry) : entry));
-  const statements = [...setup, ...script.filter((entry) => entry.kind === 'statement')];
-  const around = { version, variables: variablesOf(statements, version) };
+function inspect(written: Transcript, version: number): Admitted & { refusals: Refusal[] } {
+  const grammar = grammarOf(mysql(version));
+  const plain = rewritten(written, (sql) => withoutDefiner(withoutComments(sql, grammar), grammar) || NOTHING);
+  const databases = new OwnDatabases(statementsOf(plain), grammar, newScratchName());
+  const transcript = rewritten(plain, (sql) => databases.renamed(sql));
+  const statements = statementsOf(transcript);
+  const { variables, functions } = survey(statements, grammar);
+  const defined = new Set(functions.map(({ name }) => name.toUpperCase()));
+  const around = { grammar, variables, databases: databases.all, functions: defined };
   const refusals: Refusal[] = [];
   const refuse = (at: Pick<SetupStatement, 'line' | 'included'>, fault: string | undefined): void => {
     if (fault) refusals.push({ line: at.line, message: `L${placeOfStatement(at).slice(1)}: ${fault}` });
@@ -64,24 +76,41 @@ function inspect(transcript: Transcript, version: number): { sent: Transcript; r
   for (const [name, setting] of transcript.options)
     if (SESSION_OPTIONS.includes(name)) refuse(setting, optionFault(name, unquoted(setting.value)));
   for (const statement of statements) refuse(statement, statementFault(statement.sql, around));
-  return { sent: { ...transcript, setup, script }, refusals: refusals.sort((a, b) => a.line - b.line) };
+  return { transcript, databases, functions, refusals: refusals.sort((a, b) => a.line - b.line) };
+}
+
+function rewritten(transcript: Transcript, rewrite: (sql: string) => string): Transcript {
+  const change = <T extends { sql: string }>(each: T): T => ({ ...each, sql: rewrite(each.sql) });
+  const script = transcript.script.map((entry) => (entry.kind === 'statement' ? change(entry) : entry));
+  return { ...transcript, setup: transcript.setup.map(change), script };
+}
+
+function statementsOf({ setup, script }: Transcript): SetupStatement[] {
+  return [...setup, ...script.filter((entry) => entry.kind === 'statement')];
 }
 
 /** A prepared text can assign the variable that another is prepared from, so this goes on until no text is new. */
-function variablesOf(statements: { sql: string }[], version: number): UserVariables {
+function survey(
+  statements: { line: number; sql: string }[],
+  grammar: Grammar,
+): Pick<Admitted, 'functions'> & { variables: UserVariables } {
   const variables = new UserVariables();
-  const sources: Expression[] = [];
+  const functions: Admitted['functions'] = [];
+  const sources: { line: number; text: Expression }[] = [];
   const seen = new Set<string>();
-  let fresh = statements.map(({ sql }) => sql);
-  while (fresh.length > 0) {
-    for (const sql of fresh) {
+  for (let fresh = statements; fresh.length > 0; ) {
+    for (const { line, sql } of fresh) {
       seen.add(sql);
-      const statement = parseStatement(sql, version);
-      if (sql.includes('@')) variables.note(statement);
-      if (statement.kind === 'prepare') sources.push(statement.text);
+      for (const { statement } of statementsIn(parseStatement(sql, grammar), sql)) {
+        if (sql.includes('@')) variables.note(statement);
+        if (statement.kind === 'prepare') sources.push({ line, text: statement.text });
+        if ((statement.kind === 'create-program' || statement.kind === 'drop-program') && statement.type === 'function')
+          functions.push({ line, name: statement.name.name });
+      }
     }
-    const texts = new Set(sources.flatMap((source) => variables.valuesOf(source).flatMap((v) => plainString(v) ?? [])));
-    fresh = [...texts].filter((sql) => !seen.has(sql));
+    fresh = sources
+      .flatMap(({ line, text }) => variables.valuesOf(text).map((value) => ({ line, sql: plainString(value) ?? '' })))
+      .filter(({ sql }) => !seen.has(sql));
   }
-  return variables;
+  return { variables, functions };
 }

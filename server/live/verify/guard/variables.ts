@@ -6,7 +6,8 @@ import { expressionsIn } from './nodes.js';
 const FREE = wordSet(`
   auto_increment_increment auto_increment_offset autocommit character_set_results
   eq_range_index_dive_limit explicit_defaults_for_timestamp foreign_key_checks
-  group_concat_max_len innodb_lock_wait_timeout innodb_strict_mode innodb_table_locks insert_id lc_time_names
+  group_concat_max_len cte_max_recursion_depth max_sp_recursion_depth
+  innodb_lock_wait_timeout innodb_strict_mode innodb_table_locks insert_id lc_time_names
   lock_wait_timeout max_execution_time net_read_timeout net_write_timeout optimizer_switch sql_auto_is_null sql_notes
   sql_quote_show_create sql_safe_updates sql_select_limit sql_warnings time_zone timestamp transaction_isolation
   transaction_read_only tx_isolation tx_read_only unique_checks wait_timeout
@@ -48,6 +49,11 @@ export class UserVariables {
   note(statement: Statement): void {
     for (const { name, value } of expressionsIn(statement, 'assign-variable')) this.add(name, value);
     if (statement.kind === 'select') for (const { name } of statement.into ?? []) this.add(name, undefined);
+    if (statement.kind === 'get-diagnostics')
+      for (const { target } of statement.items) this.add(target.name, undefined);
+    // The parameter may be OUT.
+    if (statement.kind === 'call')
+      for (const each of statement.args) if (each.kind === 'user-variable') this.add(each.name, undefined);
     if (statement.kind === 'set')
       for (const item of statement.items) if (item.kind === 'user') this.add(item.name, item.value);
   }
