@@ -31,6 +31,11 @@ export class SessionEnvironment implements Environment {
     return this.session.instance.database.name;
   }
 
+  noteRecall(): void {
+    const { actor } = this.session.instance.recorder;
+    if (actor) actor.recalls = true;
+  }
+
   systemVariable(written: string, global: boolean): TypedValue {
     const name = written.toLowerCase();
     const { instance, variables } = this.session;

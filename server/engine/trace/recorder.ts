@@ -1,7 +1,8 @@
-import type { IndexAddress } from '../catalog/schema.js';
+import type { IndexAddress, TableDefinition } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import type { Index } from '../storage/index-tree.js';
 import type { IndexRecord, Position } from '../storage/record.js';
+import type { Value } from '../values/index.js';
 import type { Extent, LockEnd, RecordMode } from './lock.js';
 import type { Deadlock, Execution, Lock, TraceEvent } from './trace.js';
 
@@ -21,6 +22,8 @@ export class Recorder {
   onRead: ReadListener | undefined;
   /** Hears of every consistent read. */
   onSnapshot: (() => void) | undefined;
+  /** Hears when AUTO_INCREMENT values are taken, and, with `given`, when a row brings its own. */
+  onCounter: ((table: TableDefinition, given?: Value) => void) | undefined;
 
   mark(type: 'started' | 'ended'): void {
     this.events.push({ type, actor: this.actor });

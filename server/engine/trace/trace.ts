@@ -103,6 +103,8 @@ export interface Execution {
   waits: Wait[];
   /** Something unmodelled came before it, so it may not be what a server does. */
   uncertain: boolean;
+  /** It used a value that its session keeps between statements, such as a user variable or LAST_INSERT_ID(). */
+  recalls?: true;
 }
 
 export interface DeadlockMember {

@@ -98,6 +98,8 @@ export interface Environment {
   lastInsertId: Value;
   rowCount: number;
   foundRows: number;
+  /** Told whenever a statement uses a user variable or one of those three, which earlier statements left. */
+  noteRecall?(): void;
   connectionId: number;
   database: string;
   /** How many values RAND() and UUID() have given. */

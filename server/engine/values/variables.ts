@@ -19,6 +19,7 @@ export function compileVariable(name: string, environment: Environment): Compile
   return {
     type,
     evaluate(frame) {
+      frame.environment.noteRecall?.();
       const held = frame.environment.userVariables.get(key);
       return held ? convert(held.value, held.type, type) : null;
     },

@@ -61,6 +61,7 @@ export class AutoIncrement {
   private *reserve(): Running<void> {
     yield* this.lock();
     const { table } = this;
+    this.context.recorder.onCounter?.(table.definition);
     const wanted = this.batches === 0 && this.rowCount ? this.rowCount : Math.min(2 ** this.batches, LARGEST_BATCH);
     this.batches++;
     this.rowsLeft ||= wanted;
@@ -88,7 +89,9 @@ export class AutoIncrement {
 export function noteAutoIncrementValue(context: InnoDbContext, table: Table, row: Row): void {
   const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
   const value = column && row[column.position];
-  if (value === undefined || value === null || (value as number) < table.nextAutoIncrement) return;
+  if (value === undefined || value === null) return;
+  context.recorder.onCounter?.(table.definition, value);
+  if ((value as number) < table.nextAutoIncrement) return;
   table.nextAutoIncrement = valueAbove(context, wholeNumber(value));
 }
 

@@ -51,13 +51,18 @@ const randomBytes: Build = (_, size) =>
     return Array.from({ length }, () => String.fromCharCode(scramble(draw(environment)) * 256)).join('');
   });
 
+function recalling(environment: Environment): Environment {
+  environment.noteRecall?.();
+  return environment;
+}
+
 /** With an argument, it sets what it returns from then on. */
 const lastInsertId: Build = ({ args }, source) => {
   const read = unsigned64(source);
   return {
     type: UNSIGNED_BIGINT,
     evaluate(frame) {
-      if (args.length === 0) return frame.environment.lastInsertId;
+      if (args.length === 0) return recalling(frame.environment).lastInsertId;
       const value = read(frame);
       frame.environment.lastInsertId = narrow(value ?? 0n);
       return value === null ? null : frame.environment.lastInsertId;
@@ -78,8 +83,8 @@ const DATABASE = reading(SYSTEM_TEXT, (environment) => environment.database);
 
 export const SESSION_FUNCTIONS: Definitions = {
   LAST_INSERT_ID: [0, 1, lastInsertId],
-  ROW_COUNT: reading(BIGINT, (environment) => environment.rowCount),
-  FOUND_ROWS: reading(BIGINT, (environment) => environment.foundRows),
+  ROW_COUNT: reading(BIGINT, (environment) => recalling(environment).rowCount),
+  FOUND_ROWS: reading(BIGINT, (environment) => recalling(environment).foundRows),
   CONNECTION_ID: reading(UNSIGNED_BIGINT, (environment) => environment.connectionId),
   DATABASE,
   SCHEMA: DATABASE,
