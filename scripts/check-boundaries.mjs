@@ -1,4 +1,4 @@
-// Holds every import in client/ and server/ against the layers of docs/architecture.md.
+// Holds every import in client/ and server/ against the layers of docs/architecture.md. Biome looks for circles.
 import { readdirSync, readFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { posix } from 'node:path';
@@ -11,7 +11,24 @@ const LAYERS = [
   'server/dialect/',
   'server/sql/',
   'server/transcript/',
-  'server/engine/',
+  'server/engine/errors.ts',
+  'server/engine/running.ts',
+  'server/engine/values/',
+  'server/engine/catalog/',
+  'server/engine/storage/',
+  'server/engine/trace/',
+  'server/engine/innodb/locks/',
+  'server/engine/innodb/transactions/',
+  'server/engine/innodb/context.ts',
+  'server/engine/innodb/rows/',
+  'server/engine/metadata/',
+  'server/engine/query/',
+  'server/engine/sessions/',
+  'server/engine/table-access/',
+  'server/engine/statements/',
+  'server/engine/programs/',
+  'server/engine/simulation/',
+  'server/engine/index.ts',
   'server/advice/',
   'server/placeholders/',
   'server/explore/',
@@ -24,6 +41,10 @@ const LAYERS = [
   'server/lsp/',
   'server/cli/',
 ];
+/** The only file of each of these folders that may be imported from outside it. */
+const ENTRANCES = { 'server/engine/': 'server/engine/index.ts', 'server/dialect/': 'server/dialect/index.ts' };
+/** What a folder may not know of, although it comes earlier. */
+const UNKNOWN_TO = { 'server/engine/innodb/': ['server/sql/', 'server/transcript/'] };
 const DOES_IO = ['server/lsp/', 'server/cli/', 'server/live/', 'client/extension/'];
 /** The libraries that only some folders may know of. */
 const CONFINED = {
@@ -54,6 +75,11 @@ export function violation(file, specifier) {
       ? undefined
       : 'the client knows only the protocol';
   }
+  for (const [folder, entrance] of Object.entries(ENTRANCES))
+    if (target.startsWith(folder) && !file.startsWith(folder) && target !== entrance) return `enter by ${entrance}`;
+  for (const [folder, unknown] of Object.entries(UNKNOWN_TO))
+    if (file.startsWith(folder) && within(target, unknown))
+      return `${folder} is told what it needs, and sees no syntax`;
   if (layerOf(file) < 0 || layerOf(target) < 0) return 'this is in no layer of the server';
   return layerOf(target) > layerOf(file)
     ? `${LAYERS[layerOf(target)]} comes after ${LAYERS[layerOf(file)]}`

@@ -10,6 +10,7 @@ import { DONE, WAITING } from '../statements/outcomes.js';
 import { runStatement } from '../statements/run-statement.js';
 import type { Database } from '../storage/database.js';
 import type { Execution, Outcome } from '../trace/trace.js';
+import { forkState } from './fork.js';
 
 /** The state that sessions start from. A simulation never changes it. */
 export interface StartingPoint {
@@ -42,6 +43,17 @@ export class Simulation {
   /** Whether it has a statement that has not ended, waiting or not. */
   isBusy(session: Session): boolean {
     return this.running.has(session);
+  }
+
+  /** Whether no statement is under way. One that is, is a generator, and those cannot be copied. */
+  get isBetweenStatements(): boolean {
+    return this.running.size === 0;
+  }
+
+  /** An independent simulation in the same state: open transactions, locks, settings and the trace so far. */
+  fork(): Simulation {
+    if (!this.isBetweenStatements) throw new Error('A simulation can be forked only between statements');
+    return forkState(this, this.instance.database);
   }
 
   /** Hands a statement to its idle session. Nothing runs until that session is advanced. */

@@ -1,10 +1,11 @@
 import { ER } from '../../base/server-errors.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
-import { parseStatement, placeholdersOf } from '../../sql/index.js';
+import { parseStatement, placeholdersOf, tablesOf } from '../../sql/index.js';
 import { SqlError } from '../errors.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
+import { lockRelatedTables } from '../table-access/open-table.js';
 import type { Outcome } from '../trace/trace.js';
 import { displayText, sqlLiteral } from '../values/index.js';
 import { DONE } from './outcomes.js';
@@ -22,8 +23,18 @@ export function* prepareText(
   if (statement.kind === 'prepare' || statement.kind === 'execute' || statement.kind === 'deallocate') {
     throw new SqlError(ER.UNSUPPORTED_PS, 'This command is not supported in the prepared statement protocol yet');
   }
+  yield* lockTablesTiedTo(frame.enter(statement));
   frame.session.prepared.set(name.toLowerCase(), sql);
   return DONE;
+}
+
+/** Preparing a change passes the locks on its own table, but waits for the tables that foreign keys tie to it. */
+function* lockTablesTiedTo(frame: StatementFrame): Running<void> {
+  const { statement, session, database } = frame;
+  const changes = statement.kind === 'insert' || statement.kind === 'update' || statement.kind === 'delete';
+  const [target] = changes && !session.lockedTables ? tablesOf(statement) : [];
+  const table = target && database.definition(target.name);
+  if (table) yield* lockRelatedTables(frame, table, 'statement');
 }
 
 /** The prepared text with its values written in, since the server plans it afresh for them. */

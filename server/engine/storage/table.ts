@@ -29,9 +29,10 @@ export class Table {
   }
 
   static empty(table: TableDefinition): Table {
+    for (const unchanging of [table, ...table.indexes, ...table.columns]) Object.freeze(unchanging);
     const parts = (table.partitioning?.names ?? [undefined]).map((partition) => ({
       name: partition,
-      indexes: table.indexes.map((index) => Index.empty({ table, index, partition })),
+      indexes: table.indexes.map((index) => Index.empty(Object.freeze({ table, index, partition }))),
     }));
     return new Table(table, parts, undefined);
   }

@@ -39,7 +39,7 @@ export function* openTable(
   // DDL may have replaced or dropped the table during the wait.
   const table = findTable(frame, name);
   if (table.definition.unmodelled) throw new Unmodelled(table.definition.unmodelled);
-  if (use === 'write' && !session.lockedTables) yield* lockRelatedTables(frame, table.definition);
+  if (use === 'write' && !session.lockedTables) yield* lockRelatedTables(frame, table.definition, 'transaction');
   if (frame.dialect.optimizer.sessionsOpenTablesAfresh && !session.openedTables.has(table.definition)) {
     session.openedTables.add(table.definition);
     table.rowCountWhenOpened = table.rowCount;
@@ -115,9 +115,9 @@ function unlockedRelative(frame: StatementFrame, table: TableDefinition): string
   return related.find(({ name }) => !held.some((lock) => lock.name === name))?.name;
 }
 
-function* lockRelatedTables(frame: StatementFrame, table: TableDefinition): Running<void> {
+export function* lockRelatedTables(frame: StatementFrame, table: TableDefinition, duration: Duration): Running<void> {
   if (!frame.dialect.locking.metadataLocksFollowForeignKeys) return;
   for (const { name, written } of relatedTables(frame, table, changesOf(frame.statement))) {
-    yield* lockDefinition(frame, name, written ? 'SHARED_WRITE' : 'SHARED_READ', 'related-table', 'transaction');
+    yield* lockDefinition(frame, name, written ? 'SHARED_WRITE' : 'SHARED_READ', 'related-table', duration);
   }
 }
