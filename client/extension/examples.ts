@@ -1,5 +1,5 @@
 /** Ways to get a first transcript on screen. Each opens an untitled copy, which can be edited freely. */
-import { commands, type QuickPickItem, Uri, ViewColumn, window, workspace } from 'vscode';
+import { commands, type QuickPickItem, QuickPickItemKind, Uri, ViewColumn, window, workspace } from 'vscode';
 import { OPEN_TRANSCRIPT_COMMAND } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
@@ -20,8 +20,35 @@ UPDATE account SET balance = 110 WHERE id = 1;
 COMMIT;
 `;
 
+/** From the simplest on. One that is not named here comes last. */
+const COURSE: Record<string, string[]> = {
+  'What one statement locks': [
+    'share-read-locks-absence',
+    'phantom-range-blocks-inserts',
+    'phantom-appears-rc',
+    'unindexed-update-locks-everything',
+    'unindexed-update-rc-releases',
+  ],
+  Deadlocks: [
+    'potential-opposite-order',
+    'check-then-insert',
+    'check-then-insert-fixed',
+    'update-missing-then-insert',
+    'update-missing-then-insert-fixed',
+    'foreign-key-check-then-update',
+    'placeholders',
+  ],
+  'Unique keys': [
+    'nulls-are-not-duplicates',
+    'duplicate-upsert-is-exclusive',
+    'duplicate-unique-insert',
+    'delete-then-two-inserts-rc',
+  ],
+};
+
 interface Example extends QuickPickItem {
-  text: string;
+  /** A heading has none. */
+  text?: string;
 }
 
 export function registerExamples({ context }: Host): void {
@@ -44,15 +71,25 @@ async function openExample(folder: Uri, name: unknown): Promise<void> {
     await commands.executeCommand('workbench.action.closeSidebar');
     return openTranscript((await readExample(folder, name)).text, ViewColumn.Two);
   }
-  const examples = Promise.all(EXAMPLE_NAMES.map((each) => readExample(folder, each)));
-  const chosen = await window.showQuickPick(examples, {
+  const chosen = await window.showQuickPick(listExamples(folder), {
     placeHolder: 'Open a copy of an example',
     matchOnDetail: true,
   });
-  if (chosen) await openTranscript(chosen.text);
+  if (chosen?.text) await openTranscript(chosen.text);
 }
 
-async function readExample(folder: Uri, name: string): Promise<Example> {
+function listExamples(folder: Uri): Promise<Example[]> {
+  const taught = Object.values(COURSE).flat();
+  const groups = { ...COURSE, 'Further on': EXAMPLE_NAMES.filter((name) => !taught.includes(name)) };
+  return Promise.all(
+    Object.entries(groups).flatMap(([label, names]) => [
+      { label, kind: QuickPickItemKind.Separator },
+      ...names.filter((name) => EXAMPLE_NAMES.includes(name)).map((name) => readExample(folder, name)),
+    ]),
+  );
+}
+
+async function readExample(folder: Uri, name: string): Promise<Example & { text: string }> {
   const text = new TextDecoder().decode(await workspace.fs.readFile(Uri.joinPath(folder, `${name}.sql`)));
   return { label: name, detail: /^-- (?!@)(.+)$/m.exec(text)?.[1], text };
 }

@@ -113,8 +113,11 @@ export class TimelineSurface {
         return this.apply(message.change);
       case 'manual':
         return commands.executeCommand(OPEN_MANUAL_COMMAND, message.section);
-      case 'command':
-        await commands.executeCommand(COMMANDS[message.command], this.subject.params?.uri, message.shape);
+      case 'command': {
+        const isOnLog = message.command === 'reproduce' || message.command === 'chooseSchema';
+        const args = isOnLog ? [this.subject.params?.uri, message.shape] : [];
+        await commands.executeCommand(COMMANDS[message.command], ...args);
+      }
     }
   }
 }

@@ -48,11 +48,28 @@ test('a deadlock is an error, and the verdict opens the timeline', async () => {
   await vscode.command('View: Toggle Panel Visibility');
 });
 
-test('a quick fix makes the warning of a deadlock in another order go', async () => {
+test("a hover's line numbers are links, and a finding's code opens its section of the manual", async () => {
+  await vscode.open('deadlock.sql');
+  const hover = vscode.page.locator('.monaco-hover:not(.hidden)');
+  await vscode.hover('VALUES (96)', 'Why:');
+  await hover.getByRole('link', { name: '13', exact: true }).first().click();
+  await expect.poll(() => vscode.cursorLine()).toBe(13);
+  await vscode.hover('VALUES (95)', 'blocked');
+  await hover.locator('a.code-link', { hasText: 'blocked' }).click();
+  const heading = vscode.webview.locator('h2#blocked');
+  await expect.poll(() => heading.evaluate((node) => Math.abs(node.getBoundingClientRect().top))).toBeLessThan(100);
+  await vscode.command('View: Close All Editors');
+});
+
+test('a quick fix tells its caveat, and then makes the warning of a deadlock in another order go', async () => {
   await vscode.open('orders.sql');
   await expect.poll(() => vscode.squiggles('warning')).toBeGreaterThan(0);
   await vscode.goToLine(11);
   await vscode.quickFix(/same order|one order/i);
+  const dialog = vscode.page.locator('.monaco-dialog-box');
+  expect(await dialog.locator('.dialog-message-detail').innerText()).toMatch(/\w+ \w+/);
+  expect(await vscode.codeLenses()).toEqual([containing('Can deadlock')]);
+  await dialog.getByRole('button', { name: 'Apply' }).click();
   await expect.poll(() => vscode.codeLenses()).toEqual([containing('No deadlock in any order')]);
   await expect.poll(() => vscode.squiggles('warning')).toBe(0);
 });
@@ -92,6 +109,9 @@ test('a new transcript, an example and the walkthrough each show a result at onc
   await vscode.command('LockLens: New Transcript');
   await expect.poll(() => vscode.lines()).toContainEqual(expect.stringMatching(/^UPDATE account.*wait/));
   await vscode.command('LockLens: Open Example');
+  const examples = vscode.page.locator('.quick-input-list .monaco-list-row:visible');
+  await expect.poll(() => examples.first().innerText()).toContain('share-read-locks-absence');
+  await vscode.page.keyboard.insertText('check-then-insert-fixed');
   await vscode.pick('check-then-insert-fixed');
   await expect.poll(() => vscode.codeLenses()).toEqual([containing('No deadlock in any order')]);
   await vscode.command('Welcome: Open Walkthrough');

@@ -23,7 +23,7 @@ it('explains a log with no record dumps, and draws who waits for whom', async ()
   await expect.poll(() => vscode.hints()).toContain('T2 waits for T1; the victim');
   await expect
     .poll(() => vscode.webview.locator('body').innerText())
-    .toMatch(/T1 and T2 waited for each other.*Missing: Record dumps/s);
+    .toMatch(/Likely cause: .*T1 and T2 waited for each other.*Missing: Record dumps/s);
   expect(await vscode.hover('(1) TRANSACTION', /Likely cause/)).toMatch(/check, then insert into a shared gap/);
 });
 
@@ -38,6 +38,7 @@ it('offers the upsert, which ends the deadlock', async () => {
   const line = Number(/Deadlock on line (\d+)/.exec((await vscode.codeLenses()).join())[1]);
   await vscode.goToLine(line);
   await vscode.quickFix('upsert');
+  await vscode.page.locator('.monaco-dialog-box').getByRole('button', { name: 'Apply' }).click();
   await expect.poll(async () => (await vscode.lines()).join('\n')).toContain('ON DUPLICATE KEY UPDATE');
   await vscode.goToLine(1);
   await expect.poll(async () => (await vscode.codeLenses()).join()).toMatch(/No deadlock in any order/);

@@ -1,60 +1,82 @@
-// Retakes the pictures of the README and the manual: npm run screenshots
+// Retakes the pictures of the README and the manual, at stock settings: npm run screenshots
+// With LOCKLENS_SHOTS=FOLDER it also saves each view there, light and dark, in a 1366 and an 800 pixel window.
+import { copyFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { ROOT } from './harness/code-server.js';
 import { example, openVsCode } from './harness/vscode.js';
 
-const SETTINGS = {
-  'workbench.activityBar.location': 'hidden',
-  'breadcrumbs.enabled': false,
-  'editor.scrollBeyondLastLine': false,
-  'editor.fontSize': 13,
-  'editor.lineHeight': 17,
-  'editor.occurrencesHighlight': 'off',
+const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+
+const FILES = {
+  'check-then-insert.sql': example('check-then-insert.sql'),
+  'phantom.sql': example('phantom-range-blocks-inserts.sql'),
+  'transfer.sql': example('potential-opposite-order.sql')
+    .replace('session A', 'session checkout')
+    .replace('session B', 'session refund'),
+  'deadlock.txt': read('docs/logs/deadlock.txt'),
+  'schema.sql': read('docs/logs/schema.sql'),
 };
 
-async function show(name, verdict, size, theme = 'dark') {
-  const vscode = await openVsCode({ files: { [name]: example(name) }, theme, size, settings: SETTINGS });
-  onTestFinished(() => vscode.close());
-  await vscode.open(name);
-  await vscode.command('View: Toggle Primary Side Bar Visibility');
-  await expect.poll(() => vscode.codeLenses()).toEqual([expect.stringMatching(verdict)]);
-  return vscode;
-}
+const PUBLISHED = {
+  'dark-answer': 'media/screenshots/editor.png',
+  'light-hover': 'docs/pictures/hover.png',
+  'light-log': 'docs/pictures/deadlock-log.png',
+};
 
-async function take(vscode, name) {
-  // Hovers and menus fade in.
-  await vscode.page.waitForTimeout(1500);
-  const { width, height } = vscode.page.viewportSize();
-  const titleBar = 35;
-  const clip = { x: 0, y: titleBar, width, height: height - titleBar };
-  await vscode.screenshot(join(ROOT, 'media/screenshots', name), { clip });
-}
+test.each(['dark', 'light'])('%s', { timeout: 900_000 }, async (theme) => {
+  const folder = process.env.LOCKLENS_SHOTS ?? mkdtempSync(join(tmpdir(), 'locklens-shots-'));
+  const vscode = await openVsCode({ files: FILES, theme, stock: true, size: { width: 1366, height: 768 } });
+  onTestFinished(async () => {
+    await vscode.close();
+    if (!process.env.LOCKLENS_SHOTS) rmSync(folder, { recursive: true });
+  });
+  const { page, webview } = vscode;
+  async function take(view) {
+    // Hovers and menus fade in.
+    await page.waitForTimeout(1500);
+    const name = `${theme}-${view}`;
+    await vscode.screenshot(join(folder, `${name}.png`));
+    if (PUBLISHED[name]) copyFileSync(join(folder, `${name}.png`), join(ROOT, PUBLISHED[name]));
+  }
 
-test('a deadlock, with its timeline', async () => {
-  const vscode = await show('check-then-insert.sql', /Deadlock on/, { width: 1180, height: 965 });
+  await vscode.open('phantom.sql');
+  await expect.poll(() => vscode.codeLenses()).toEqual([expect.stringContaining('any order')]);
+  await vscode.hover('SELECT', 'next-key');
+  await take('hover');
+
+  await vscode.open('check-then-insert.sql');
+  await vscode.hover('VALUES (96)', 'Fix:');
+  await take('deadlock-hover');
+  await page.mouse.move(0, 0);
   await vscode.command('LockLens: Show Timeline');
-  await vscode.webview.getByText('INSERT INTO child').first().waitFor();
-  const { mouse } = vscode.page;
-  const panel = await vscode.page.locator('.part.panel').boundingBox();
-  await mouse.move(600, panel.y);
-  await mouse.down();
-  await mouse.move(600, 474, { steps: 5 });
-  await mouse.up();
-  await mouse.move(1100, 200);
-  await take(vscode, 'editor.png');
-});
+  await webview.locator('.remedy.checked').first().waitFor();
+  await page.keyboard.press('ArrowUp');
+  await take('step');
+  await page.keyboard.press('ArrowDown');
+  await take('answer');
+  await webview
+    .getByRole('button', { name: /^Preview/ })
+    .first()
+    .click();
+  await take('preview');
 
-test('a hover', async () => {
-  const vscode = await show('phantom-range-blocks-inserts.sql', /any order/, { width: 900, height: 560 }, 'light');
-  await vscode.hover('SELECT', 'Why');
-  await take(vscode, 'hover.png');
-});
+  await vscode.open('transfer.sql');
+  await webview.getByRole('button', { name: 'Show the deadlock' }).click();
+  await webview.locator('.edges .in-cycle').first().waitFor();
+  await take('other-order');
 
-test('a deadlock in another order, with its fixes', async () => {
-  const vscode = await show('potential-opposite-order.sql', /Can deadlock/, { width: 900, height: 490 });
-  await vscode.goToLine(14);
-  await vscode.page.keyboard.press('Control+.');
-  await vscode.page.locator('.action-widget').waitFor();
-  await take(vscode, 'quick-fix.png');
+  await page.setViewportSize({ width: 800, height: 768 });
+  await take('800-answer');
+  for (const pane of ['Steps', 'Locks']) {
+    await webview.getByRole('tab', { name: pane }).click();
+    await take(`800-${pane.toLowerCase()}`);
+  }
+
+  await page.setViewportSize({ width: 1366, height: 768 });
+  await vscode.open('deadlock.txt');
+  await vscode.command('LockLens: Explain Deadlock Log');
+  await webview.getByRole('button', { name: /^Reproduce/ }).waitFor();
+  await take('log');
 });

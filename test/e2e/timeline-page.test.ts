@@ -62,8 +62,9 @@ it('can be stepped through by keyboard alone, and names each step for a screen r
   const { page, trouble, texts } = await openReport(fixture('opposite-order-in-turn'));
   await page.getByRole('combobox', { name: 'Order' }).waitFor();
   for (const key of ['Tab', 'ArrowDown']) await page.keyboard.press(key);
-  await page.getByRole('option', { selected: true, name: /^Step \d, session ., .*Deadlock/ }).waitFor();
-  for (const key of ['Tab', 'Home', 'ArrowDown', 'ArrowLeft']) await page.keyboard.press(key);
+  await page.getByRole('option', { selected: true, name: /^Line \d+, session ., .*Deadlock/ }).waitFor();
+  await page.getByRole('listbox').focus();
+  for (const key of ['Home', 'ArrowDown', 'ArrowLeft']) await page.keyboard.press(key);
   await expect.poll(() => texts('.headline')).toEqual([expect.stringMatching(/^[AB] (gets|writes)/)]);
   expect(await page.getByRole('listbox').getAttribute('aria-activedescendant')).toBe('row-1');
   expect(trouble).toEqual([]);
@@ -75,12 +76,13 @@ it.each(examples)('%s is nowhere cut off at the side, in a panel or in a narrow 
   const { page, trouble } = await openReport(join(ROOT, 'examples', name));
   const overflowing = () =>
     page
-      .locator('html, .lanes, .details, .strip-lines, .lock, .cell')
+      .locator('html, .lead, .lanes, .details, .strip-lines, .lock, .cell')
       .evaluateAll((boxes) => boxes.filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.className));
   await page.locator('.lock-table').waitFor();
   for (const size of [
     { width: 1050, height: 260 },
     { width: 560, height: 800 },
+    { width: 480, height: 230 },
   ]) {
     await page.setViewportSize(size);
     await expect.poll(overflowing).toEqual([]);

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { openVsCode } from './harness/vscode.js';
+import { example, openVsCode } from './harness/vscode.js';
 
 const fixture = (name) => readFileSync(new URL(`../fixtures/timeline/${name}.sql`, import.meta.url), 'utf8');
 
@@ -17,11 +17,47 @@ beforeAll(async () => {
     files: {
       'phantom.sql': fixture('phantom-range-blocks-inserts'),
       'transfer.sql': fixture('opposite-order-in-turn'),
+      'deadlock.sql': example('update-missing-then-insert.sql'),
       'migration.sql': 'ALTER TABLE accounts ADD COLUMN note text;\n',
     },
+    size: { width: 1366, height: 768 },
   });
 });
 afterAll(() => vscode?.close());
+
+it('takes the arrow keys as soon as it opens', async () => {
+  await vscode.open('deadlock.sql');
+  await vscode.editor.locator('.codelens-decoration a', { hasText: 'Deadlock on line' }).click();
+  await expect.poll(chosen).toMatch(/Deadlock/);
+  await vscode.page.keyboard.press('ArrowUp');
+  await expect.poll(chosen).toMatch(/^24\b.*waits for A/s);
+  await vscode.page.keyboard.press('ArrowDown');
+  await expect.poll(chosen).toMatch(/Deadlock/);
+});
+
+it('shows the cause and every checked fix, with its caveat, in the panel as it opens', async () => {
+  await expect.poll(() => text('.cause')).toMatch(/^Cause: A and B each lock the gap \(10, 20\)/);
+  await expect.poll(() => texts('.remedy.checked .caveat')).not.toEqual([]);
+  const hidden = await vscode.webview
+    .locator('.cause, .remedy.checked')
+    .evaluateAll((nodes) => nodes.filter((node) => node.getBoundingClientRect().bottom > innerHeight).length);
+  expect(hidden).toBe(0);
+  await vscode.webview.locator('.cause').getByRole('button', { name: '16' }).click();
+  await expect.poll(() => vscode.cursorLine()).toBe(16);
+});
+
+it('previews a fix, applies it, and lets Undo take it back', async () => {
+  await row('Deadlock').click();
+  await vscode.webview.getByRole('button', { name: /^Preview: .*upsert/ }).click();
+  await expect.poll(() => text('.preview ins')).toContain('ON DUPLICATE KEY UPDATE');
+  expect((await vscode.lines()).join()).not.toContain('ON DUPLICATE');
+  await vscode.webview.getByRole('button', { name: /^Apply: .*upsert/ }).click();
+  await expect.poll(async () => (await vscode.lines()).join()).toContain('ON DUPLICATE KEY UPDATE');
+  await expect.poll(() => text('.verdict')).toMatch(/no deadlock in any order/i);
+  expect(await texts('.answer')).toEqual([]);
+  await vscode.page.keyboard.press('Control+z');
+  await expect.poll(() => text('.verdict')).toMatch(/Deadlock: B is rolled back/);
+});
 
 it('says what to do when the file is no transcript', async () => {
   await vscode.open('migration.sql');
@@ -55,7 +91,7 @@ it('says why a lock is there, and leads to its line', async () => {
   await vscode.webview.locator('.mark button', { hasText: 'insert 101' }).waitFor();
   await vscode.webview.locator('.mark button', { hasText: 'X next-key' }).click();
   await expect.poll(() => text('.why')).toMatch(/Why.*Stops.*between 90 and 102/s);
-  await vscode.webview.getByRole('button', { name: 'Go to line 7' }).click();
+  await vscode.webview.locator('.why').getByRole('button', { name: 'line 7' }).click();
   await expect.poll(() => vscode.cursorLine()).toBe(7);
 });
 

@@ -26,8 +26,18 @@ const SETTINGS = {
 
 export const example = (name) => readFileSync(join(ROOT, 'examples', name), 'utf8');
 
-/** `files` maps names to texts, and becomes the open folder. With `web`, the extension runs in the browser. */
-export async function openVsCode({ files = {}, theme = 'dark', settings = {}, web = false, size = {} } = {}) {
+/**
+ * `files` maps names to texts, and becomes the open folder. With `web`, the extension runs in the browser.
+ * With `stock`, the settings are those of a new user.
+ */
+export async function openVsCode({
+  files = {},
+  theme = 'dark',
+  settings = {},
+  web = false,
+  stock = false,
+  size = {},
+} = {}) {
   const home = mkdtempSync(join(tmpdir(), 'locklens-e2e-'));
   const folder = join(home, 'transcripts');
   mkdirSync(folder);
@@ -35,7 +45,7 @@ export async function openVsCode({ files = {}, theme = 'dark', settings = {}, we
   const server = await startCodeServer(
     home,
     {
-      ...SETTINGS,
+      ...(stock ? { 'workbench.startupEditor': 'none' } : SETTINGS),
       'workbench.colorTheme': THEMES[theme],
       ...settings,
     },
