@@ -4,6 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startMysql } from '../mysql-server.mjs';
 import { editsToHints, startToFirstHints } from './editor.mjs';
+import { importRuns, SESSIONS } from './import.mjs';
 import { collectGarbage, command, median, milliseconds, quantile, repeat } from './measure.mjs';
 import { Analyzer, parseAddress, readTranscript, replay, search, stepsJson, withServer } from './product.mjs';
 import { threeTransactions, twoTransactions } from './search-workloads.mjs';
@@ -140,7 +141,15 @@ async function searches() {
   }
 }
 
-const PARTS = { small, typing, large, growth, start, searches };
+async function importing() {
+  const runs = await importRuns(5);
+  const time = median(runs.map((run) => run.ms));
+  report('`import` of a table of a million rows', ms(time), '10 s', time < 10_000);
+  const slow = quantile(await editsToHints(runs[0].stdout + SESSIONS, 200), 0.95);
+  report('Edit to hints, after what it wrote', `95% under ${ms(slow)}`, '30 ms', slow < 30);
+}
+
+const PARTS = { importing, small, typing, large, growth, start, searches };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   if (chosen.some((name) => !Object.hasOwn(PARTS, name)))

@@ -5,11 +5,11 @@ import { bundle, ROOT } from '../bundles.mjs';
 
 const contents = `
 export { stepsJson } from './server/advice/json.js';
-export { Analyzer } from './server/analysis.js';
+export { Analyzer } from './server/analysis/index.js';
 export { search } from './server/explore/index.js';
-export { parseAddress } from './server/replay/address.js';
-export { replay } from './server/replay/replay.js';
-export { withServer } from './server/replay/server.js';
+export { parseAddress } from './server/live/address.js';
+export { replay } from './server/live/verify/replay.js';
+export { withServer } from './server/live/server.js';
 export { readTranscript } from './server/transcript/index.js';`;
 const outfile = join(ROOT, '.cache/bench/product.js');
 await bundle('api', {

@@ -28,6 +28,10 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<Command> }> = 
     summary: 'Run a transcript on your own server, and compare it with the simulation',
     load: () => import('./commands/verify.js'),
   },
+  import: {
+    summary: "Write a set-up with your database's tables, statistics and a sample of rows",
+    load: () => import('./commands/import.js'),
+  },
   lsp: { summary: 'Start the language server, for other editors', load: () => import('./commands/lsp.js') },
 };
 

@@ -33,12 +33,7 @@ export const SHARED_HELP = `  --server VERSION   5.6, 5.7, 8.0, 8.4 (the default
 
 /** Reads the flags that every command has, and its own. Throws UsageError. */
 export function parseOptions(args: string[], ownFlags: FlagSpecs = {}): Options {
-  const specs = { ...SHARED_FLAGS, ...ownFlags };
-  // Strict mode has the same checks, but its messages speak of Node's API.
-  const { values, positionals, tokens } = parseArgs({ args, options: specs, strict: false, tokens: true });
-  for (const token of tokens) {
-    if (token.kind === 'option') checkFlag(token, specs);
-  }
+  const { values, positionals } = parseFlags(args, { ...SHARED_FLAGS, ...ownFlags });
   const [server, isolation, encoding] = [values.server, values.isolation, values.encoding].map((value) =>
     typeof value === 'string' ? value : undefined,
   );
@@ -52,6 +47,16 @@ export function parseOptions(args: string[], ownFlags: FlagSpecs = {}): Options 
     encoding,
     flags: values,
   };
+}
+
+/** For a command that reads no files. Throws UsageError. */
+export function parseFlags(args: string[], specs: FlagSpecs): { values: Options['flags']; positionals: string[] } {
+  // Strict mode has the same checks, but its messages speak of Node's API.
+  const { values, positionals, tokens } = parseArgs({ args, options: specs, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind === 'option') checkFlag(token, specs);
+  }
+  return { values, positionals };
 }
 
 function checkFlag(

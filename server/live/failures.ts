@@ -4,6 +4,8 @@ import { type Address, placeOf } from './address.js';
 /** The server did not accept the user and password. */
 export class LoginError extends Error {}
 
+export class PrivilegeError extends Error {}
+
 /** The server offers no TLS, or none that could be agreed on. */
 export class TlsError extends Error {}
 
@@ -45,6 +47,9 @@ export function connectFailure({ code = '', errno = 0, message }: DriverError, a
   }
   if (errno === ER.SECURE_TRANSPORT_REQUIRED)
     return new Error(`The server at ${place} requires TLS. Add ?ssl-mode=VERIFY_IDENTITY to the URL.`);
+  // To hide which users exist, a server answers for an unknown one as if it had some plugin, loaded or not.
+  if (/^Plugin '\w+' is not loaded/.test(message))
+    return new LoginError(`The server at ${place} has no user ${address.user}, or not that user's plugin. ${message}.`);
   if (code === 'HANDSHAKE_NO_SSL_SUPPORT') return new TlsError(`Cannot connect to ${place}: it does not offer TLS.`);
   if (code === 'HANDSHAKE_SSL_ERROR') return new TlsError(`Cannot connect to ${place} with TLS: ${message}`);
   // The driver does not keep this error's code.
@@ -72,9 +77,6 @@ export function statementFailure(action: string, { code, message }: { code: numb
     return new Error(
       `The server refused to ${action}. With its binary log on, a trigger or function needs SUPER, or log_bin_trust_function_creators = ON.`,
     );
-  if (lacksPrivilege(code))
-    return new Error(
-      `The user lacks a privilege to ${action}. ${answer}\nVerifying needs ALL ON \`locklens\\_%\`.* and PROCESS ON *.*.`,
-    );
+  if (lacksPrivilege(code)) return new PrivilegeError(`The user lacks a privilege to ${action}. ${answer}`);
   return new Error(`The server failed to ${action}. ${answer}`);
 }

@@ -1,8 +1,10 @@
 import type { KeyPairKeyObjectResult } from 'node:crypto';
 import type { Connection } from 'vscode-languageserver';
-import { type Address, parseAddress } from '../live/address.js';
+import { parseAddress } from '../live/address.js';
 import { LoginError } from '../live/failures.js';
 import {
+  IMPORT_REQUEST,
+  type ImportParams,
   type LiveFailure,
   type Login,
   VERIFY_KEY_REQUEST,
@@ -11,14 +13,8 @@ import {
   type VerifyParams,
 } from '../protocol/verify.js';
 import { finishBeforeExit } from './exit.js';
-import { verifyDocument } from './verify.js';
+import { type LiveContext, verifyDocument } from './verify.js';
 import type { Workspace } from './workspace.js';
-
-export interface LiveContext {
-  address: Address;
-  signal: AbortSignal;
-  onProgress(done: number, all: number): void;
-}
 
 const KEY_BYTES = 256;
 
@@ -57,6 +53,10 @@ export function answerLiveRequests(connection: Connection, workspace: Workspace)
 
   connection.onRequest(VERIFY_KEY_REQUEST, () => envelope.publicKey());
   answer<VerifyParams>(VERIFY_REQUEST, ({ uri }, context) => verifyDocument(workspace, uri, context));
+  answer<ImportParams>(IMPORT_REQUEST, async ({ tables, withRows }, { address, ...hooks }) => {
+    const { importSetUp } = await import('../live/import/index.js');
+    return importSetUp(address, { ...hooks, names: tables, rows: withRows ? undefined : 0 });
+  });
   return stop;
 }
 

@@ -1,11 +1,16 @@
 import { type AnalyzedDocument, rangeOf } from '../features/analyzed.js';
 import { NO_TRANSCRIPT } from '../features/timeline/index.js';
-import { placeOf } from '../live/address.js';
+import { type Address, placeOf } from '../live/address.js';
 import { conclusion, differenceLines, stepLines } from '../live/verify/account.js';
 import type { Verification } from '../live/verify/index.js';
 import type { VerifyResult } from '../protocol/verify.js';
-import type { LiveContext } from './live.js';
 import type { Workspace } from './workspace.js';
+
+export interface LiveContext {
+  address: Address;
+  signal: AbortSignal;
+  onProgress(done: number, all: number): void;
+}
 
 const COLUMNS = 80;
 

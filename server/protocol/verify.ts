@@ -38,9 +38,20 @@ export type VerifyResult =
     }
   | LiveFailure;
 
+/** The set-up, and what the user must know of it, as plain text. */
+export type ImportResult = { text: string; notes: string[] } | LiveFailure;
+
+export interface ImportParams extends Login {
+  /** None stands for all. */
+  tables: string[];
+  withRows: boolean;
+}
+
 /** → a public RSA key, as PEM. */
 export const VERIFY_KEY_REQUEST = 'locklens/verifyKey';
 /** `VerifyParams` → `VerifyResult`. A cancelled one answers once its scratch database is dropped. */
 export const VERIFY_REQUEST = 'locklens/verify';
+/** `ImportParams` → `ImportResult`. */
+export const IMPORT_REQUEST = 'locklens/import';
 /** From the server, with `{ done, all }`: how far the running request is. */
 export const VERIFY_PROGRESS_NOTIFICATION = 'locklens/verifyProgress';

@@ -6,7 +6,7 @@ import { admit, Refused } from '../../server/live/verify/guard/index.js';
 import { masksFor } from '../../server/live/verify/volatile.js';
 import { readTranscript } from '../../server/transcript/index.js';
 
-export const DUMP = readFileSync(new URL('../fixtures/replay/dump.sql', import.meta.url), 'utf8');
+export const DUMP = readFileSync(new URL('../fixtures/live/dump.sql', import.meta.url), 'utf8');
 export const TABLE =
   'CREATE TABLE t (id int PRIMARY KEY, n int, KEY n (n));\nINSERT INTO t VALUES (10, 1), (20, 2), (30, 3);\n';
 

@@ -3,6 +3,7 @@ import type { ServerOptions } from '../../engine/index.js';
 import type { Transcript } from '../../transcript/model.js';
 import { unlessAborted } from '../abort.js';
 import type { Address } from '../address.js';
+import { PrivilegeError } from '../failures.js';
 import { type Server, withServer } from '../server.js';
 import { type ComparedStep, Comparison } from './compare.js';
 import { expectationFor, purgesIn } from './expectation.js';
@@ -33,7 +34,13 @@ export async function verify(transcript: Transcript, address: Address, options: 
   refuseEarly(transcript);
   if (transcript.script.length === 0)
     throw new Error('There is no step to verify. Put statements under a line such as "-- @session A".');
-  return withServer(address, (server) => verifyOn(server, transcript, options), options.signal);
+  return withServer(address, (server) => verifyOn(server, transcript, options), options.signal).catch(
+    (error: unknown) => {
+      if (error instanceof PrivilegeError)
+        error.message += '\nVerifying needs ALL ON `locklens\\_%`.* and PROCESS ON *.*.';
+      throw error;
+    },
+  );
 }
 
 async function verifyOn(server: Server, written: Transcript, options: VerifyOptions): Promise<Verification> {
