@@ -26,6 +26,10 @@ export const GRAMMAR = {
   /** FOR SHARE, OF, NOWAIT and SKIP LOCKED. */
   lockingClauseOptions: { mysql: 80001 },
   commonTableExpressions: { mysql: 80001 },
+  jsonTable: { mysql: 80004 },
+  lateralTables: { mysql: 80014 },
+  /** And MEMBER OF. */
+  multiValuedIndexes: { mysql: 80017 },
   /** Row aliases in upserts, and VALUES ROW(). */
   rowAliases: { mysql: 80019 },
   /** Before them, a hint is a plain comment. */

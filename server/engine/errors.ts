@@ -1,4 +1,3 @@
-import { limitMessage } from '../base/limits.js';
 import { ER } from '../base/server-errors.js';
 
 /** An error that the real server would send to its client. */
@@ -23,13 +22,10 @@ export class Unmodelled {
   }
 }
 
-export class TooManyRows extends Unmodelled {
-  constructor() {
-    super('so many rows');
-  }
-
+/** The statement was stopped for doing too much, so what it would have done is as unknown as if it were unmodelled. */
+export class LimitReached extends Unmodelled {
   override get message(): string {
-    return limitMessage('rows');
+    return this.what;
   }
 }
 

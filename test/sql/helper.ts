@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { grammarOf, mysql } from '../../server/dialect/index.js';
 import { parseStatement, printExpression } from '../../server/sql/index.js';
-import { printQuery, printSource } from '../../server/sql/print/query.js';
+import { printQuery, printSource } from '../../server/sql/print/expression.js';
 
 export const MYSQL_56 = grammarOf(mysql(50624));
 export const MYSQL_57 = grammarOf(mysql(50729));

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { tokenize } from '../../server/sql/index.js';
-import { printQuery } from '../../server/sql/print/query.js';
+import { printQuery } from '../../server/sql/print/expression.js';
 import { column, fixture, literal, MYSQL_56, MYSQL_57, MYSQL_84, MYSQL_97, outline, read } from './helper.js';
 
 const named = (name) => ({ kind: 'table', table: { name } });

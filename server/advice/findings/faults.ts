@@ -30,8 +30,11 @@ export function statementErrors({ trace }: Subject): Finding[] {
 
 export function unsupported({ trace }: Subject): Finding[] {
   const executions = executionsOf(trace);
+  const limitsTold = new Set<string>();
   return executions.flatMap(({ outcome, entry, statement }, position) => {
     if (outcome.status !== 'unsupported') return [];
+    if (outcome.limit)
+      return limitsTold.size < limitsTold.add(outcome.message).size ? finding('limit', entry, outcome.message) : [];
     if (statement?.kind === 'unmodelled' && statement.harmless) {
       return finding('unsupported', entry, `${outcome.message} It takes no locks, so the rest is not affected.`, {
         severity: 'info',

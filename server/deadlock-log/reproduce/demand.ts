@@ -132,6 +132,7 @@ class DemandReader {
   }
 
   private from(source: TableSource): void {
+    if (source.kind === 'json-table') return;
     if (source.kind === 'derived') {
       this.query(source.query);
     } else if (source.kind === 'join') {

@@ -1,5 +1,5 @@
 import type { Running } from '../running.js';
-import { Progress, type ResumableFrame } from '../values/index.js';
+import { type Frame, Progress } from '../values/index.js';
 
 /** Thrown by an expression that cannot go on until `work` is done, which may mean waiting for a lock. */
 export class Pending {
@@ -10,15 +10,15 @@ export class Pending {
   ) {}
 }
 
-/** The result of `work`, which is started once for this evaluation of `part`. Only `settle` may be the caller's caller. */
-export function awaited<Result>(frame: ResumableFrame, part: object, work: () => Running<Result>): Result {
+/** The result of `work`, which is started once for this evaluation of `part`. It must run under `settle`. */
+export function awaited<Result>(frame: Frame, part: object, work: () => Running<Result>): Result {
   return (frame.progress as Progress).resultOf(part, () => {
     throw new Pending(work(), part);
   });
 }
 
 /** Computes something that can pause: does the work that it asks for, and lets it go on from where it stood. */
-export function* settle<Result>(frame: ResumableFrame, compute: () => Result): Running<Result> {
+export function* settle<Result>(frame: Frame, compute: () => Result): Running<Result> {
   const progress = new Progress();
   for (;;) {
     let pending: Pending;

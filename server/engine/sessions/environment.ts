@@ -1,4 +1,5 @@
 import type { Dialect } from '../../dialect/index.js';
+import type { WorkBudget } from '../budget.js';
 import { Unmodelled } from '../errors.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import { BIGINT, type Environment, type TypedValue, type Value } from '../values/index.js';
@@ -12,6 +13,7 @@ const DRAWS_FOR_A_SESSION = 2 ** 24;
 /** What a session's expressions can read. It holds no closure, so that a fork can copy it. */
 export class SessionEnvironment implements Environment {
   readonly dialect: Dialect;
+  readonly budget: WorkBudget;
   readonly userVariables = new Map<string, TypedValue>();
   strict = false;
   lastInsertId: Value = 0;
@@ -24,6 +26,7 @@ export class SessionEnvironment implements Environment {
     readonly connectionId: number,
   ) {
     this.dialect = session.instance.dialect;
+    this.budget = session.instance.budget;
     this.draws = session.instance.loading ? 0 : connectionId * DRAWS_FOR_A_SESSION;
   }
 

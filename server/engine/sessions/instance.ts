@@ -1,5 +1,6 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode } from '../../transcript/model.js';
+import { WorkBudget } from '../budget.js';
 import { LockTable } from '../innodb/locks/lock-table.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import { Transactions } from '../innodb/transactions/transactions.js';
@@ -11,6 +12,7 @@ import type { Variables } from './variables.js';
 /** One simulated server: what its sessions share. */
 export class SharedState<Session extends Waiter> {
   readonly recorder = new Recorder();
+  readonly budget = new WorkBudget(this.recorder.events);
   readonly locks: LockTable;
   readonly metadata: MetadataLocks;
   readonly transactions: Transactions;

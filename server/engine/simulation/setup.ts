@@ -1,4 +1,3 @@
-import { LIMITS, limitMessage } from '../../base/limits.js';
 import type { Problem, SetupStatement, Transcript } from '../../transcript/model.js';
 import { ISOLATION, isolationValue } from '../sessions/variables.js';
 import { Database } from '../storage/database.js';
@@ -54,8 +53,10 @@ function load(statements: SetupStatement[], { dialect, globals }: Configuration)
     const isolation = session.isolation;
     const execution = simulation.start({ kind: 'statement', session: LOADER, sql, line, span });
     simulation.settle();
-    if (simulation.instance.database.rowsInserted > LIMITS.rows) {
-      remarks.push({ code: 'limit', severity: 'error', message: limitMessage('rows'), statement });
+    const { outcome } = execution;
+    // Each later statement could run as long, and would meet tables that lack their rows.
+    if (outcome.status === 'unsupported' && outcome.limit) {
+      remarks.push({ code: 'limit', severity: 'error', message: outcome.message, statement });
       break;
     }
     const forItselfAlone =

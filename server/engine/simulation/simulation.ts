@@ -60,6 +60,7 @@ export class Simulation {
   start(entry: SessionStatement): Execution {
     const session = this.session(entry.session);
     const statement = readStatement(entry.sql, this.instance.dialect);
+    this.instance.budget.startStatement();
     session.execution = this.announce(entry, statement, WAITING);
     this.running.set(session, runStatement(statement, session));
     this.instance.ready.add(session);

@@ -1,8 +1,8 @@
-import { LIMITS } from '../../base/limits.js';
+import { LIMITS, limitMessage } from '../../base/limits.js';
 import { ER } from '../../base/server-errors.js';
 import type { InsertStatement } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
-import { SqlError, TooManyRows } from '../errors.js';
+import { LimitReached, SqlError } from '../errors.js';
 import { AutoIncrement } from '../innodb/rows/auto-increment.js';
 import { DuplicateKey } from '../innodb/rows/index-entries.js';
 import { lookUp } from '../innodb/rows/look-up.js';
@@ -50,7 +50,8 @@ class Insertion {
     frame.transaction.overwritesDuplicates = statement.replace || this.upsert !== undefined;
     let affected = 0;
     for (let row = yield* rows.next(); row; row = yield* rows.next()) {
-      if (++frame.instance.database.rowsInserted > LIMITS.rows) throw new TooManyRows();
+      if (++frame.instance.database.rowsInserted > LIMITS.rows) throw new LimitReached(limitMessage('rows'));
+      frame.instance.budget.keepRow(row);
       try {
         affected += yield* this.insertOne(row);
       } catch (error) {

@@ -1,6 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import type { Statement } from '../../sql/ast/index.js';
-import { BACK_OFF, SqlError, Unmodelled } from '../errors.js';
+import { BACK_OFF, LimitReached, SqlError, Unmodelled } from '../errors.js';
 import type { Running } from '../running.js';
 import type { Session } from '../sessions/session.js';
 import type { Outcome } from '../trace/trace.js';
@@ -44,7 +44,7 @@ function undo(session: Session, error: SqlError | Unmodelled, mark: number): voi
 function failure({ instance }: Session, error: SqlError | Unmodelled): Outcome {
   if (error instanceof SqlError) return { status: 'error', code: error.code, message: error.message };
   instance.uncertain ||= !error.harmless;
-  return { status: 'unsupported', message: error.message };
+  return { status: 'unsupported', message: error.message, ...(error instanceof LimitReached && { limit: true }) };
 }
 
 function finish(session: Session): void {

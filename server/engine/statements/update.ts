@@ -102,6 +102,7 @@ class Updater {
       if (!value) continue;
       const given = value.pauses ? yield* settle(frame, () => value.evaluate(frame)) : value.evaluate(frame);
       after[field.column.position] = storeValue(given, value.type, field.column, options);
+      this.state.budget.keepValue(given);
     }
     return after;
   }

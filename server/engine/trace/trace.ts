@@ -11,7 +11,8 @@ export type Outcome =
   | { status: 'ok'; affected: number }
   | { status: 'error'; code: number; message: string }
   | { status: 'waiting' }
-  | { status: 'unsupported'; message: string };
+  /** `limit`: the statement is modelled, but was stopped at a limit of work. */
+  | { status: 'unsupported'; message: string; limit?: true };
 
 /** How a statement read one table, and why. */
 export interface PlanNote {

@@ -40,6 +40,11 @@ import {
 export const MAX_STRING_LENGTH = 64 * 1024 * 1024;
 
 export function compileCast(source: Compiled, spec: TypeSpecification, dialect: Dialect): Compiled {
+  if (spec.array) {
+    const use =
+      'Use of CAST( .. AS .. ARRAY) outside of functional index in CREATE(non-SELECT)/ALTER TABLE or in general expressions';
+    throw new SqlError(ER.NOT_SUPPORTED_YET, `This version of MySQL doesn't yet support '${use}'`);
+  }
   if (spec.name === 'signed' || spec.name === 'unsigned') return toWhole(source, spec.name === 'unsigned');
   if (['char', 'varchar', 'binary'].includes(spec.name)) return toCharacters(source, spec, dialect);
   const type = resolveType(spec, {}, dialect);

@@ -7,7 +7,6 @@ import { compileCast, compileCollate } from './cast.js';
 import { checkConstant } from './constant-checks.js';
 import { compileBranches } from './functions/control.js';
 import { compileCall, isDeterministic } from './functions/index.js';
-import { resumable } from './index.js';
 import { compileDateAddition } from './intervals.js';
 import { compileLike } from './like.js';
 import { literalValue } from './literals.js';
@@ -24,6 +23,7 @@ import {
   negate,
   type Tuple,
 } from './predicates.js';
+import { resumable } from './progress.js';
 import { connectionText, NULL_TYPE } from './types.js';
 import { compileAssignment, compileVariable } from './variables.js';
 
@@ -92,7 +92,7 @@ class Compiler {
 
   private resolveOrBuild(expression: Expression): Compiled {
     const resolved = this.scope.resolve(expression);
-    if (resolved && 'pauses' in resolved && resolved.pauses) this.pauses = true;
+    if (resolved?.pauses) this.pauses = true;
     if (resolved) return resolved.constant ? resolved : this.vary(resolved);
     const before = this.varying;
     const compiled = this.node(expression);
@@ -265,6 +265,11 @@ function misplaced(node: Expression): SqlError | Unmodelled {
       );
     case 'aggregate':
       return new SqlError(ER.INVALID_GROUP_FUNC_USE, 'Invalid use of group function');
+    case 'window':
+      return new SqlError(
+        ER.WINDOW_INVALID_WINDOW_FUNC_USE,
+        `You cannot use the window function '${node.name.toLowerCase()}' in this context.'`,
+      );
     case 'row':
       return columnCountError(1);
     case 'default':

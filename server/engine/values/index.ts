@@ -7,9 +7,10 @@ export { convert, isTrue } from './convert.js';
 export { displayText, lockDataText, sqlLiteral } from './display.js';
 export { decodeField, encodeField, fixedSize } from './encoding.js';
 export { isDeterministic } from './functions/index.js';
+export { compileJsonTable } from './json-table.js';
 export { canUseIndex, type KeyValue, keyLength, keyPrefix, keyValue, valueBetween } from './keys.js';
 export type * from './model.js';
-export { Progress, type ResumableFrame, resumable } from './progress.js';
+export { Progress, resumable } from './progress.js';
 export { resolveType } from './resolve-type.js';
 export { storeValue } from './store.js';
 export {
@@ -24,3 +25,5 @@ export {
   VARCHAR,
 } from './types.js';
 export { unifyTypes } from './unify.js';
+
+export { type WindowFunction, type WindowRow, windowFunction } from './window-functions.js';

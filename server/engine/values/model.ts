@@ -1,6 +1,8 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { Expression, ProgramVariable } from '../../sql/ast/index.js';
+import type { WorkBudget } from '../budget.js';
 import type { Moment } from './calendar.js';
+import type { Progress } from './progress.js';
 
 /**
  * Always a primitive, and read together with its type. One stored value has one spelling, so `===` means "same bytes".
@@ -85,6 +87,8 @@ export interface TypedValue {
 
 export interface Environment {
   dialect: Dialect;
+  /** Absent outside a simulation. */
+  budget?: WorkBudget;
   /** A write in strict mode: bad conversions and division by zero are errors. */
   strict: boolean;
   /** By name in lower case. */
@@ -110,6 +114,8 @@ export interface Frame {
   environment: Environment;
   rows: (readonly Value[] | undefined)[];
   outer?: Frame;
+  /** Set while an expression that can pause is evaluated. */
+  progress?: Progress;
 }
 
 export interface Compiled {
@@ -117,6 +123,8 @@ export interface Compiled {
   evaluate(frame: Frame): Value;
   /** It gives one value whatever the frame. */
   constant?: boolean;
+  /** It holds a subquery or a stored function, so it may have to wait for a lock. */
+  pauses?: boolean;
 }
 
 export interface Scope {

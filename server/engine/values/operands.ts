@@ -5,6 +5,9 @@ import { convert, toBytes, toDouble, toInteger, toMoment, toText, toTime, trunca
 import type { Compiled, DataType, Environment, Frame, Present, Value } from './model.js';
 import type { MomentReading } from './read-temporal.js';
 
+/** Making a string longer than this counts against the work budget, whether or not it is kept. */
+const LONG_STRING = 4096;
+
 /** An argument as its function wants it. Null stands for SQL's NULL. */
 export type Operand<T> = (frame: Frame) => T | null;
 
@@ -104,7 +107,9 @@ export function lift<T extends unknown[]>(
         if (value === null) return null;
         values.push(value);
       }
-      return body(...(values as T)) ?? null;
+      const result = body(...(values as T)) ?? null;
+      if (typeof result === 'string' && result.length > LONG_STRING) frame.environment.budget?.keepValue(result);
+      return result;
     },
   };
 }

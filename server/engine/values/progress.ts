@@ -1,5 +1,3 @@
-import type { Frame } from './model.js';
-
 /**
  * How far the evaluation of an expression has come. An expression that must wait, for a subquery or a stored function,
  * is left and entered again; each part that had finished then gives its result from here, and is not computed twice.
@@ -32,13 +30,9 @@ export class Progress {
   }
 }
 
-export interface ResumableFrame extends Frame {
-  /** Set while an expression that can pause is evaluated. */
-  progress?: Progress;
-}
-
 /** Makes a part of an expression that can pause remember its result until the whole has its own. */
-export function resumable<Result>(compute: (frame: Frame) => Result): (frame: Frame) => Result {
-  return (frame: ResumableFrame) =>
-    frame.progress ? frame.progress.resultOf(compute, () => compute(frame)) : compute(frame);
+export function resumable<Given extends { progress?: Progress }, Result>(
+  compute: (frame: Given) => Result,
+): (frame: Given) => Result {
+  return (frame) => (frame.progress ? frame.progress.resultOf(compute, () => compute(frame)) : compute(frame));
 }

@@ -46,6 +46,8 @@ export interface TypeSpecification {
   charset?: string;
   collation?: string;
   members?: string[];
+  /** `CAST(... AS type ARRAY)`, which defines a multi-valued index. */
+  array?: boolean;
 }
 
 export type AggregateName =
@@ -71,6 +73,40 @@ export interface Aggregate {
   separator?: string;
 }
 
+export type WindowFunctionName =
+  | 'ROW_NUMBER'
+  | 'RANK'
+  | 'DENSE_RANK'
+  | 'PERCENT_RANK'
+  | 'CUME_DIST'
+  | 'NTILE'
+  | 'LAG'
+  | 'LEAD'
+  | 'FIRST_VALUE'
+  | 'LAST_VALUE'
+  | 'NTH_VALUE';
+
+/** PRECEDING and FOLLOWING with no distance are UNBOUNDED. */
+export interface FrameBound {
+  side: 'PRECEDING' | 'CURRENT ROW' | 'FOLLOWING';
+  distance?: Expression;
+}
+
+export interface WindowSpecification {
+  /** The named window that it builds on. Reading fills in that one's clauses, and leaves this absent. */
+  base?: string;
+  partitionBy: Expression[];
+  orderBy: OrderTerm[];
+  frame?: { unit: 'ROWS' | 'RANGE'; start: FrameBound; end: FrameBound };
+}
+
+export interface WindowCall {
+  kind: 'window';
+  name: WindowFunctionName | AggregateName;
+  args: Expression[];
+  over: WindowSpecification;
+}
+
 export type Subquery =
   | { kind: 'subquery'; query: Query }
   | { kind: 'exists'; query: Query }
@@ -82,6 +118,7 @@ export type Expression =
   | ColumnReference
   | ProgramVariable
   | Aggregate
+  | WindowCall
   | Subquery
   /** `?` is named by its position in the statement, from "1". */
   | { kind: 'placeholder'; name: string; positional: boolean }
@@ -108,6 +145,7 @@ export type Expression =
   | { kind: 'interval'; amount: Expression; unit: string }
   /**
    * `name` is upper case. Special syntax becomes plain arguments: `a->'$.x'` is JSON_EXTRACT, REGEXP is REGEXP_LIKE,
+   * `a MEMBER OF (b)` is a call named MEMBER OF,
    * `TRIM(LEADING x FROM s)` is `TRIM(s, x, 'LEADING')`, and the unit of EXTRACT or TIMESTAMPDIFF is a first string.
    */
   | { kind: 'call'; name: string; args: Expression[]; database?: string };
@@ -142,9 +180,33 @@ export interface NamedTable {
   indexHints: IndexHint[];
 }
 
+/** What a column of JSON_TABLE gives for a missing or unfit value: an error, or a default as JSON text. Absent for NULL. */
+export type JsonFallback = 'error' | { default: string };
+
+export type JsonTableColumn =
+  | { kind: 'ordinality'; name: string }
+  | {
+      kind: 'value' | 'exists';
+      name: string;
+      type: TypeSpecification;
+      path: string;
+      onEmpty?: JsonFallback;
+      onError?: JsonFallback;
+    }
+  | { kind: 'nested'; path: string; columns: JsonTableColumn[] };
+
+export interface JsonTable {
+  kind: 'json-table';
+  document: Expression;
+  path: string;
+  columns: JsonTableColumn[];
+  alias: string;
+}
+
 export type TableSource =
   | NamedTable
-  | { kind: 'derived'; query: Query; alias: string; columns?: string[] }
+  | JsonTable
+  | { kind: 'derived'; query: Query; alias: string; columns?: string[]; lateral?: boolean }
   /** A comma and CROSS JOIN are inner joins. */
   | {
       kind: 'join';

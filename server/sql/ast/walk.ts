@@ -48,6 +48,10 @@ export function childrenOf(expression: Expression): Expression[] {
       return [expression.value];
     case 'call':
       return expression.args;
+    case 'window': {
+      const { partitionBy, orderBy } = expression.over;
+      return [...expression.args, ...partitionBy, ...orderBy.map((term) => term.expression)];
+    }
     case 'aggregate':
       return [...expression.args, ...(expression.orderBy ?? []).map((term) => term.expression)];
     default:
@@ -138,6 +142,7 @@ class TableFinder {
 
   private source(source: TableSource): void {
     if (source.kind === 'derived') this.query(source.query);
+    else if (source.kind === 'json-table') this.expression(source.document);
     else if (source.kind === 'join') {
       this.source(source.left);
       this.source(source.right);

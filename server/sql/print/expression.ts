@@ -1,12 +1,33 @@
-import type { Aggregate, Expression, Literal, TypeSpecification } from '../ast/index.js';
+import type {
+  Aggregate,
+  CommonTable,
+  Expression,
+  FrameBound,
+  Limit,
+  OrderTerm,
+  Query,
+  QueryBlock,
+  SelectItem,
+  TableSource,
+  WindowCall,
+} from '../ast/index.js';
 import { quoteName } from '../lex/keywords.js';
 import { ARITHMETIC_LEVELS } from '../parse/expression/operators.js';
 import { Level } from '../parse/expression/precedence.js';
-import { printOrderBy, printQuery } from './query.js';
+import {
+  printAlias,
+  printCastType,
+  printDotted,
+  printIndexHint,
+  printJsonColumns,
+  printLiteral,
+  printLocking,
+  printNames,
+  printUserVariable,
+  quoteString,
+} from './atoms.js';
 
 type Of<Kind> = Extract<Expression, { kind: Kind }>;
-
-const ESCAPES: Record<string, string> = { "'": "''", '\\': '\\\\', '\0': '\\0', '\n': '\\n', '\r': '\\r' };
 
 /** Valid SQL that reads back as the same tree, with brackets only where they are needed. */
 export function printExpression(expression: Expression): string {
@@ -127,36 +148,14 @@ function printOperand(expression: Expression): string {
       return printCase(expression);
     case 'aggregate':
       return printAggregate(expression);
+    case 'window':
+      return printWindow(expression);
     case 'call':
+      if (expression.name === 'MEMBER OF') return printMemberOf(expression.args as [Expression, Expression]);
       return `${expression.database ? printDotted(expression.database, expression.name) : expression.name}(${printArguments(expression)})`;
     default:
       return `(${printExpression(expression)})`;
   }
-}
-
-export function printDotted(...names: (string | undefined)[]): string {
-  return names.flatMap((name) => (name === undefined ? [] : [quoteName(name)])).join('.');
-}
-
-function printUserVariable(name: string): string {
-  return /^[\w$.]+$/.test(name) ? `@${name}` : `@${quoteString(name)}`;
-}
-
-function quoteString(text: string): string {
-  return `'${text.replace(/['\\\0\n\r]/g, (char) => ESCAPES[char] ?? char)}'`;
-}
-
-function printLiteral({ type, text }: Literal): string {
-  if (type === 'string') return quoteString(text);
-  if (type === 'hex') return text ? `0x${text}` : "X''";
-  if (type === 'bit') return `b'${text}'`;
-  const temporal = type === 'date' || type === 'time' || type === 'timestamp';
-  return temporal ? `${type.toUpperCase()} ${quoteString(text)}` : text;
-}
-
-function printCastType({ name, length, scale, charset, binary }: TypeSpecification): string {
-  const size = length === undefined ? '' : `(${length}${scale === undefined ? '' : `, ${scale}`})`;
-  return `${name.toUpperCase()}${size}${charset ? ` CHARACTER SET ${charset}` : ''}${binary ? ' BINARY' : ''}`;
 }
 
 function printCase({ operand, branches, otherwise }: Of<'case'>): string {
@@ -171,6 +170,21 @@ function printAggregate({ name, args, distinct, orderBy, separator }: Aggregate)
   return `${name}(${list}${printOrderBy(orderBy ?? [])}${separatorClause})`;
 }
 
+function printWindow({ name, args, over: { partitionBy, orderBy, frame } }: WindowCall): string {
+  const bound = ({ side, distance }: FrameBound): string =>
+    side === 'CURRENT ROW' ? side : `${distance ? printExpression(distance) : 'UNBOUNDED'} ${side}`;
+  const clauses = [
+    partitionBy.length > 0 ? `PARTITION BY ${printList(partitionBy)}` : '',
+    printOrderBy(orderBy),
+    frame ? ` ${frame.unit} BETWEEN ${bound(frame.start)} AND ${bound(frame.end)}` : '',
+  ];
+  return `${name}(${printList(args) || (name === 'COUNT' ? '*' : '')}) OVER (${clauses.join('').trim()})`;
+}
+
+function printMemberOf([value, array]: [Expression, Expression]): string {
+  return `(${printAt(value, Level.bitOr)} MEMBER OF (${printExpression(array)}))`;
+}
+
 /** Puts back the special syntax that reading turned into plain arguments. */
 function printArguments({ name, args }: Of<'call'>): string {
   const [first, second, third] = args;
@@ -181,4 +195,72 @@ function printArguments({ name, args }: Of<'call'>): string {
   if (name === 'EXTRACT') return `${first.text} FROM ${printList(args.slice(1))}`;
   const unitFirst = name === 'TIMESTAMPADD' || name === 'TIMESTAMPDIFF';
   return unitFirst ? `${first.text}, ${printList(args.slice(1))}` : printList(args);
+}
+
+const JOINS = { inner: 'JOIN', left: 'LEFT JOIN', right: 'RIGHT JOIN', straight: 'STRAIGHT_JOIN' };
+
+/** Optimizer hints are left out. */
+export function printQuery(query: Query): string {
+  const start = printCommonTables(query.with);
+  const end = `${printOrderBy(query.orderBy)}${printLimit(query.limit)}`;
+  if (query.kind === 'block') return `${start}${printBlock(query)}${end}${query.locking.map(printLocking).join('')}`;
+  return `${start}(${printQuery(query.left)}) UNION ${query.all ? 'ALL ' : ''}(${printQuery(query.right)})${end}`;
+}
+
+function printOrderBy(terms: OrderTerm[]): string {
+  const list = terms.map(({ expression, descending }) => `${printExpression(expression)}${descending ? ' DESC' : ''}`);
+  return list.length > 0 ? ` ORDER BY ${list.join(', ')}` : '';
+}
+
+function printClause(keyword: string, expression: Expression | undefined): string {
+  return expression ? ` ${keyword} ${printExpression(expression)}` : '';
+}
+
+function printCommonTables(tables: CommonTable[] | undefined): string {
+  if (!tables) return '';
+  const list = tables.map(
+    ({ name, columns, query }) => `${quoteName(name)}${printNames('', columns)} AS (${printQuery(query)})`,
+  );
+  return `WITH ${tables.some(({ recursive }) => recursive) ? 'RECURSIVE ' : ''}${list.join(', ')} `;
+}
+
+function printBlock(block: QueryBlock): string {
+  return [
+    'SELECT ',
+    block.distinct ? 'DISTINCT ' : '',
+    block.straightJoin ? 'STRAIGHT_JOIN ' : '',
+    block.countsFoundRows ? 'SQL_CALC_FOUND_ROWS ' : '',
+    block.items.map(printItem).join(', '),
+    block.from ? ` FROM ${printSource(block.from)}` : '',
+    // Before 8.0, WHERE needs a FROM.
+    block.where && !block.from ? ' FROM DUAL' : '',
+    printClause('WHERE', block.where),
+    block.groupBy.length > 0 ? ` GROUP BY ${printList(block.groupBy)}` : '',
+    printClause('HAVING', block.having),
+  ].join('');
+}
+
+function printItem(item: SelectItem): string {
+  if (item.kind === 'expression') return `${printExpression(item.expression)}${printAlias(item.alias)}`;
+  return item.table === undefined ? '*' : `${quoteName(item.table)}.*`;
+}
+
+export function printSource(source: TableSource): string {
+  if (source.kind === 'derived') {
+    return `${source.lateral ? 'LATERAL ' : ''}(${printQuery(source.query)})${printAlias(source.alias)}${printNames('', source.columns)}`;
+  }
+  if (source.kind === 'json-table')
+    return `JSON_TABLE(${printExpression(source.document)}, ${printJsonColumns(source)})${printAlias(source.alias)}`;
+  if (source.kind === 'table') {
+    const { table, partitions, alias, indexHints } = source;
+    const name = `${printDotted(table.database, table.name)}${printNames(' PARTITION', partitions)}`;
+    return `${name}${printAlias(alias)}${indexHints.map(printIndexHint).join('')}`;
+  }
+  const right = source.right.kind === 'join' ? `(${printSource(source.right)})` : printSource(source.right);
+  const condition = `${printClause('ON', source.on)}${printNames(' USING', source.using)}`;
+  return `${printSource(source.left)} ${source.natural ? 'NATURAL ' : ''}${JOINS[source.type]} ${right}${condition}`;
+}
+
+function printLimit(limit: Limit | undefined): string {
+  return `${printClause('LIMIT', limit?.count)}${printClause('OFFSET', limit?.offset)}`;
 }

@@ -1,15 +1,26 @@
 import { ER } from '../../../base/server-errors.js';
-import type { CommonTable, NamedTable, OptimizerHint, Query, QueryBlock, TableSource } from '../../../sql/ast/index.js';
+import type {
+  CommonTable,
+  JsonTable,
+  NamedTable,
+  OptimizerHint,
+  Query,
+  QueryBlock,
+  TableSource,
+} from '../../../sql/ast/index.js';
 import { SqlError } from '../../errors.js';
 import type { Table } from '../../storage/table.js';
+import { compileJsonTable } from '../../values/index.js';
 import type { SystemView } from '../context.js';
-import type { Condition, ResultColumn, Source, Term } from '../plan/model.js';
-import { bindInline, bindQuery, bindRecursive, isPlainBlock } from './bind-query.js';
+import type { Condition, Source, Term } from '../plan/model.js';
+import { type TableSet, tablesOf } from '../plan/model.js';
+import { bindInline, bindQuery, bindRecursive, isPlainBlock, topLevel } from './bind-query.js';
 import { comparison } from './comparisons.js';
 import { bindCondition, conjunctsOf } from './conditions.js';
 import { type JoinTree, sourcesIn } from './join-tree.js';
 import { type CommonTableScope, type NamedTerm, type Names, type Relation, sameName } from './names.js';
 import { aliasOf } from './open-tables.js';
+import { bindTerm } from './terms.js';
 
 export interface BoundFrom {
   tree: JoinTree;
@@ -21,6 +32,8 @@ export interface FromOptions {
   hints: readonly OptimizerHint[];
   /** Derived tables may be merged into the block. */
   merges: boolean;
+  /** What stands to the left, which LATERAL and JSON_TABLE can name. */
+  earlier?: Pick<Names, 'relations' | 'columns'>;
 }
 
 export function withCommonTables(
@@ -32,6 +45,7 @@ export function withCommonTables(
 
 export function bindFrom(from: TableSource, names: Names, options: FromOptions): BoundFrom {
   if (from.kind === 'join') return bindJoin(from, names, options);
+  if (from.kind === 'json-table') return bindJsonTable(from, names, options);
   if (from.kind === 'derived') return bindDerived(from, names, options);
   let common = from.table.database === undefined ? names.common : undefined;
   while (common && common.table.name !== from.table.name) common = common.before;
@@ -85,25 +99,45 @@ interface Derived {
   query: Query;
   alias: string;
   columns?: string[];
+  lateral?: boolean;
 }
 
-function bindDerived({ query, alias, columns }: Derived, names: Names, options: FromOptions): BoundFrom {
+function bindDerived(derived: Derived, names: Names, options: FromOptions): BoundFrom {
+  const { query, alias, columns, lateral } = derived;
   const { binder } = names;
+  const outer = lateral ? { ...names, ...options.earlier } : names.outer;
   const refused = options.hints.some(
     (hint) => hint.name === 'NO_MERGE' && (hint.args.length === 0 || hint.args.includes(alias)),
   );
-  if (options.merges && !refused && isMergeable(query)) return merged(query, { query, alias, columns }, names, options);
-
-  const surroundings = {
-    outer: names.outer,
-    common: names.common,
-    merges: binder.dialect.optimizer.derivedTableMerging,
-    isSubquery: true,
-  };
+  if (options.merges && !refused && isMergeable(query)) return merged(query, derived, { ...names, outer }, options);
+  const surroundings = { ...topLevel(binder), outer, common: names.common, isSubquery: true };
   const bound = binder.materializing(() => bindQuery(query, binder, surroundings));
+  const source = binder.newSource(
+    alias,
+    { kind: 'derived', query: bound },
+    renamed(bound.columns, columns),
+    options.hints,
+  );
+  return single(following(source, tablesOf(bound.outerFields)));
+}
 
-  const shape: ResultColumn[] = renamed(bound.columns, columns);
-  return single(binder.newSource(alias, { kind: 'derived', query: bound }, shape, options.hints));
+function bindJsonTable(table: JsonTable, names: Names, { hints, earlier }: FromOptions): BoundFrom {
+  const { binder } = names;
+  const argument = bindTerm(table.document, { ...names, ...earlier, clause: 'a table function argument' });
+  const { columns, rowsOf } = compileJsonTable(table, binder.environment);
+  const source = binder.newSource(
+    table.alias,
+    { kind: 'function', argument, rowsOf },
+    renamed(columns, undefined),
+    hints,
+  );
+  return single(following(source, argument.tables));
+}
+
+function following(source: Source, tables: TableSet): Source {
+  source.after |= tables;
+  source.lateral = tables !== 0;
+  return source;
 }
 
 function isMergeable(query: Query): query is QueryBlock {
@@ -135,7 +169,11 @@ function merged(query: QueryBlock, { alias, columns: given }: Derived, names: Na
 
 function bindJoin(join: TableSource & { kind: 'join' }, names: Names, options: FromOptions): BoundFrom {
   const first = bindFrom(join.left, names, options);
-  const second = bindFrom(join.right, names, options);
+  const earlier = {
+    relations: [...(options.earlier?.relations ?? []), ...first.relations],
+    columns: [...(options.earlier?.columns ?? []), ...first.columns],
+  };
+  const second = bindFrom(join.right, names, join.type === 'right' ? options : { ...options, earlier });
   const repeated = second.relations.find(({ alias }) => first.relations.some((other) => other.alias === alias));
   if (repeated) throw new SqlError(ER.NONUNIQ_TABLE, `Not unique table/alias: '${repeated.alias}'`);
   const relations = [...first.relations, ...second.relations];

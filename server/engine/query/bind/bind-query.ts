@@ -17,6 +17,7 @@ import {
 } from '../plan/model.js';
 import { bindFrom, renamed, withCommonTables } from './bind-from.js';
 import { bindWhere } from './bind-where.js';
+import { orderBeforeWindows } from './bind-window.js';
 import type { Binder } from './binder.js';
 import { mayBeNull } from './comparisons.js';
 import { testOf } from './conditions.js';
@@ -91,13 +92,13 @@ function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Nam
 }
 
 function hasAggregate(expression: Expression): boolean {
-  return expression.kind === 'aggregate' || childrenOf(expression).some(hasAggregate);
+  return expression.kind === 'aggregate' || expression.kind === 'window' || childrenOf(expression).some(hasAggregate);
 }
 
 /** It only filters and joins tables, so its tables can join those of an enclosing block. */
 export function isPlainBlock(query: Query): query is QueryBlock {
   if (query.kind !== 'block' || !query.from || query.groupBy.length > 0 || query.having || query.limit) return false;
-  return !query.items.some((item) => item.kind === 'expression' && hasAggregate(item.expression));
+  return ![...query.items, ...query.orderBy].some((item) => 'expression' in item && hasAggregate(item.expression));
 }
 
 export interface Inline {
@@ -142,14 +143,20 @@ export function enterFrom(
       .find((name) => !relations.some(({ alias }) => alias === name));
     if (unknown)
       throw new SqlError(ER.UNRESOLVED_TABLE_LOCK, `Unresolved table name \`${unknown}\` in locking clause.`);
-    for (const { alias, source } of relations) if (source) source.locking = lockingClauseFor(query, alias);
+    for (const { alias, source } of relations) {
+      const locking = lockingClauseFor(query, alias);
+      // The server counts a table function as locked already.
+      if (locking && source?.origin.kind === 'function')
+        throw new SqlError(ER.DUPLICATE_TABLE_LOCK, `Table \`${alias}\` appears in multiple locking clauses.`);
+      if (source) source.locking = locking;
+    }
   }
   return { names: { ...base, relations, columns }, tree };
 }
 
 function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false }: Surroundings): Block {
   const { names, tree } = enterFrom(query, base, merges);
-  const aggregating = { ...names, allowsAggregates: true };
+  const aggregating = { ...names, allowsAggregates: true, allowsWindows: true };
   const { items, held } = holdSortedItems(query, bindItems(query.items, aggregating), names);
   const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: !query.straightJoin });
   if (names.binder.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
@@ -171,7 +178,7 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
     distinct: query.distinct,
     group,
     having,
-    order,
+    order: orderBeforeWindows(order, names.gathered.windows),
     isSubquery,
     ...bindLimit(query.limit, names.binder),
   });
@@ -192,28 +199,40 @@ export function assembleBlock(
   clauses: Clauses,
 ): Block {
   const { sources, where, semijoins, conditions } = flatten(tree, given);
-  const { aggregates, aggregateSlot, subqueries } = gathered;
+  const { aggregates, aggregateSlot, windows, subqueries } = gathered;
   const parts = [
     ...conditions,
     ...clauses.items,
     ...clauses.group,
-    ...clauses.order.map(({ term }) => term),
+    ...[...clauses.order, ...(windows?.order ?? [])].map(({ term }) => term),
     ...(clauses.having ? [clauses.having] : []),
   ];
   const fields = new Set([...parts.flatMap((part) => part.fields), ...sources.flatMap(outerFieldsOf)]);
   for (const { source, column } of fields) source.used.add(column);
   const own = setOf(sources);
   const outerFields = [...fields].filter((field) => !(field.tables & own));
-  return { kind: 'block', sources, where, semijoins, aggregates, aggregateSlot, subqueries, outerFields, ...clauses };
+  return {
+    kind: 'block',
+    sources,
+    where,
+    semijoins,
+    aggregates,
+    aggregateSlot,
+    windows,
+    subqueries,
+    outerFields,
+    ...clauses,
+  };
 }
 
-function outerFieldsOf({ origin }: Source): Field[] {
+function outerFieldsOf({ origin }: Source): readonly Field[] {
+  if (origin.kind === 'function') return origin.argument.fields;
   return origin.kind === 'derived' ? origin.query.outerFields : [];
 }
 
 /** Outside its aggregates, HAVING can name only what is selected or grouped by. */
 function bindHaving(having: Expression, items: NamedTerm[], group: Term[], base: Names): Test {
-  const names = { ...base, clause: 'having clause', selected: { items, first: true } };
+  const names = { ...base, clause: 'having clause', allowsWindows: false, selected: { items, first: true } };
   const known = [...group, ...items.map(({ term }) => term)];
   const check = (expression: Expression): void => {
     if (expression.kind !== 'aggregate') childrenOf(expression).forEach(check);
@@ -245,7 +264,7 @@ function holdSortedItems(
   { gathered }: Names,
 ): { items: NamedTerm[]; held: Term[] } {
   const held: Term[] = [];
-  if (query.groupBy.length > 0 || gathered.aggregates.length > 0) return { items, held };
+  if (query.groupBy.length > 0 || gathered.aggregates.length > 0 || gathered.windows) return { items, held };
   const mentions = (node: Expression, name: string): boolean =>
     node.kind === 'column'
       ? !node.table && sameName(node.name, name)

@@ -104,6 +104,7 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
     query.kind === 'block' &&
     !isGrouped(query) &&
     !query.having &&
+    !query.windows &&
     !operands.some(({ volatile }) => volatile)
       ? probeFor(query, operands)
       : undefined;
@@ -126,6 +127,7 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
       let unknown = false;
       const rows = probe ? runner.rowsForIn(frame, query, probe, values) : runner.rows(frame, query, Infinity);
       for (const row of isHashable ? runner.possibleMatches(rows, values, query.columns) : rows) {
+        frame.environment.budget?.spend(1);
         const result = compareRow(values, row);
         if (result === !isAll) return Number(result);
         unknown ||= result === undefined;

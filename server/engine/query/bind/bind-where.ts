@@ -65,7 +65,9 @@ function joinSubquery(part: Expression, names: Names, left: JoinTree, merges: bo
   const own = setOf(sourcesIn(inline.tree));
   const correlations = inline.conditions.filter((condition) => !within(condition.tables, own));
   // A NOT EXISTS that names no outer column is a constant.
-  if (negated && (items.some(mayBeNull) || items.length + correlations.length === 0)) {
+  const isConstant = items.length + correlations.length === 0;
+  const readsOuterRow = sourcesIn(inline.tree).some(({ after }) => !within(after, own));
+  if (readsOuterRow || (negated && (items.some(mayBeNull) || isConstant))) {
     names.binder.sources.length = sourcesBefore;
     names.gathered.subqueries.length = subqueriesBefore;
     return undefined;

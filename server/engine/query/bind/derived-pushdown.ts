@@ -33,6 +33,7 @@ function push(part: Expression, positions: number[], query: BoundQuery, source: 
   }
   const survivesGrouping = positions.every((position) => {
     const item = query.items[position];
+    if (query.windows?.functions.some(({ partition }) => !item || !partition.includes(item))) return false;
     return item && !item.volatile && !item.pauses && (!isGrouped(query) || query.group.includes(item));
   });
   if (!survivesGrouping) return;

@@ -1,7 +1,7 @@
 import { ER } from '../../../base/server-errors.js';
 import type { ColumnReference, CommonTable, Expression } from '../../../sql/ast/index.js';
 import { SqlError } from '../../errors.js';
-import type { BoundAggregate, BoundQuery, Source, Term } from '../plan/model.js';
+import type { BoundAggregate, BoundQuery, Source, Term, Windows } from '../plan/model.js';
 import type { Binder } from './binder.js';
 
 export interface NamedTerm {
@@ -30,6 +30,7 @@ export interface CommonTableScope {
 export interface Gathered {
   aggregates: BoundAggregate[];
   aggregateSlot: number;
+  windows?: Windows;
   subqueries: BoundQuery[];
   /** Aggregates, subqueries and stored calls already bound, since an expression may be compiled more than once. */
   bound: Map<Expression, Term>;
@@ -46,6 +47,7 @@ export interface Names {
   /** The select list, where it can be named, and whether it hides columns of the same name. */
   selected?: { items: NamedTerm[]; first: boolean };
   allowsAggregates: boolean;
+  allowsWindows?: boolean;
   gathered: Gathered;
   common: CommonTableScope | undefined;
   outer: Names | undefined;

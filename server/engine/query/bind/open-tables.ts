@@ -82,6 +82,7 @@ export class TableFinder {
 
   private source(source: TableSource, isWritten: (node: NamedTable) => boolean): void {
     if (source.kind === 'derived') this.query(source.query);
+    else if (source.kind === 'json-table') this.expressions([source.document]);
     else if (source.kind === 'join') {
       this.source(source.left, isWritten);
       this.source(source.right, isWritten);

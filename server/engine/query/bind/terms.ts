@@ -15,6 +15,7 @@ import {
 import { type Field, type Term, tablesOf } from '../plan/model.js';
 import { bindCallable } from './bind-call.js';
 import { bindSubquery } from './bind-subquery.js';
+import { bindWindow } from './bind-window.js';
 import { findName, type Names, resolveName } from './names.js';
 
 /** They differ from row to row. NOW() and its like hold still for a whole statement. */
@@ -73,6 +74,8 @@ function resolve(node: Expression, names: Names): Term | undefined {
     case 'exists':
     case 'quantified':
       return once(node, names, () => bindSubquery(node, names));
+    case 'window':
+      return once(node, names, () => bindWindow(node, names));
     case 'call':
       return once(node, names, () => bindCallable(node, names));
     case 'default': {

@@ -69,7 +69,7 @@ function derivedLookup({ costs }: Planning, candidate: Candidate, prefix: Prefix
   const parts = candidate.lookups.filter(
     ({ value, orNull }) => value && !orNull && within(value.tables, prefix.available),
   );
-  if (parts.length === 0 || candidate.source.origin.kind !== 'derived') return undefined;
+  if (parts.length === 0 || !['derived', 'function'].includes(candidate.source.origin.kind)) return undefined;
   const rows = Math.max(2, candidate.rows / Math.max(10, Math.floor(candidate.rows / 10)));
   return { access: { kind: 'rows' }, parts, rows, readCost: prefix.rows * rows * costs.page };
 }

@@ -1,7 +1,8 @@
 import type { ComparisonOperator, NamedTable, OptimizerHint, WaitPolicy } from '../../../sql/ast/index.js';
+import type { WorkBudget } from '../../budget.js';
 import type { Column, IndexDefinition, TableDefinition } from '../../catalog/schema.js';
 import type { RecordMode } from '../../trace/lock.js';
-import type { Compiled, DataType, Frame, Value } from '../../values/index.js';
+import type { Compiled, DataType, Frame, Value, WindowFunction } from '../../values/index.js';
 
 /** A set of a statement's sources, one bit each. */
 export type TableSet = number;
@@ -49,8 +50,12 @@ export interface Source {
     | { kind: 'table'; node: NamedTable; definition: TableDefinition }
     | { kind: 'view'; node: NamedTable }
     | { kind: 'derived'; query: BoundQuery }
+    /** JSON_TABLE. */
+    | { kind: 'function'; argument: Term; rowsOf(value: Value, type: DataType, budget: WorkBudget): Value[][] }
     /** A recursive CTE, as its own recursive part sees it. */
     | { kind: 'recursion' };
+  /** Its rows depend on those of earlier sources, so it is filled again for each of them. */
+  lateral?: boolean;
   /** The innermost nest that it stands in. */
   nest?: Nest;
   /** It was written on the inner side of an outer join, so any of its columns may be NULL. */
@@ -132,6 +137,25 @@ export interface BoundAggregate {
   start(): { add(values: Value[]): void; result(): Value };
 }
 
+export interface BoundWindow extends WindowFunction {
+  args: Term[];
+  partition: Term[];
+  order: SortTerm[];
+  unit: 'ROWS' | 'RANGE';
+  /** The frame's start and end: a number of rows or peer groups from the row's own, or the value of the order's key there. */
+  bounds: [number | Term, number | Term];
+  /** It only counts rows as they come, so it needs none but the present one. */
+  streams: boolean;
+}
+
+export interface Windows {
+  functions: BoundWindow[];
+  /** Where their results stand in the frame. */
+  slot: number;
+  /** The block's ORDER BY, when no index could give it because it comes after a window's own sort. */
+  order: SortTerm[];
+}
+
 export interface ResultColumn {
   name: string;
   type: DataType;
@@ -163,6 +187,7 @@ export interface Block extends QueryShape {
   /** Where the aggregates' results, or the held values, stand in the frame. */
   aggregateSlot: number;
   having: Test | undefined;
+  windows?: Windows;
   /** The subqueries in its expressions. */
   subqueries: BoundQuery[];
   /** It stands in an expression or in FROM. */

@@ -69,6 +69,7 @@ class MatchingRows implements Reader {
   *next(): Running<boolean> {
     const { state, cursor } = this;
     for (let row = yield* cursor.next(); row; row = yield* cursor.next()) {
+      state.budget.spend(1);
       state.frame.rows[this.slot] = row;
       if (!(yield* state.passes(this.tests))) cursor.reject();
       // A last committed version that matches is read again, with its lock.

@@ -3,7 +3,10 @@ import { type DataType, groupKey, type Value } from '../../values/index.js';
 import type { Block, BoundAggregate } from '../plan/model.js';
 import type { JoinPlan } from '../plan/plan.js';
 import type { QueryState } from './query-state.js';
-import { type Reader, Replay, restore, type Snapshot, snapshot } from './readers.js';
+import { kept, type Reader, Replay, restore, type Snapshot, snapshot } from './readers.js';
+
+/** These keep every value until the group ends. */
+const COLLECTING_AGGREGATES = new Set(['GROUP_CONCAT', 'JSON_ARRAYAGG', 'JSON_OBJECTAGG']);
 
 interface Group {
   key: string;
@@ -93,15 +96,20 @@ class Grouper {
   }
 
   begin(key: string): Group {
+    this.state.budget.keepRow([key, ...this.block.aggregates]);
     return {
       key,
-      rows: snapshot(this.state, this.slots),
+      rows: kept(this.state, this.slots),
       totals: this.block.aggregates.map((aggregate) => aggregate.start()),
     };
   }
 
   *add({ totals }: Group): Running<void> {
-    for (const [i, { args }] of this.block.aggregates.entries()) totals[i]?.add(yield* this.state.values(args));
+    for (const [i, { name, distinct, args }] of this.block.aggregates.entries()) {
+      const values = yield* this.state.values(args);
+      if (distinct || COLLECTING_AGGREGATES.has(name)) this.state.budget.keepRow(values);
+      totals[i]?.add(values);
+    }
   }
 
   *all(reader: Reader): Running<Snapshot[]> {

@@ -108,7 +108,8 @@ class JoinBuilder {
     const strategy = step.semijoin?.strategy;
     if (strategy === 'first-match' || strategy === 'materialize') return this.semijoin(left, unit, nest, checks);
     const all = [...this.keysNotNull(step), ...checks];
-    const readsAnew = left.tables === this.fixed || (!step.buffered && step.candidate.stored);
+    const readsAnew =
+      left.tables === this.fixed || step.candidate.source.lateral || (!step.buffered && step.candidate.stored);
     if (readsAnew) return this.loop(left, unit, this.table(step, all, left.tables), 'inner');
     const { table, joining } = this.readOnce(step, all);
     if (!step.buffered || !left.reader)
@@ -196,7 +197,8 @@ function wantsNoMatch(filter: Conjunction, nest: Nest): boolean {
 
 /** With DISTINCT, the last tables of a join need only one match if nothing is selected from them. */
 function stepsShown(block: Block, steps: readonly Step[]): number {
-  if (!block.distinct || isGrouped(block) || block.having || block.semijoins.length > 0) return steps.length;
+  if (!block.distinct || isGrouped(block) || block.having || block.windows || block.semijoins.length > 0)
+    return steps.length;
   const shown = tablesOf([...block.items, ...block.order.map(({ term }) => term)]);
   return (
     steps.findLastIndex(

@@ -53,10 +53,20 @@ function* optimizeBlock(state: QueryState, block: Block): Running<Optimized> {
   if (extremes) return { ...nothing, extremes };
   const rest = yield* readConstTables(state, planning, block, candidates);
   if (!rest) return nothing;
-  return {
+  if (rest.length === 0) return { planning, plan: ONE_ROW };
+  return { planning, plan: yield* settle(state.frame, () => planBeforeWindows(planning, block, rest)) };
+}
+
+/** LIMIT and DISTINCT come after the windows, which may need every row, and no index then serves GROUP BY. */
+function planBeforeWindows(planning: Planning, block: Block, candidates: Candidate[]): JoinPlan | undefined {
+  const needsAll = block.order.length === 0 && block.windows?.functions.some(({ streams }) => !streams);
+  if (!needsAll) return planJoin(planning, block, candidates);
+  const plan = planJoin(
     planning,
-    plan: rest.length === 0 ? ONE_ROW : yield* settle(state.frame, () => planJoin(planning, block, rest)),
-  };
+    { ...block, limit: Infinity, distinct: false, group: [], aggregates: [] },
+    candidates,
+  );
+  return plan && { ...plan, streamsGroups: block.group.length === 0 };
 }
 
 /** Returns the other sources, or nothing if the const tables' rows show that no row can match. */

@@ -1,3 +1,4 @@
+import { WorkBudget } from '../../budget.js';
 import type { Row } from '../../catalog/schema.js';
 import type { Running } from '../../running.js';
 import type { RecordMode } from '../../trace/lock.js';
@@ -24,6 +25,7 @@ export interface Optimized {
 /** What one execution of one statement has read and decided so far. */
 export class QueryState {
   readonly frame: QueryFrame;
+  readonly budget: WorkBudget;
   readonly optimized = new Map<Block, Optimized>();
   /** The rows of derived tables, once materialised. */
   readonly materialized = new Map<Source, Row[]>();
@@ -42,6 +44,7 @@ export class QueryState {
     readonly statement: Planning['statement'],
     private readonly readLock: RecordMode | undefined,
   ) {
+    this.budget = context.environment.budget ?? new WorkBudget([]);
     this.frame = { environment: context.environment, rows: [], subqueries: new Subqueries(this) };
   }
 

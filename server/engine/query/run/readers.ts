@@ -22,6 +22,13 @@ export function snapshot({ frame }: QueryState, slots: readonly number[]): Snaps
   return slots.map((slot) => frame.rows[slot]);
 }
 
+/** A snapshot that is stored with many others, and so counts against the budget. */
+export function kept(state: QueryState, slots: readonly number[]): Snapshot {
+  const rows = snapshot(state, slots);
+  state.budget.keepRow(rows);
+  return rows;
+}
+
 export function restore({ frame }: QueryState, slots: readonly number[], rows: Snapshot): void {
   for (let i = 0; i < slots.length; i++) frame.rows[slots[i] as number] = rows[i];
 }
@@ -111,6 +118,7 @@ export class Replay implements Reader {
 
   *next(): Running<boolean> {
     this.rows ??= yield* this.load();
+    this.state.budget.spend(1);
     const row = this.rows[this.position++];
     if (row) restore(this.state, this.slots, row);
     return row !== undefined;

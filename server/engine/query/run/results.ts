@@ -10,6 +10,7 @@ import type { Optimized, QueryState } from './query-state.js';
 import { filtered, Holding, NO_ROWS, type Reader, Replay, ready } from './readers.js';
 import { sorted, sortsRowKeys, thenByRowKey } from './sorting.js';
 import { unionRows } from './unions.js';
+import { windowed } from './windows.js';
 
 /** A query's rows, one at a time. Nothing is read, or locked, before it is needed. */
 export interface RowStream {
@@ -34,7 +35,10 @@ export function* readRows(
   const rows: Row[] = [];
   while (rows.length < most) {
     const row = yield* stream.next();
-    if (row) rows.push(row);
+    if (row) {
+      state.budget.keepRow(row);
+      rows.push(row);
+    }
     if (!row || isLast?.(row)) break;
   }
   return rows;
@@ -44,6 +48,10 @@ export function* readRows(
 export function* materialize(state: QueryState, source: Source): Running<Row[]> {
   const { origin } = source;
   if (origin.kind === 'view') return (state.tables.get(origin.node) as SystemView).rows;
+  if (origin.kind === 'function') {
+    const [value = null] = yield* state.values([origin.argument]);
+    return origin.rowsOf(value, origin.argument.type, state.budget);
+  }
   const known = state.materialized.get(source);
   if (origin.kind !== 'derived' || (known && origin.query.outerFields.length === 0)) return known ?? [];
   const rows = yield* readRows(state, origin.query);
@@ -51,8 +59,14 @@ export function* materialize(state: QueryState, source: Source): Running<Row[]> 
   return rows;
 }
 
-/** The block's rows after WHERE, GROUP BY, HAVING and ORDER BY, in the frame. */
-export function blockReader(state: QueryState, block: Block, { plan, planning, extremes }: Optimized): Reader {
+/** The block's rows after WHERE, GROUP BY, HAVING, its windows and ORDER BY, in the frame. */
+export function blockReader(state: QueryState, block: Block, optimized: Optimized): Reader {
+  const reader = readerBeforeWindows(state, block, optimized);
+  if (!block.windows) return reader;
+  return windowed(state, reader, [...block.sources.map(({ slot }) => slot), block.aggregateSlot], block.windows);
+}
+
+function readerBeforeWindows(state: QueryState, block: Block, { plan, planning, extremes }: Optimized): Reader {
   const slots = (plan?.steps ?? []).map((step) => step.candidate.source.slot);
   let reader = plan ? joinReader(state, block, planning, plan) : NO_ROWS;
   if (extremes) reader = new Replay(state, [block.aggregateSlot], () => ready([[extremes]]));
@@ -70,7 +84,7 @@ export function blockReader(state: QueryState, block: Block, { plan, planning, e
   const written = only && sortsRowKeys(only, planning.dialect) ? thenByRowKey(block.order, only) : block.order;
   const order = sortsGroups ? block.group.map((term) => ({ term, descending: false })) : written;
   return sorted(state, reader, [...slots, block.aggregateSlot], order, {
-    limit: block.distinct ? Infinity : block.limit + block.offset,
+    limit: block.distinct || block.windows ? Infinity : block.limit + block.offset,
     expected: Math.floor((plan?.steps ?? []).reduce((rows, step) => rows * rowsRead(step), 1)),
   });
 }
@@ -93,7 +107,10 @@ class BlockRows implements RowStream {
     const { seen, block } = this;
     while (yield* this.reader.next()) {
       const row = yield* this.state.values(block.items);
-      if (!seen || seen.size < seen.add(rowKey(row, block.items)).size) return row;
+      if (!seen) return row;
+      if (seen.size === seen.add(rowKey(row, block.items)).size) continue;
+      this.state.budget.keepRow(row);
+      return row;
     }
     return undefined;
   }

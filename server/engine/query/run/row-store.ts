@@ -4,7 +4,7 @@ import type { Check } from '../plan/checks.js';
 import { sameDomain } from '../plan/equalities.js';
 import { type Source, setOf, type Term, within } from '../plan/model.js';
 import type { QueryState } from './query-state.js';
-import { filtered, Gate, type Reader, Replay, restore, type Snapshot, snapshot } from './readers.js';
+import { filtered, Gate, kept, type Reader, Replay, restore, type Snapshot } from './readers.js';
 
 /** Rows that are read once and then joined many times: a join buffer, a hash table or a materialised table. */
 export class RowStore {
@@ -45,7 +45,7 @@ export class RowStore {
     this.rows = [];
     this.buckets = undefined;
     this.source.start();
-    while (yield* this.source.next()) this.rows.push(snapshot(this.state, this.slots));
+    while (yield* this.source.next()) this.rows.push(kept(this.state, this.slots));
     return this.rows.length > 0;
   }
 

@@ -3,7 +3,7 @@ import type { Running } from '../../running.js';
 import { comparatorOf, type Value } from '../../values/index.js';
 import type { Field, SortTerm, Source } from '../plan/model.js';
 import type { QueryState } from './query-state.js';
-import { type Reader, Replay, type Snapshot, snapshot } from './readers.js';
+import { kept, type Reader, Replay, type Snapshot } from './readers.js';
 import { type SortSize, sortAsServer } from './ties.js';
 
 interface Entry {
@@ -32,11 +32,15 @@ function* sort(
   const terms = order.map(({ term }) => term);
   const entries: Entry[] = [];
   reader.start();
-  while (yield* reader.next()) entries.push({ key: yield* state.values(terms), rows: snapshot(state, slots) });
-  return sortAsServer(entries, size, entryComparator(order), state.context.dialect).map(({ rows }) => rows);
+  while (yield* reader.next()) {
+    const key = yield* state.values(terms);
+    state.budget.keepRow(key);
+    entries.push({ key, rows: kept(state, slots) });
+  }
+  return sortAsServer(entries, size, keyComparator(order), state.context.dialect).map(({ rows }) => rows);
 }
 
-function entryComparator(order: readonly SortTerm[]): (a: Entry, b: Entry) => number {
+export function keyComparator(order: readonly SortTerm[]): (a: Pick<Entry, 'key'>, b: Pick<Entry, 'key'>) => number {
   const comparators = order.map(({ term }) => comparatorOf(term.type));
   return (a, b) => {
     for (let i = 0; i < order.length; i++) {

@@ -17,6 +17,9 @@ import { MergeCursor } from './merge-cursor.js';
 import type { QueryState } from './query-state.js';
 import { NO_ROWS, type Reader } from './readers.js';
 
+/** Starting a search takes about as long as reading this many rows. */
+const SEARCH_COST = 3;
+
 export type ScanOptions = Pick<Scan, 'method' | 'ranges'> &
   Partial<Pick<Scan, 'backward' | 'covering' | 'pushed' | 'semiConsistent' | 'sorted' | 'ordersByRowKey'>>;
 
@@ -126,6 +129,7 @@ class Opener {
     this.pushed =
       test &&
       ((row) => {
+        state.budget.spend(1);
         state.frame.rows[source.slot] = row;
         return test(state.frame);
       });
@@ -133,6 +137,7 @@ class Opener {
 
   open(step: Step, searched?: KeyRange[]): Cursor {
     const { state, planning, stored } = this.read;
+    state.budget.spend(SEARCH_COST);
     state.note(step.candidate.source, () => stepNote(planning, step, stored));
     return stepCursor(state, step, stored, { pushed: this.pushed, semiConsistent: this.semiConsistent }, searched);
   }
@@ -158,6 +163,7 @@ class CursorReader implements Reader {
     const { state } = this.read;
     this.cursor ??= yield* this.open();
     if (!this.cursor) return false;
+    state.budget.spend(1);
     const row = yield* this.cursor.next();
     state.frame.rows[this.opener.slot] = row;
     if (this.opener.semiConsistent) state.provisional = this.cursor.provisional;
@@ -210,6 +216,7 @@ class UniqueReader implements Reader {
     const key = this.done ? undefined : yield* lookupKey(state, this.access);
     this.done = true;
     if (!key) return false;
+    state.budget.spend(1);
     if (!this.last?.key.every((value, i) => value === key[i])) {
       if (this.last?.row && this.last.uses === 0) this.last.cursor.reject();
       const cursor = this.opener.open(step, [equalRange(key)]);

@@ -226,6 +226,16 @@ export const JSON_FUNCTIONS: Definitions = {
       lift(BOOLEAN, [part(call, target, 2), document(call, candidate)], ([a], [b]) => Number(contains(a, b))),
   ],
   JSON_CONTAINS_PATH: [3, MANY, containsPath],
+  'MEMBER OF': [
+    2,
+    2,
+    (call, value, array) =>
+      lift(
+        BOOLEAN,
+        [operand(value, (given, type): Document => [toJson(given, type)]), document(call, array)],
+        ([wanted], [json]) => Number(asArray(json).some((member) => compareJson(member, wanted) === 0)),
+      ),
+  ],
   JSON_OVERLAPS: [
     2,
     2,

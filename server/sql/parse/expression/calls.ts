@@ -1,4 +1,4 @@
-import type { AggregateName, Expression } from '../../ast/index.js';
+import type { Aggregate, AggregateName, Expression } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { readOrderBy } from '../query/clauses.js';
 import { unmodelled } from '../refusal.js';
@@ -7,6 +7,7 @@ import { readCastType } from './data-types.js';
 import { readExpression } from './expressions.js';
 import { stringLiteral } from './literals.js';
 import { readColumn } from './operands.js';
+import { readWindowFunction, withWindow } from './windows.js';
 
 const AGGREGATES: AggregateName[] = [
   'COUNT',
@@ -22,9 +23,7 @@ const AGGREGATES: AggregateName[] = [
   'JSON_OBJECTAGG',
 ];
 const OTHER_AGGREGATES = wordSet('STD STDDEV STDDEV_POP STDDEV_SAMP VARIANCE VAR_POP VAR_SAMP ST_COLLECT GROUPING');
-const WINDOW_FUNCTIONS = wordSet(
-  'CUME_DIST DENSE_RANK FIRST_VALUE LAG LAST_VALUE LEAD NTH_VALUE NTILE PERCENT_RANK RANK ROW_NUMBER',
-);
+
 const UNREAD_SYNTAX = wordSet('GET_FORMAT JSON_VALUE WEIGHT_STRING');
 const WITHOUT_BRACKETS = wordSet(
   'CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER LOCALTIME LOCALTIMESTAMP UTC_DATE UTC_TIME UTC_TIMESTAMP',
@@ -76,18 +75,19 @@ export function readSpecialCall(reader: TokenReader): Expression | undefined {
   if (keyword === 'MATCH') throw unmodelled('full-text search');
   if (keyword === 'INTERVAL' && !atIntervalFunction(reader)) return readInterval(reader);
   if (reader.peek().keyword !== '(') return WITHOUT_BRACKETS.has(keyword) ? call(reader.take().keyword) : undefined;
-  if (WINDOW_FUNCTIONS.has(keyword) && reader.has('windows')) throw unmodelled('window functions');
+  const window = readWindowFunction(reader);
+  if (window) return window;
   if (OTHER_AGGREGATES.has(keyword) || UNREAD_SYNTAX.has(keyword)) throw unmodelled(`the function ${keyword}`);
   const aggregate = reader.acceptAny(...AGGREGATES);
-  if (aggregate) return reader.parenthesized(() => readAggregate(reader, aggregate));
+  if (aggregate)
+    return withWindow(
+      reader,
+      reader.parenthesized(() => readAggregate(reader, aggregate)),
+    );
   const read = SPECIAL_ARGUMENTS[keyword];
   if (!read) return undefined;
   reader.take();
   return reader.parenthesized(() => read(reader, keyword));
-}
-
-export function refuseWindow(reader: TokenReader): void {
-  if (reader.at('OVER') && reader.has('windows')) throw unmodelled('window functions');
 }
 
 /** `INTERVAL(n, 1, 10)` has a comma, which `INTERVAL (n + 1) DAY` has not. */
@@ -114,7 +114,7 @@ function readUnit(reader: TokenReader): string {
   return unit;
 }
 
-function readAggregate(reader: TokenReader, name: AggregateName): Expression {
+function readAggregate(reader: TokenReader, name: AggregateName): Aggregate {
   const distinct = reader.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
   if (name === 'COUNT' && !distinct && reader.accept('*')) return { kind: 'aggregate', name, args: [], distinct };
   const several = name === 'GROUP_CONCAT' || name === 'JSON_OBJECTAGG' || (name === 'COUNT' && distinct);

@@ -2,7 +2,7 @@ import type { Expression } from '../../ast/index.js';
 import { atSubquery } from '../query/queries.js';
 import { Shape } from '../query/shape.js';
 import type { TokenReader } from '../token-reader.js';
-import { liftCallName, readSpecialCall, refuseWindow } from './calls.js';
+import { liftCallName, readSpecialCall } from './calls.js';
 import { readLiteral } from './literals.js';
 import { readOperand } from './operands.js';
 import { liftOperator, liftPrefix } from './operators.js';
@@ -78,7 +78,6 @@ function addCallOrPlainOperand(shape: Shape): void {
   const build = special ? undefined : liftCallName(reader);
   if (build) addArguments(shape, build);
   else shape.addLink(special ?? readOperand(reader));
-  if (special ?? build) refuseWindow(reader);
 }
 
 /** Written as a call, the one form in which the library reads both `(a)` and a row `(a, b)` reliably. */

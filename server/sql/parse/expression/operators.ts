@@ -112,8 +112,14 @@ function liftIs(reader: TokenReader): Operator {
 
 function liftPredicate(reader: TokenReader): Operator | undefined {
   if (reader.at('SOUNDS', 'LIKE')) throw unmodelled('SOUNDS LIKE');
-  if (reader.at('MEMBER', 'OF') || reader.at('MEMBER', '(')) throw unmodelled('MEMBER OF');
   const level = Level.predicate;
+  if (reader.at('MEMBER', 'OF') || reader.at('MEMBER', '(')) {
+    reader.note('multiValuedIndexes');
+    reader.take();
+    reader.accept('OF');
+    const array = reader.parenthesized(() => readExpression(reader));
+    return { kind: 'postfix', level, build: (value) => ({ kind: 'call', name: 'MEMBER OF', args: [value, array] }) };
+  }
   const negated = reader.accept('NOT');
   if (reader.accept('IN')) return liftIn(reader, negated);
   if (reader.accept('BETWEEN')) return { kind: 'range', level, negated };

@@ -2,6 +2,7 @@ import type { Expression, QueryBlock, SelectItem, VariableTarget } from '../../a
 import { wordSet } from '../../lex/keywords.js';
 import type { LibraryStatement } from '../../library/index.js';
 import { addExpression } from '../expression/expressions.js';
+import { fillNamedWindows, liftNamedWindows, type NamedWindows } from '../expression/windows.js';
 import { readTarget } from '../program/variables.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
@@ -27,12 +28,12 @@ export function readBlock(reader: TokenReader, into?: VariableTarget[]): QueryBl
   const sources = addItems(shape);
   liftInto(reader, into);
   if (reader.at('WHERE') && !reader.has(into ? 'whereWithoutFrom' : 'nestedWhereWithoutFrom')) throw reader.error();
-  addClauses(shape);
+  const windows = addClauses(shape);
   liftInto(reader, into);
   const locking = liftLocking(reader);
   if (reader.has('intoAfterLocking')) liftInto(reader, into);
   const tree = shape.parse();
-  return {
+  const block: QueryBlock = {
     kind: 'block',
     distinct: modifiers.includes('DISTINCT') || modifiers.includes('DISTINCTROW'),
     straightJoin: modifiers.includes('STRAIGHT_JOIN'),
@@ -47,6 +48,9 @@ export function readBlock(reader: TokenReader, into?: VariableTarget[]): QueryBl
     locking,
     hints,
   };
+  for (const item of [...block.items, ...block.orderBy])
+    if ('expression' in item) fillNamedWindows(item.expression, windows, reader.token.start);
+  return block;
 }
 
 function liftModifiers(reader: TokenReader): string[] {
@@ -110,16 +114,18 @@ function labelOf(expression: Expression, text: string): string {
   return isPlainLiteral ? expression.text : text;
 }
 
-function addClauses(shape: Shape): void {
+function addClauses(shape: Shape): NamedWindows {
   const { reader } = shape;
   if (!reader.accept('FROM', 'DUAL') && shape.pass('FROM')) addTables(shape);
   addWhere(shape);
   addGroupBy(shape);
   if (shape.pass('HAVING')) addExpression(shape);
-  if (reader.atAny('WINDOW', 'QUALIFY')) throw unmodelled('window functions');
+  const windows = liftNamedWindows(reader);
+  if (reader.at('QUALIFY')) throw unmodelled('QUALIFY');
   addOrderBy(shape);
   addLimit(shape, { offset: true });
   if (reader.at('PROCEDURE', 'ANALYSE')) throw unmodelled('PROCEDURE ANALYSE');
+  return windows;
 }
 
 function addGroupBy(shape: Shape): void {

@@ -4,6 +4,7 @@ import { addExpression } from '../expression/expressions.js';
 import { invalid, unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 import { LATE_CONDITION, tablesFrom } from './joins.js';
+import { liftJsonTable } from './json-table.js';
 import { atSubquery, readSubquery } from './queries.js';
 import { Shape } from './shape.js';
 
@@ -60,8 +61,12 @@ function addJoinCondition(shape: Shape): boolean {
 }
 
 function liftTable(reader: TokenReader): TableSource {
-  if (reader.at('LATERAL', '(')) throw unmodelled('LATERAL derived tables');
-  if (reader.at('JSON_TABLE', '(')) throw unmodelled('JSON_TABLE');
+  if (reader.at('LATERAL', '(')) {
+    reader.note('lateralTables');
+    reader.take();
+    return { ...liftDerivedTable(reader), lateral: true };
+  }
+  if (reader.at('JSON_TABLE', '(')) return liftJsonTable(reader);
   if (reader.at('{')) throw unmodelled('ODBC escapes in braces');
   if (atSubquery(reader)) return liftDerivedTable(reader);
   if (reader.at('(')) return reader.parenthesized(() => readTables(reader));
@@ -78,7 +83,7 @@ function readTables(reader: TokenReader): TableSource {
   return tablesFrom(shape, shape.parse().from ?? []);
 }
 
-function liftDerivedTable(reader: TokenReader): TableSource {
+function liftDerivedTable(reader: TokenReader): TableSource & { kind: 'derived' } {
   const query = readSubquery(reader);
   const alias = liftAlias(reader);
   if (alias === undefined)
