@@ -1,7 +1,7 @@
 import type { Dialect } from '../../dialect/index.js';
-import type { WorkBudget } from '../budget.js';
 import { Unmodelled } from '../errors.js';
 import type { Waiter } from '../innodb/locks/owner.js';
+import type { WorkBudget } from '../values/budget.js';
 import { BIGINT, type Environment, type TypedValue, type Value } from '../values/index.js';
 import type { SharedState } from './instance.js';
 import { systemText } from './system-text.js';

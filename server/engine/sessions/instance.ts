@@ -1,12 +1,12 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode } from '../../transcript/model.js';
-import { WorkBudget } from '../budget.js';
 import { LockTable } from '../innodb/locks/lock-table.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import { Transactions } from '../innodb/transactions/transactions.js';
 import { MetadataLocks } from '../metadata/metadata-locks.js';
 import type { Database } from '../storage/database.js';
 import { Recorder } from '../trace/recorder.js';
+import { WorkBudget } from '../values/budget.js';
 import type { Variables } from './variables.js';
 
 /** One simulated server: what its sessions share. */

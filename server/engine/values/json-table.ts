@@ -1,7 +1,7 @@
 import { ER } from '../../base/server-errors.js';
 import type { JsonFallback, JsonTable, JsonTableColumn } from '../../sql/ast/index.js';
-import type { WorkBudget } from '../budget.js';
 import { SqlError } from '../errors.js';
+import type { WorkBudget } from './budget.js';
 import { convert, toDocument } from './convert.js';
 import { findAll, readPath } from './functions/json-path.js';
 import { type Json, printJson } from './json.js';

@@ -1,6 +1,6 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { Expression, ProgramVariable } from '../../sql/ast/index.js';
-import type { WorkBudget } from '../budget.js';
+import type { WorkBudget } from './budget.js';
 import type { Moment } from './calendar.js';
 import type { Progress } from './progress.js';
 

@@ -1,8 +1,8 @@
 import { ER } from '../../base/server-errors.js';
 import type { WindowCall } from '../../sql/ast/index.js';
-import type { WorkBudget } from '../budget.js';
 import { SqlError } from '../errors.js';
 import { type Aggregator, aggregator } from './aggregates.js';
+import type { WorkBudget } from './budget.js';
 import { convert } from './convert.js';
 import { displayText } from './display.js';
 import type { DataType, Value } from './model.js';

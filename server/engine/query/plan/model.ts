@@ -1,7 +1,7 @@
 import type { ComparisonOperator, NamedTable, OptimizerHint, WaitPolicy } from '../../../sql/ast/index.js';
-import type { WorkBudget } from '../../budget.js';
 import type { Column, IndexDefinition, TableDefinition } from '../../catalog/schema.js';
 import type { RecordMode } from '../../trace/lock.js';
+import type { WorkBudget } from '../../values/budget.js';
 import type { Compiled, DataType, Frame, Value, WindowFunction } from '../../values/index.js';
 
 /** A set of a statement's sources, one bit each. */

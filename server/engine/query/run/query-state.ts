@@ -1,8 +1,8 @@
-import { WorkBudget } from '../../budget.js';
 import type { Row } from '../../catalog/schema.js';
 import type { Running } from '../../running.js';
 import type { RecordMode } from '../../trace/lock.js';
 import type { PlanNote } from '../../trace/trace.js';
+import { WorkBudget } from '../../values/budget.js';
 import type { Value } from '../../values/index.js';
 import type { QueryFrame } from '../bind/bind-subquery.js';
 import type { OpenTables } from '../bind/open-tables.js';

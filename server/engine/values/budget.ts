@@ -1,5 +1,5 @@
-import { WORK_LIMITS, workLimitMessage } from '../base/limits.js';
-import { LimitReached } from './errors.js';
+import { WORK_LIMITS, workLimitMessage } from '../../base/limits.js';
+import { LimitReached } from '../errors.js';
 
 /** What a JavaScript array and each of its places take, beside a string's characters. */
 const ROW_BYTES = 64;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { WORK_LIMITS } from '../../server/base/limits.js';
-import { WorkBudget } from '../../server/engine/budget.js';
-import { stepsOf, traceOf } from './helper.js';
+import { WORK_LIMITS } from '../../../server/base/limits.js';
+import { WorkBudget } from '../../../server/engine/values/budget.js';
+import { stepsOf, traceOf } from '../helper.js';
 
 const TABLE = `CREATE TABLE t (id int PRIMARY KEY, note longtext);
 INSERT INTO t WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 999) SELECT i, 'x' FROM n;
