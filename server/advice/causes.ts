@@ -1,12 +1,11 @@
-import type { Extent, LockReason } from '../engine/index.js';
-
-/** `title` follows "Cause:"; the others are whole sentences. */
+/** `title` follows "Cause:"; the others are whole sentences. `remedyFor` fits a remedy to the statements at hand. */
 export const CAUSES = {
   'check-then-insert': {
     title: 'check, then insert into a shared gap',
     explanation:
       'A locking search locks the gaps where matching rows could be, even when it finds none. Several transactions can lock one gap at once, and then none can insert into it.',
-    remedy: 'Insert first, with INSERT IGNORE or ON DUPLICATE KEY UPDATE, or use READ COMMITTED.',
+    remedy:
+      'Use READ COMMITTED, or drop the check and insert first, with INSERT IGNORE or ON DUPLICATE KEY UPDATE. Inserts of one key can still deadlock when the first rolls back, so retry on error 1213 too.',
   },
   'opposite-order': {
     title: 'opposite order',
@@ -24,7 +23,8 @@ export const CAUSES = {
     title: 'duplicate check after a delete or rollback',
     explanation:
       'An insert checks its unique key by locking the entries with that key and the gaps beside them, even deleted entries and even under READ COMMITTED. Those locks then stop the other insert.',
-    remedy: 'Update the row in place of deleting and inserting it, or retry on error 1213.',
+    remedy:
+      'Where the application deletes the key and inserts it again, update the row in place. Otherwise only a retry on error 1213 helps.',
   },
   'foreign-key-then-update': {
     title: 'foreign key check, then an update of the parent',
@@ -50,6 +50,30 @@ export const CAUSES = {
       'A lock that is still waiting already closes its gap. The transaction that it waits for then inserts into that gap, and has to queue behind it.',
     remedy: 'Insert in ascending key order, update in place of deleting and inserting, or retry on error 1213.',
   },
+  'index-merge': {
+    title: 'two indexes merged',
+    explanation:
+      'The optimizer searches two indexes and merges what they find. Each search locks rows that the other then rules out, and in an order of its own, so even statements that change different rows collide.',
+    remedy: 'Add one index on all the columns in the condition.',
+  },
+  'duplicate-on-append': {
+    title: "a duplicate key locks the table's end",
+    explanation:
+      'An insert writes its row at the end of the primary key before it checks the other unique keys. When it meets a duplicate there, the row is taken out, but the gap where it stood stays locked, and every new row has to go into that gap.',
+    remedy: 'Use READ COMMITTED, or make the unique key the primary key.',
+  },
+  'moved-entry': {
+    title: 'an UPDATE moves an index entry',
+    explanation:
+      "Changing an indexed column, or the column that picks a row's partition, deletes the old entry and inserts a new one. That insert has to wait where another transaction has locked the gap, or is queued to lock it.",
+    remedy: 'Find the primary keys with a plain SELECT and update by primary key, or use READ COMMITTED.',
+  },
+  'same-record': {
+    title: 'a queue on one record',
+    explanation:
+      'All the waits are for one index record, so there is no order to change. The transaction that has the record needs a wider lock on it, as when it finds it deleted, and has to queue behind one that is waiting for it.',
+    remedy: 'Only a retry on error 1213 helps.',
+  },
   'auto-increment': {
     title: 'the AUTO-INC lock',
     explanation:
@@ -65,102 +89,3 @@ export const CAUSES = {
 } as const satisfies Record<string, { title: string; explanation: string; remedy: string }>;
 
 export type Cause = keyof typeof CAUSES;
-
-/** What is known of a lock in a cycle. A deadlock log gives no reasons, and the cause is then named without them. */
-export interface LockFacts {
-  table: string;
-  index?: string;
-  mode: string;
-  extent?: Extent;
-  /** Anything that tells the record from the others in its index. */
-  record?: string | number;
-  /** Anything that tells the record's row from the others in its table. */
-  row?: string;
-  reason?: LockReason;
-  waiting?: boolean;
-  deleteMarked?: boolean;
-  /** It was taken by a scan of the whole table, for want of an index. */
-  fullScan?: boolean;
-  metadata?: boolean;
-}
-
-/** A transaction's request, and the next transaction's lock that it waits behind. */
-export interface CycleEdge {
-  wants: LockFacts;
-  behind: LockFacts;
-}
-
-/** The first that fits names the cause, so the more particular come first. */
-const SIGNS: [Cause, (edges: readonly CycleEdge[]) => boolean][] = [
-  ['metadata-lock', (edges) => edges.some(({ wants }) => wants.metadata)],
-  ['auto-increment', (edges) => edges.some(({ wants }) => wants.mode.replace('-', '_') === 'AUTO_INC')],
-  ['foreign-key-then-update', (edges) => edges.some(changesCheckedParent)],
-  [
-    'unindexed-scan',
-    (edges) => edges.some(({ wants, behind }) => wants.fullScan || behind.fullScan) && !usesTwoPaths(edges),
-  ],
-  [
-    'duplicate-check',
-    (edges) => edges.some((edge) => isInsert(edge) && !edge.behind.waiting && isDuplicateCheck(edge)),
-  ],
-  ['check-then-insert', insertsIntoSharedGap],
-  ['insert-behind-waiter', (edges) => edges.some((edge) => isInsert(edge) && edge.behind.waiting)],
-  ['duplicate-check', (edges) => edges.some((edge) => checksOwnDelete(edge) || outlivesItsDuplicate(edge))],
-  ['shared-then-exclusive', (edges) => edges.some((edge, i) => upgrades(edge, edges.at(i - 1)))],
-  ['shared-then-exclusive', (edges) => edges.every(({ wants, behind }) => wants.mode === 'X' && behind.mode === 'S')],
-  ['two-paths', usesTwoPaths],
-];
-
-/** @param edges In the cycle's order. */
-export function nameCause(edges: readonly CycleEdge[]): Cause {
-  return SIGNS.find(([, fits]) => fits(edges))?.[0] ?? 'opposite-order';
-}
-
-function isInsert({ wants }: CycleEdge): boolean {
-  return wants.extent === 'insert-intention';
-}
-
-/** Everyone in the cycle is inserting. A lone insert into another's range is rather a matter of order. */
-function insertsIntoSharedGap(edges: readonly CycleEdge[]): boolean {
-  const checksKey = ({ reason, mode }: LockFacts): boolean => (reason ? reason === 'duplicate-check' : mode === 'S');
-  const isStoppedByGap = edges.some((edge) => isInsert(edge) && !edge.behind.waiting);
-  return isStoppedByGap && edges.every((edge) => isInsert(edge) || checksKey(edge.wants));
-}
-
-function changesCheckedParent(edge: CycleEdge): boolean {
-  return edge.behind.reason === 'foreign-key-parent' && !edge.behind.waiting && !isInsert(edge);
-}
-
-function isDuplicateCheck({ behind }: CycleEdge): boolean {
-  if (!behind.reason) return behind.mode === 'S';
-  return ['duplicate-check', 'duplicate-check-end', 'inherited-from-rollback'].includes(behind.reason);
-}
-
-/** A deletes a key, B waits for it, and A's insert of the same key queues behind B. */
-function checksOwnDelete({ wants, behind }: CycleEdge): boolean {
-  const checks = wants.reason ? wants.reason === 'duplicate-check' : wants.mode === 'S' && wants.deleteMarked;
-  return Boolean(checks && behind.waiting);
-}
-
-/** B and C both checked a deleted primary key, and each needs it exclusively to write its row there. */
-function outlivesItsDuplicate({ wants, behind }: CycleEdge): boolean {
-  return (
-    behind.mode === 'S' && Boolean(wants.deleteMarked) && (behind.reason ?? 'duplicate-check') === 'duplicate-check'
-  );
-}
-
-/** The edge before this one waits behind this transaction's own lock. */
-function upgrades({ wants }: CycleEdge, previous: CycleEdge | undefined): boolean {
-  const held = previous?.behind;
-  if (held?.mode !== 'S' || wants.mode !== 'X') return false;
-  return held.table === wants.table && held.index === wants.index && held.record === wants.record;
-}
-
-function usesTwoPaths(edges: readonly CycleEdge[]): boolean {
-  return edges.some(({ wants }, i) => {
-    const other = edges.at(i - 1)?.wants;
-    return (
-      other?.table === wants.table && other.index !== wants.index && other.row === wants.row && !edges.some(isInsert)
-    );
-  });
-}

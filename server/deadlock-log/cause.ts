@@ -1,5 +1,6 @@
 /** Names a deadlock's likely cause from its log alone. */
-import { type Cause, type LockFacts, nameCause } from '../advice/causes.js';
+import type { Cause } from '../advice/causes.js';
+import { type LockFacts, nameCause } from '../advice/diagnosis/signs.js';
 import type { LockReason } from '../engine/index.js';
 import { decodeRecord, indexOf, type Tables } from './decode.js';
 import type { LoggedDeadlock, LoggedLock } from './model.js';

@@ -42,6 +42,7 @@ export type {
   TransactionSummary,
   Wait,
 } from './trace/trace.js';
+export { evaluateDetached } from './values/detached.js';
 export {
   BIGINT,
   comparatorOf,

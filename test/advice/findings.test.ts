@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { nameCause } from '../../server/advice/causes.js';
+import { nameCause } from '../../server/advice/diagnosis/signs.js';
 import { advise, example, read, sessions, TABLE } from './helper.js';
 
 const UNIQUE = 'CREATE TABLE u (id int AUTO_INCREMENT PRIMARY KEY, k int UNIQUE); INSERT INTO u (k) VALUES (10), (30);';

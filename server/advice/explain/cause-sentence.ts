@@ -1,7 +1,7 @@
 import type { Deadlock, Lock, Trace } from '../../engine/index.js';
-import { CAUSES, type Cause } from '../causes.js';
+import type { Cause } from '../causes.js';
 import { recordText } from '../wording/keys.js';
-import { capitalize, linesText, list, unique } from '../wording/words.js';
+import { linesText, list, unique } from '../wording/words.js';
 import { lockPlace } from './lock.js';
 import { belowWhenTaken, isRecordLock } from './neighbours.js';
 import { intervalText, stretchesOf } from './stretches.js';
@@ -49,7 +49,7 @@ const TELLINGS: Partial<Record<Cause, (facts: Cycle) => string | false>> = {
 };
 
 /** What holds for every deadlock with this cause, in one sentence without its full stop. */
-const GISTS: Partial<Record<Cause, string>> = {
+const GISTS: Record<Cause, string> = {
   'check-then-insert': 'Several transactions lock one gap, which they all may, and then none can insert into it',
   'opposite-order': 'The transactions take the same locks in different orders, so each holds one that another needs',
   'shared-then-exclusive':
@@ -64,6 +64,14 @@ const GISTS: Partial<Record<Cause, string>> = {
     'No index serves a condition, so its statement locks every row that it reads, and meets rows that it has no need of',
   'insert-behind-waiter':
     'A lock that is still waiting already closes its gap, so an insert there by the transaction that it waits for has to queue behind it',
+  'index-merge':
+    'A statement merges two indexes, and each search locks rows that the other rules out, so it meets rows that it has no need of',
+  'duplicate-on-append':
+    "An insert that meets a duplicate on a unique key leaves a lock at the primary key's end, where every new row has to go",
+  'moved-entry':
+    'An UPDATE gives a row a new place in an index or a partition, and another transaction has locked the gap there, or is queued to',
+  'same-record':
+    'The transaction that has a record needs a wider lock on it, and has to queue behind one that is waiting for that record',
   'auto-increment':
     "An insert holds the table's AUTO-INC lock while it waits for a row, and that row's holder wants to insert too",
   'metadata-lock':
@@ -90,7 +98,7 @@ export function causeSentence(trace: Trace, { cycle, at }: Deadlock, cause: Caus
 
 /** Without its full stop. */
 export function gistOf(cause: Cause): string {
-  return GISTS[cause] ?? capitalize(CAUSES[cause].title);
+  return GISTS[cause];
 }
 
 function upgradesOneRow({ wanted, inTheWay, allHeld }: Cycle): boolean {

@@ -1,14 +1,12 @@
-import { type Deadlock, type DeadlockMember, type Lock, SUPREMUM, type Trace } from '../../engine/index.js';
-import { CAUSES, type Cause, type LockFacts, nameCause } from '../causes.js';
+import type { Deadlock, DeadlockMember, Trace } from '../../engine/index.js';
+import { CAUSES } from '../causes.js';
+import { type Diagnosis, diagnose } from '../diagnosis/index.js';
 import { type Related, related } from '../finding.js';
-import { count, list, number, withArticle } from '../wording/words.js';
-import { lockPlace } from './lock.js';
-import { isRecordLock } from './neighbours.js';
+import { count, list, number, sentences, withArticle } from '../wording/words.js';
 import { stepAt } from './steps.js';
-import { heldText, rootReason, waitText, wasWaiting } from './wait.js';
+import { heldText, waitText, wasWaiting } from './wait.js';
 
-export interface DeadlockExplanation {
-  cause: Cause;
+export interface DeadlockExplanation extends Diagnosis {
   /** One sentence: who waits for whom, and who is rolled back. */
   summary: string;
   /** In the order in which each waits for the next; the last closed the cycle. */
@@ -32,9 +30,7 @@ export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExpla
   );
   const holds = cycle.flatMap((member) => holdingNote(trace, member, at));
   return {
-    cause: nameCause(
-      cycle.map(({ waitsFor, blockedBy }) => ({ wants: facts(waitsFor, at), behind: facts(blockedBy, at) })),
-    ),
+    ...diagnose(trace, deadlock),
     summary: `${circleText(deadlock)}, so MySQL rolls back ${sessionOf(deadlock.victim)} with error 1213.`,
     cycle: told,
     victim: victimText(deadlock),
@@ -45,16 +41,16 @@ export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExpla
 
 /** All that follows the summary, a line for each point. */
 export function deadlockDetails(told: DeadlockExplanation): string[] {
-  const remedy = `To avoid it: ${CAUSES[told.cause].remedy}`;
+  const remedy = `To avoid it: ${told.remedy}`;
   return [...deadlockStory(told), told.victim, ...(told.race ? [told.race] : []), remedy];
 }
 
 /** The cycle as numbered lines, then its cause: what a deadlock's message holds after its first line. */
-export function deadlockStory({ cycle, cause }: DeadlockExplanation): string[] {
+export function deadlockStory({ cycle, cause, planReason }: DeadlockExplanation): string[] {
   const { title, explanation } = CAUSES[cause];
   return [
     ...cycle.map(({ member, text }, i) => `${i + 1}. Line ${member.execution.entry.line}: ${text}`),
-    `Cause: ${title}. ${explanation}`,
+    sentences(`Cause: ${title}.`, explanation, planReason),
   ];
 }
 
@@ -88,8 +84,11 @@ function victimText({ victim, candidates, cycle, victimRule, detector }: Deadloc
   const among = candidates.length < cycle.length ? ` This version weighs only ${list(candidates, sessionOf)}.` : '';
   if (victimRule === 'tie-latest-waiter') {
     const equals = candidates.filter((member) => weightOf(member) === weightOf(victim));
-    const tied = list(equals.map(sessionOf).sort());
-    return `${name} is the victim because it was the last to wait. MySQL rolls back the lighter transaction, but ${tied} weigh the same: ${weightText(victim)}.${among}`;
+    const tied = equals.toSorted((a, b) => sessionOf(a).localeCompare(sessionOf(b)));
+    const weights = tied.every((member) => member.undoRecords === victim.undoRecords)
+      ? weightText(victim)
+      : list(tied, (member) => `${sessionOf(member)} ${weightText(member)}`);
+    return `${name} is the victim because it was the last to wait. MySQL rolls back the lighter transaction, but ${list(tied, sessionOf)} weigh the same: ${weights}.${among}`;
   }
   const heavier = list(others, (member) => `${sessionOf(member)}'s ${weightText(member)}`);
   return `${name} is the victim because it is the ${others.length > 1 ? 'lightest' : 'lighter'} transaction: it weighs ${weightText(victim)}, against ${heavier}.${among}`;
@@ -102,29 +101,4 @@ function weightOf({ undoRecords, lockStructures }: DeadlockMember): number {
 function weightText(member: DeadlockMember): string {
   const parts = `${count(member.undoRecords, 'row change')} + ${count(member.lockStructures, 'group of locks', 'groups of locks')}`;
   return `${number(weightOf(member))} (${parts})`;
-}
-
-function facts(lock: Lock, at: number): LockFacts {
-  const common = { mode: lock.mode, reason: causeReason(lock), waiting: wasWaiting(lock, at) };
-  if (!isRecordLock(lock)) return { ...common, table: lockPlace(lock), metadata: lock.kind === 'metadata' };
-  const { address, record, execution } = lock;
-  const { table, index } = address;
-  const scanned = common.reason === 'scanned' || common.reason === 'index-end';
-  return {
-    ...common,
-    table: table.name,
-    index: index.name,
-    extent: lock.extent,
-    record: record.heapNumber,
-    row:
-      record === SUPREMUM ? '' : table.clustered.parts.map((part) => String(record.row[part.column.position])).join(),
-    deleteMarked: record.deleteMarked,
-    fullScan: scanned && execution.plans.some((plan) => plan.table === table && plan.lacksIndex),
-  };
-}
-
-/** A lock that purge passed on is still there for its first reason. */
-function causeReason(lock: Lock): Lock['reason'] {
-  const purged = isRecordLock(lock) && lock.reason === 'inherited-from-purge' ? lock.origin : undefined;
-  return purged ? causeReason(purged) : rootReason(lock);
 }

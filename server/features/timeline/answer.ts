@@ -53,11 +53,11 @@ function isAbout({ code, span }: Finding, { victim }: Deadlock): boolean {
 
 export function answerOf(source: Source, { trace, deadlock, finding }: Case): Answer {
   const told = explainDeadlock(trace, deadlock);
-  const { title, explanation, remedy } = CAUSES[told.cause];
+  const { title, explanation } = CAUSES[told.cause];
   const remedies = finding ? remediesOf(source, finding) : [];
   const checking = source.withoutSearch === 'running';
   const certain = !deadlock.cycle.some(({ execution }) => execution.uncertain);
-  const stock = { title: 'What usually helps', checked: false, caveat: remedy };
+  const stock = { title: 'What usually helps', checked: false, caveat: told.remedy };
   return {
     cause: causeSentence(trace, deadlock, told.cause),
     title,
