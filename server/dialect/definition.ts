@@ -9,4 +9,5 @@ export const DEFINITION = {
   truncateRecreates: { mysql: 80000 },
   /** A missing parent is error 1824 or 1822 instead of 1215, and dropping a parent 3730 instead of 1217. */
   specificForeignKeyErrors: { mysql: 80003 },
+  severalTriggersForAnEvent: { mysql: 50702 },
 } as const satisfies RuleTable;

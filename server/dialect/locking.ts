@@ -38,6 +38,10 @@ export const LOCKING = {
   alterLocksCascadingParents: { mysql: [50705, 80003] },
   /** LOCK TABLES ... READ waits for open transactions that wrote to the table. */
   readLockWaitsForWriters: { mysql: 50705 },
+  /** A session may hold several named locks, and a cycle of them is detected. */
+  namedLocksAreMetadataLocks: { mysql: 50705 },
+  /** XA PREPARE frees the session for other work. */
+  preparedTransactionsDetach: { mysql: 80029 },
 } as const satisfies RuleTable;
 
 export type LockingRules = Rules<typeof LOCKING>;

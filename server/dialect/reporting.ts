@@ -18,4 +18,5 @@ export const REPORTING = {
   bareIndexNames: { mysql: 50700 },
   /** A table's file has a page for its definition, before the pages of its indexes. */
   dictionaryPage: { mysql: 80001 },
+  longLockNameHasItsOwnError: { mysql: 80400 },
 } as const satisfies RuleTable;

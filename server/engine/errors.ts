@@ -39,3 +39,7 @@ export function timeoutError(): SqlError {
 
 /** Ends a wait for a metadata lock, so that the statement lets go of its tables and opens them again. */
 export const BACK_OFF = new SqlError(ER.LOCK_DEADLOCK, 'The statement starts again');
+
+export function noDataError(): SqlError {
+  return new SqlError(ER.SP_FETCH_NO_DATA, 'No data - zero rows fetched, selected, or processed');
+}

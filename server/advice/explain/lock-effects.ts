@@ -48,6 +48,9 @@ export function stopsText(lock: Lock, stretches: Stretch[]): string {
 }
 
 function metadataStops({ scope, mode }: MetadataLock): string {
+  if (scope === 'named') return 'Other sessions that ask for this name must wait. It stops nothing else.';
+  if (scope === 'function' || scope === 'procedure')
+    return `Other sessions cannot ${mode === 'SHARED' ? 'drop or replace' : 'use'} the ${scope}.`;
   if (scope === 'table' || mode === 'INTENTION_EXCLUSIVE') return METADATA_LOCK_STOPS[mode];
   return scope === 'global' ? 'Other sessions cannot write to any table.' : 'Other sessions cannot commit a change.';
 }
@@ -86,6 +89,8 @@ export function releasedText(trace: Trace, lock: Lock): string {
       return 'It is released when the statement ends.';
     case 'unlock-tables':
       return `It is released when the tables are unlocked${where}.`;
+    case 'release-lock':
+      return `It is held until the session releases it${where}.`;
     case 'unmatched':
       return 'It is released at once: below REPEATABLE READ, InnoDB lets go of a row that does not match.';
     case 'record-removed':
@@ -104,6 +109,7 @@ export function releasedText(trace: Trace, lock: Lock): string {
 function standingText(lock: Lock): string {
   if (lock.grantedAt === undefined) return 'It is still waiting when the transcript ends.';
   if (lock.reason === 'lock-tables' || lock.reason === 'global-read-lock') return 'It is held until UNLOCK TABLES.';
+  if (lock.reason === 'named-lock') return 'It is held until RELEASE_LOCK(). COMMIT and ROLLBACK do not release it.';
   const forStatement = ['auto-increment', 'definition-change', 'write-intention'].includes(lock.reason);
   return forStatement
     ? 'It is held until the statement ends.'

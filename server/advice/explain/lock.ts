@@ -1,6 +1,7 @@
 import {
   type Lock,
   lockData,
+  type MetadataLock,
   type MetadataMode,
   modeText,
   type Playback,
@@ -99,6 +100,7 @@ function explainAlike(trace: Trace, locks: [Lock, ...Lock[]], below: RecordBelow
 export function lockName(lock: Lock): string {
   if (lock.kind === 'table') return TABLE_LOCK_NAMES[lock.mode];
   if (lock.kind === 'metadata') {
+    if (lock.scope === 'named') return 'named lock';
     return lock.reason === 'global-read-lock' ? 'global read lock' : METADATA_LOCK_NAMES[lock.mode];
   }
   if (lock.kind === 'implicit') return 'implicit exclusive lock';
@@ -108,8 +110,14 @@ export function lockName(lock: Lock): string {
 
 export function lockPlace(lock: Lock): string {
   if (lock.kind === 'table') return lock.table.name;
-  if (lock.kind === 'metadata') return lock.scope === 'table' ? lock.name : 'the server';
+  if (lock.kind === 'metadata') return metadataPlace(lock);
   return placeText(lock.address);
+}
+
+function metadataPlace({ scope, name }: MetadataLock): string {
+  if (scope === 'table') return name;
+  if (scope === 'named') return `'${name}'`;
+  return scope === 'function' || scope === 'procedure' ? `${scope} ${name}` : 'the server';
 }
 
 export function isShared({ mode }: Lock): boolean {
@@ -117,11 +125,22 @@ export function isShared({ mode }: Lock): boolean {
 }
 
 export function isRoutine(lock: Lock): boolean {
-  const everyday = ['intention', 'table-use', 'related-table', 'write-intention', 'auto-increment'];
+  const everyday = [
+    'intention',
+    'table-use',
+    'related-table',
+    'program-use',
+    'routine-use',
+    'write-intention',
+    'auto-increment',
+  ];
   return everyday.includes(lock.reason) && lock.grantedAt === lock.requestedAt;
 }
 
 function wholeText(lock: Exclude<Lock, RecordLock>): string {
+  if (lock.reason === 'named-lock') return 'the name alone';
+  if (lock.kind === 'metadata' && (lock.scope === 'function' || lock.scope === 'procedure'))
+    return `the ${lock.scope}'s definition`;
   if (lock.kind === 'metadata' && lock.scope !== 'table') return 'every table';
   if (lock.kind === 'metadata' && lock.reason !== 'lock-tables') return "the table's definition";
   return lock.mode === 'AUTO_INC' ? "the table's AUTO_INCREMENT counter" : 'the table as a whole';

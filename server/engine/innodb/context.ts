@@ -35,6 +35,8 @@ export interface InnoDbContext {
   /** A bounded range is wanted in index order across partitions, whatever the scan says. */
   readonly ordersRanges: boolean;
   readonly counter: CounterSettings;
+  /** The first AUTO_INCREMENT value, if the session has dictated one. It is given once. */
+  takeInsertId(): bigint | undefined;
   /** For the text of errors. */
   readonly schemaName: string;
   readonly errorsNameTheKeysTable: boolean;

@@ -7,8 +7,8 @@ import type { LockEnd, LockReason, MetadataMode } from '../trace/lock.js';
 import { NOT_YET, type Recorder } from '../trace/recorder.js';
 import type { DeadlockMember, MetadataLock } from '../trace/trace.js';
 
-/** `explicit` locks last until UNLOCK TABLES. */
-export type Duration = 'statement' | 'transaction' | 'explicit';
+/** `explicit` locks last until UNLOCK TABLES, and `named` ones until RELEASE_LOCK. */
+export type Duration = 'statement' | 'transaction' | 'explicit' | 'named';
 
 export interface MetadataRequest {
   scope: MetadataLock['scope'];
@@ -26,7 +26,7 @@ interface Queue {
 }
 
 export interface HeldMetadataLock extends MetadataLock {
-  readonly owner: Waiter;
+  owner: Waiter;
   readonly duration: Duration;
   readonly queue: Queue;
 }
@@ -107,6 +107,20 @@ export class MetadataLocks {
     for (const { queue } of released) this.grantWaiters(queue);
   }
 
+  isTaken(key: Pick<MetadataRequest, 'scope' | 'name'>): boolean {
+    return this.queueOf(key).granted.size > 0;
+  }
+
+  handOver(from: Waiter, to: Waiter, which: (lock: HeldMetadataLock) => boolean): void {
+    const moved = this.heldBy(from).filter(which);
+    this.byOwner.set(
+      from,
+      this.heldBy(from).filter((lock) => !which(lock)),
+    );
+    this.byOwner.set(to, [...this.heldBy(to), ...moved]);
+    for (const lock of moved) lock.owner = to;
+  }
+
   cancel(owner: Waiter): void {
     this.release(owner, 'cancelled', (lock) => lock.grantedAt === undefined);
   }
@@ -126,16 +140,24 @@ export class MetadataLocks {
       const edges = findCycle(start, (from) => this.edgesFrom(from));
       if (!edges) return;
       const cycle = edges.map(memberOf);
-      // Redoing DDL costs more than redoing a transaction, so a query or data change loses first.
+      // Redoing DDL costs more than redoing a transaction, so a query or data change loses first, and then GET_LOCK.
       const everyday = cycle.filter(
-        ({ waitsFor }) => waitsFor.kind === 'metadata' && waitsFor.scope !== 'global' && isEveryday(waitsFor.mode),
+        ({ waitsFor }) =>
+          waitsFor.kind === 'metadata' &&
+          waitsFor.scope !== 'global' &&
+          (isEveryday(waitsFor.mode) || waitsFor.reason === 'routine-use'),
       );
-      const pool = everyday.length > 0 ? everyday : cycle;
+      const named = cycle.filter(({ waitsFor }) => waitsFor.reason === 'named-lock');
+      const pool = [everyday, named].find((members) => members.length > 0) ?? cycle;
       const victim = (pool.at(-1) === cycle.at(-1) ? pool.at(-1) : pool[0]) as DeadlockMember;
       const victimRule = pool.length === 1 ? 'data-before-definition' : 'tie-latest-waiter';
       const loser = (edges[cycle.indexOf(victim)] as Edge<Waiter>).from;
       // A statement that holds only what it took itself, opening its tables, loses nothing by starting again.
-      const backsOff = everyday.length > 0 && this.heldBy(loser).every((lock) => lock.execution === loser.execution);
+      const backsOff =
+        everyday.length > 0 &&
+        this.heldBy(loser).every(
+          (lock) => lock.execution === loser.execution && lock.within === loser.execution.within,
+        );
       if (!backsOff) this.recorder.victim({ detector: 'metadata', cycle, victim, candidates: cycle, victimRule });
       loser.wake(backsOff ? BACK_OFF : deadlockError());
       this.release(loser, 'cancelled', (lock) => backsOff || lock.grantedAt === undefined);
@@ -169,8 +191,8 @@ export class MetadataLocks {
     }));
   }
 
-  private queueOf({ scope, name }: MetadataRequest): Queue {
-    const key = scope === 'table' ? name : `\0${scope}`;
+  private queueOf({ scope, name }: Pick<MetadataRequest, 'scope' | 'name'>): Queue {
+    const key = scope === 'table' ? name : `\0${scope}${name}`;
     const queue = this.queues.get(key) ?? { granted: new Set(), waiting: new Set(), obtrusive: 0 };
     this.queues.set(key, queue);
     return queue;

@@ -1,9 +1,10 @@
 import type { Dialect } from '../../dialect/index.js';
-import type { Expression, IsolationLevel, TableName } from '../../sql/ast/index.js';
+import type { Expression, IsolationLevel, NamedTable, TableName } from '../../sql/ast/index.js';
 import type { Row, TableDefinition } from '../catalog/schema.js';
 import type { Cursor, Scan } from '../innodb/rows/scan.js';
 import type { Running } from '../running.js';
 import type { Table } from '../storage/table.js';
+import type { RecordMode } from '../trace/lock.js';
 import type { PlanNote } from '../trace/trace.js';
 import type { DataType, Environment, StoreOptions, TypedValue, Value } from '../values/index.js';
 
@@ -37,6 +38,10 @@ export interface StatementContext {
   systemView(name: TableName): SystemView | undefined;
   /** Asked for every call, before the built-in functions. A statement that binds one is bound anew each time it runs. */
   callable?(call: Expression & { kind: 'call' }): Callable | undefined;
+  /** The lock that reading a table takes. It is the one asked for, except inside a trigger or function. */
+  lockFor(node: NamedTable, asked: RecordMode | undefined): RecordMode | undefined;
+  /** In lower case, the columns that the table's BEFORE UPDATE triggers may set. */
+  columnsSetByTriggers(table: TableDefinition): string[];
   scan(scan: Scan): Cursor;
   /**
    * Writes a row that a scan has locked, with its indexes and foreign keys; false if nothing changed. `after` holds

@@ -8,6 +8,7 @@ import type { Database } from '../storage/database.js';
 import { Recorder } from '../trace/recorder.js';
 import { WorkBudget } from '../values/budget.js';
 import type { Variables } from './variables.js';
+import type { DetachedBranch } from './xa-branch.js';
 
 /** One simulated server: what its sessions share. */
 export class SharedState<Session extends Waiter> {
@@ -17,6 +18,8 @@ export class SharedState<Session extends Waiter> {
   readonly metadata: MetadataLocks;
   readonly transactions: Transactions;
   readonly sessions = new Map<string, Session>();
+  /** Prepared XA transactions that no session has, by their id. */
+  readonly detached = new Map<string, DetachedBranch>();
   /** The sessions whose statements can go on, in the order of their turns. */
   readonly ready = new Set<Session>();
   /** Only the ready sessions will run until none is left; no new statement starts meanwhile. */

@@ -6,9 +6,11 @@ import { SETUP_WRITER } from '../innodb/transactions/history.js';
 import { Transaction } from '../innodb/transactions/transaction.js';
 import type { Execution, Lock } from '../trace/trace.js';
 import type { Environment } from '../values/index.js';
+import type { Condition } from './conditions.js';
 import { SessionEnvironment } from './environment.js';
 import type { SharedState } from './instance.js';
 import { ISOLATION, isolationOf, READ_ONLY, type Variables } from './variables.js';
+import type { XaBranch } from './xa-branch.js';
 
 export type Instance = SharedState<Session>;
 
@@ -26,6 +28,15 @@ export class Session implements Waiter {
   next: { isolation?: IsolationLevel; readOnly?: boolean } = {};
   lockedTables: TableLockRequest[] | undefined;
   holdsGlobalReadLock = false;
+  /** How many times it has taken each. */
+  readonly namedLocks = new Map<string, number>();
+  xa: XaBranch | undefined;
+  /** The last statement's error or warning. */
+  condition: Condition | undefined;
+  /** What the handler that is running was called for. */
+  handled: Condition | undefined;
+  /** From SET insert_id, for the next statement that wants an AUTO_INCREMENT value. */
+  insertId: bigint | undefined;
   readonly openedTables = new Set<TableDefinition>();
   readonly prepared = new Map<string, string>();
   readonly environment: Environment;
@@ -46,6 +57,10 @@ export class Session implements Waiter {
 
   hasSqlMode(mode: string): boolean {
     return (this.variables.get('sql_mode') as string).includes(mode);
+  }
+
+  get isStrict(): boolean {
+    return this.hasSqlMode('STRICT_') || this.hasSqlMode('TRADITIONAL');
   }
 
   get isolation(): IsolationLevel {

@@ -1,6 +1,7 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { PurgeMode, SessionStatement, Timeout } from '../../transcript/model.js';
 import { timeoutError } from '../errors.js';
+import { PROGRAM_RUNNER } from '../programs/index.js';
 import type { Running } from '../running.js';
 import { SharedState } from '../sessions/instance.js';
 import { type Instance, Session } from '../sessions/session.js';
@@ -62,7 +63,7 @@ export class Simulation {
     const statement = readStatement(entry.sql, this.instance.dialect);
     this.instance.budget.startStatement();
     session.execution = this.announce(entry, statement, WAITING);
-    this.running.set(session, runStatement(statement, session));
+    this.running.set(session, runStatement(statement, session, PROGRAM_RUNNER));
     this.instance.ready.add(session);
     return session.execution;
   }

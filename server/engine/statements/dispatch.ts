@@ -1,6 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import type { Dialect } from '../../dialect/index.js';
-import type { Statement } from '../../sql/ast/index.js';
+import type { ProgramStatement, Statement } from '../../sql/ast/index.js';
 import { parseStatement, syntaxErrorMessage, syntaxFeatures } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import type { Running } from '../running.js';
@@ -21,13 +21,12 @@ import { showEngineStatus, showTables, showVariables } from './show/show.js';
 import { showCreateTable } from './show/show-create-table.js';
 import { begin, endTransaction, releaseSavepoint, rollBackToSavepoint, setSavepoint } from './transaction-control.js';
 import { update } from './update.js';
+import { xa } from './xa.js';
 
 type Handler<S> = (statement: S, frame: StatementFrame) => Running<Outcome> | Outcome;
 type Handlers = { [Kind in Statement['kind']]: Handler<Statement & { kind: Kind }> };
 
-const unmodelled = (what: string) => (): never => {
-  throw new Unmodelled(what);
-};
+const program: Handler<ProgramStatement> = (statement, frame) => frame.programs.run(statement, frame);
 
 /** Every kind of statement, and what runs it. */
 const HANDLERS: Handlers = {
@@ -63,12 +62,12 @@ const HANDLERS: Handlers = {
   'optimize-table': analyzeTables,
   'create-database': changeDatabase,
   'drop-database': changeDatabase,
-  'create-program': createObject,
-  'drop-program': dropObjects,
-  call: unmodelled('stored procedures'),
-  signal: unmodelled('SIGNAL'),
-  'get-diagnostics': unmodelled('GET DIAGNOSTICS'),
-  xa: unmodelled('XA transactions'),
+  'create-program': program,
+  'drop-program': program,
+  call: program,
+  signal: program,
+  'get-diagnostics': program,
+  xa,
   'create-object': createObject,
   'drop-object': dropObjects,
   use: ({ database }, { instance }) => {
@@ -85,10 +84,17 @@ const HANDLERS: Handlers = {
 };
 
 export function dispatch(frame: StatementFrame): Running<Outcome> | Outcome {
-  const { statement, environment, session } = frame;
-  const strictMode = session.hasSqlMode('STRICT_') || session.hasSqlMode('TRADITIONAL');
-  environment.strict = strictMode && 'ignore' in statement && !statement.ignore;
-  return (HANDLERS[statement.kind] as Handler<Statement>)(statement, frame);
+  const { statement, environment, session, database } = frame;
+  environment.strict = 'ignore' in statement && !statement.ignore && session.isStrict;
+  if (statement.kind !== 'get-diagnostics') session.condition = undefined;
+  const handler = HANDLERS[statement.kind] as Handler<Statement>;
+  return database.programs.all.length > 0 ? afterPrelocking(frame, handler) : handler(statement, frame);
+}
+
+function* afterPrelocking(frame: StatementFrame, handler: Handler<Statement>): Running<Outcome> {
+  yield* frame.programs.prelock(frame);
+  const result = handler(frame.statement, frame);
+  return 'status' in result ? result : yield* result;
 }
 
 /** The statement as this version reads it: syntax that it lacks is its error. */

@@ -1,11 +1,13 @@
 import { ER } from '../../base/server-errors.js';
 import type { ColumnReference, Expression, InsertStatement, Query, SelectItem } from '../../sql/ast/index.js';
+import type { Program } from '../catalog/programs.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
 import { openQuery, prepareExpressions } from '../query/index.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
+import { triggersOf } from '../table-access/row-changes.js';
 import { columnOf, defaultOf, settleNulls, withGeneratedColumns } from '../table-access/row-rules.js';
 import {
   type Compiled,
@@ -83,6 +85,7 @@ function* listedRows(lists: Expression[][], builder: RowBuilder, frame: Statemen
         builder.store(row, column, { value: yield* evaluate({ environment, rows: [row] }), type });
       }
     }
+    if (builder.triggers.length > 0) yield* builder.fireTriggers(row);
     return builder.finish(row, lists.length > 1);
   }
   return { columns, count: lists.length, next };
@@ -106,6 +109,7 @@ function* selectedRows(
     const row = builder.blankRow();
     for (const [at, { type }] of inserted.entries())
       builder.store(row, builder.columns[at] as Column, { value: values[at] as Value, type });
+    if (builder.triggers.length > 0) yield* builder.fireTriggers(row);
     return builder.finish(row, true);
   }
   return { columns: builder.columns, count: undefined, selected, next };
@@ -125,6 +129,8 @@ function isBareDefault(expression: Expression): boolean {
 
 class RowBuilder {
   readonly columns: Column[];
+  /** Those that fire before each insert. */
+  readonly triggers: readonly Program[];
   private readonly omitted: Column[];
   private readonly options: StoreOptions;
 
@@ -139,6 +145,7 @@ class RowBuilder {
     else this.columns = givesNothing ? [] : table.columns.filter((column) => !column.hidden);
     const repeated = this.columns.find((column, at) => this.columns.indexOf(column) < at);
     if (repeated) throw new SqlError(ER.FIELD_SPECIFIED_TWICE, `Column '${repeated.name}' specified twice`);
+    this.triggers = triggersOf(frame, table, 'before', 'insert');
     this.omitted = table.columns.filter((column) => !this.columns.includes(column));
     this.options = { ...frame.storeOptions(table), row: 0 };
   }
@@ -151,7 +158,8 @@ class RowBuilder {
   blankRow(): Value[] {
     this.options.row++;
     const row = new Array<Value>(this.table.columns.length).fill(null);
-    for (const column of this.omitted) if (!dependsOnRow(column)) this.storeDefault(row, column);
+    for (const column of this.omitted)
+      if (!dependsOnRow(column) && !this.isLeftToTriggers(column)) this.storeDefault(row, column);
     return row;
   }
 
@@ -173,9 +181,27 @@ class RowBuilder {
     else this.storeDefault(row, column);
   }
 
+  /** A column with no default is missed only if no trigger has given it a value. */
+  private isLeftToTriggers(column: Column): boolean {
+    return this.triggers.length > 0 && !column.default && !column.nullable;
+  }
+
+  *fireTriggers(row: Value[]): Running<void> {
+    const { frame, table } = this;
+    this.storeComputedDefaults(row);
+    withGeneratedColumns(frame, table, row);
+    yield* frame.programs.fireTriggers(this.triggers, { table, after: row }, frame);
+    for (const column of this.omitted)
+      if (row[column.position] === null && this.isLeftToTriggers(column)) this.storeDefault(row, column);
+  }
+
+  private storeComputedDefaults(row: Value[]): void {
+    for (const column of this.omitted) if (dependsOnRow(column)) this.storeDefault(row, column);
+  }
+
   /** Outside strict mode only a single row's NULL is an error. */
   finish(row: Value[], oneOfMany: boolean): Value[] {
-    for (const column of this.omitted) if (dependsOnRow(column)) this.storeDefault(row, column);
+    if (this.triggers.length === 0) this.storeComputedDefaults(row);
     settleNulls(this.frame, this.table, row, this.statement.ignore || (oneOfMany && !this.options.strict), true);
     withGeneratedColumns(this.frame, this.table, row);
     return row;

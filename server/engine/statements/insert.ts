@@ -1,6 +1,7 @@
 import { LIMITS, limitMessage } from '../../base/limits.js';
 import { ER } from '../../base/server-errors.js';
 import type { InsertStatement } from '../../sql/ast/index.js';
+import type { Program } from '../catalog/programs.js';
 import type { Row } from '../catalog/schema.js';
 import { LimitReached, SqlError } from '../errors.js';
 import { AutoIncrement } from '../innodb/rows/auto-increment.js';
@@ -10,7 +11,7 @@ import { partOf } from '../innodb/rows/row-writes.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
-import { changeRow, isIgnorable, refuseTriggers, rowWrite } from '../table-access/row-changes.js';
+import { changeRow, deleteRow, ignores, rowWrite, triggersOf } from '../table-access/row-changes.js';
 import { enforceChecks } from '../table-access/row-rules.js';
 import type { Outcome } from '../trace/trace.js';
 import type { Value } from '../values/index.js';
@@ -20,7 +21,6 @@ import { prepareUpsert, sourceColumnsOf, type Upsert } from './upsert.js';
 /** INSERT, INSERT IGNORE, REPLACE and ON DUPLICATE KEY UPDATE. */
 export function* insert(statement: InsertStatement, frame: StatementFrame): Running<Outcome> {
   const table = yield* frame.openTable(statement.table, 'write');
-  refuseTriggers(frame, table, 'insert');
   const rows = yield* openNewRows(statement, table, sourceColumnsOf(statement, table), frame);
   const upsert = statement.onDuplicate && (yield* prepareUpsert(statement, table, rows, frame));
   return yield* new Insertion(statement, table, rows, upsert, frame).insertAll();
@@ -29,6 +29,7 @@ export function* insert(statement: InsertStatement, frame: StatementFrame): Runn
 class Insertion {
   private readonly autoIncrement: AutoIncrement | undefined;
   private readonly needsNumbers: boolean;
+  private readonly lastTriggers: readonly Program[];
 
   constructor(
     private readonly statement: InsertStatement,
@@ -39,6 +40,7 @@ class Insertion {
   ) {
     const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
     this.autoIncrement = column && new AutoIncrement(frame, table, column, rows.count);
+    this.lastTriggers = triggersOf(frame, table.definition, 'after', 'insert');
     this.needsNumbers =
       column !== undefined ||
       table.definition.columns.at(-1)?.hidden === 'row-id' ||
@@ -47,7 +49,9 @@ class Insertion {
 
   *insertAll(): Running<Outcome> {
     const { statement, rows, frame } = this;
-    frame.transaction.overwritesDuplicates = statement.replace || this.upsert !== undefined;
+    // With a DELETE trigger, InnoDB is not told that a duplicate will be replaced, and checks as for a plain INSERT.
+    frame.transaction.overwritesDuplicates =
+      (statement.replace && !this.hasDeleteTriggers) || this.upsert !== undefined;
     let affected = 0;
     for (let row = yield* rows.next(); row; row = yield* rows.next()) {
       if (++frame.instance.database.rowsInserted > LIMITS.rows) throw new LimitReached(limitMessage('rows'));
@@ -55,7 +59,7 @@ class Insertion {
       try {
         affected += yield* this.insertOne(row);
       } catch (error) {
-        if (!statement.ignore || !isIgnorable(error, frame)) throw error;
+        if (!statement.ignore || !ignores(error, frame)) throw error;
         this.autoIncrement?.notInserted();
       }
     }
@@ -72,20 +76,34 @@ class Insertion {
       try {
         yield* changeRow(rowWrite(frame, table, undefined, row), ready);
         if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
+        if (this.lastTriggers.length > 0) yield* this.afterInsert(row);
         return deleted + 1;
       } catch (error) {
-        if (!(error instanceof DuplicateKey) || !frame.transaction.overwritesDuplicates) throw error;
+        if (!(error instanceof DuplicateKey) || !(upsert || this.statement.replace)) throw error;
         const existing = yield* lookUp(frame, table, error.address.index, error.key, 'X', 'duplicate-row').next();
         if (!existing) throw error;
         if (upsert) {
           this.autoIncrement?.notInserted();
           return (yield* upsert(existing, row)) ? 2 : 0;
         }
-        refuseTriggers(frame, table, 'delete');
         if (this.replacesInPlace(error)) return deleted + (yield* this.overwrite(existing, row));
-        yield* changeRow({ ...rowWrite(frame, table, existing, undefined), replacement: row });
+        yield* deleteRow(frame, table, existing, { ignore: false, replacement: row });
       }
     }
+  }
+
+  private get hasDeleteTriggers(): boolean {
+    return (['before', 'after'] as const).some(
+      (timing) => triggersOf(this.frame, this.table.definition, timing, 'delete').length > 0,
+    );
+  }
+
+  private afterInsert(row: Value[]): Running<void> {
+    return this.frame.programs.fireTriggers(
+      this.lastTriggers,
+      { table: this.table.definition, after: row },
+      this.frame,
+    );
   }
 
   private *numberRow(row: Value[]): Running<void> {
@@ -98,11 +116,11 @@ class Insertion {
     }
   }
 
-  /** When no later unique index could clash and no foreign key could notice, REPLACE updates the row it met. */
+  /** When no later unique index could clash and no foreign key or trigger could notice, REPLACE updates the row it met. */
   private replacesInPlace({ address }: DuplicateKey): boolean {
     const { definition } = this.table;
     const isLastUnique = definition.indexes.findLast((index) => index.unique) === address.index;
-    return isLastUnique && this.frame.instance.database.childrenOf(definition).length === 0;
+    return isLastUnique && !this.hasDeleteTriggers && this.frame.instance.database.childrenOf(definition).length === 0;
   }
 
   private *overwrite(existing: Row, row: Value[]): Running<number> {
@@ -111,6 +129,7 @@ class Insertion {
     const changes = row.some((value, position) => value !== existing[position]);
     if (changes) yield* changeRow(rowWrite(this.frame, this.table, existing, row));
     if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
+    yield* this.afterInsert(row);
     return changes ? 2 : 1;
   }
 }

@@ -22,7 +22,9 @@ export function* lockTables(
   if (frame.instance.loading) return DONE;
   session.lockedTables = tables;
   try {
-    const wanted = withRelatedTables(tables, frame);
+    const written = tables.flatMap(({ table, mode }) => (mode === 'write' ? findDefinition(frame, table) : []));
+    session.lockedTables = [...tables, ...frame.programs.tablesOfTriggers(frame, written)];
+    const wanted = withRelatedTables(session.lockedTables, frame);
     yield* lockDefinitions(wanted, frame);
     if (!session.isOn('autocommit') && session.isOn('innodb_table_locks')) yield* lockInInnoDb(wanted, frame);
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { Dialect, LockingRules } from '../../dialect/index.js';
-import type { IsolationLevel, Statement, TableName } from '../../sql/ast/index.js';
+import type { Expression, IsolationLevel, NamedTable, Statement, TableName } from '../../sql/ast/index.js';
 import type { Row, TableDefinition } from '../catalog/schema.js';
 import type { CounterSettings } from '../innodb/context.js';
 import type { LockTable } from '../innodb/locks/lock-table.js';
@@ -8,9 +8,9 @@ import type { Cursor, Scan } from '../innodb/rows/scan.js';
 import type { Transaction } from '../innodb/transactions/transaction.js';
 import type { Transactions } from '../innodb/transactions/transactions.js';
 import type { MetadataRequest } from '../metadata/metadata-locks.js';
-import type { SystemView } from '../query/context.js';
+import type { Callable, SystemView } from '../query/context.js';
 import type { Running } from '../running.js';
-import type { StatementFrame } from '../sessions/frame.js';
+import type { ProgramRunner, StatementFrame } from '../sessions/frame.js';
 import type { Instance, Session } from '../sessions/session.js';
 import type { Database } from '../storage/database.js';
 import type { Table } from '../storage/table.js';
@@ -18,13 +18,15 @@ import { openTable } from '../table-access/open-table.js';
 import { deleteRow, type UpdateOptions, updateRow } from '../table-access/row-changes.js';
 import { withGeneratedColumns } from '../table-access/row-rules.js';
 import { systemView } from '../table-access/system-views.js';
+import type { RecordMode } from '../trace/lock.js';
 import type { Recorder } from '../trace/recorder.js';
 import type { PlanNote } from '../trace/trace.js';
 import type { Environment, StoreOptions, Value } from '../values/index.js';
+import { namedLockFunction } from './named-locks.js';
 
 /** Joins a statement to its session, to the tables and to InnoDB. */
-export function openFrame(statement: Statement, session: Session): StatementFrame {
-  return new OpenFrame(statement, session, undefined);
+export function openFrame(statement: Statement, session: Session, programs: ProgramRunner): StatementFrame {
+  return new OpenFrame(statement, session, programs, undefined, undefined);
 }
 
 class OpenFrame implements StatementFrame {
@@ -42,7 +44,9 @@ class OpenFrame implements StatementFrame {
   constructor(
     readonly statement: Statement,
     readonly session: Session,
+    readonly programs: ProgramRunner,
     readonly caller: StatementFrame | undefined,
+    readonly inside: StatementFrame['inside'],
   ) {
     const { instance } = session;
     this.instance = instance;
@@ -56,8 +60,8 @@ class OpenFrame implements StatementFrame {
     this.loading = instance.loading;
   }
 
-  enter(statement: Statement): StatementFrame {
-    return new OpenFrame(statement, this.session, this);
+  enter(statement: Statement, inside = this.inside): StatementFrame {
+    return new OpenFrame(statement, this.session, this.programs, this, inside);
   }
 
   get isolation(): IsolationLevel {
@@ -74,7 +78,7 @@ class OpenFrame implements StatementFrame {
 
   get forcedIndex(): string | undefined {
     const { entry } = this.session.execution;
-    return entry.kind === 'statement' ? entry.forcedIndex : undefined;
+    return entry.kind === 'statement' && !this.session.execution.within ? entry.forcedIndex : undefined;
   }
 
   get transaction(): Transaction {
@@ -127,6 +131,24 @@ class OpenFrame implements StatementFrame {
     return systemView(name, this.instance);
   }
 
+  callable(call: Expression & { kind: 'call' }): Callable | undefined {
+    return namedLockFunction(call, this) ?? this.programs.storedFunction(call, this);
+  }
+
+  lockFor(node: NamedTable, asked: RecordMode | undefined): RecordMode | undefined {
+    return this.inside ? this.programs.lockInsideProgram(this, node, asked) : asked;
+  }
+
+  columnsSetByTriggers({ name }: TableDefinition): string[] {
+    return this.database.programs.columnsSetOnUpdate(name);
+  }
+
+  takeInsertId(): bigint | undefined {
+    const { insertId } = this.session;
+    this.session.insertId = undefined;
+    return insertId;
+  }
+
   scan(scan: Scan): Cursor {
     return new ScanCursor(this, scan, undefined);
   }
@@ -139,7 +161,7 @@ class OpenFrame implements StatementFrame {
     return deleteRow(this, table, row, options);
   }
 
-  storeOptions({ name }: TableDefinition): StoreOptions {
+  storeOptions({ name }: { name: string }): StoreOptions {
     const { session, environment, dialect } = this;
     const zeroDates = !session.hasSqlMode('NO_ZERO_DATE') && !session.hasSqlMode('TRADITIONAL');
     return { strict: environment.strict, row: 1, zeroDates, table: name, dialect };

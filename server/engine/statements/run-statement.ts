@@ -2,46 +2,73 @@ import { ER } from '../../base/server-errors.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { BACK_OFF, LimitReached, SqlError, Unmodelled } from '../errors.js';
 import type { Running } from '../running.js';
+import { conditionOf, RaisedError } from '../sessions/conditions.js';
+import type { ProgramRunner, StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
 import type { Outcome } from '../trace/trace.js';
 import { dispatch } from './dispatch.js';
 import { openFrame } from './open-frame.js';
 
-/** Runs a statement to its end: undone if it fails, and committed if it is a transaction of its own. */
-export function* runStatement(statement: Statement, session: Session): Running<Outcome> {
-  const open = session.transaction;
-  const mark = open?.changes.length ?? 0;
+/** Runs what a client sent. */
+export function* runStatement(statement: Statement, session: Session, programs: ProgramRunner): Running<Outcome> {
+  const frame = openFrame(statement, session, programs);
   let outcome: Outcome;
   try {
-    const result = dispatch(openFrame(statement, session));
-    outcome = 'status' in result ? result : yield* result;
+    outcome = yield* asStatement(frame, dispatch);
   } catch (error) {
-    if (error === BACK_OFF) return yield* runStatement(statement, session);
     if (!(error instanceof SqlError || error instanceof Unmodelled)) throw error;
-    undo(session, error, session.transaction === open ? mark : 0);
     outcome = failure(session, error);
   }
-  finish(session);
-  session.environment.rowCount = 'affected' in outcome ? outcome.affected : -1;
+  noteRowCount(frame, outcome);
   return outcome;
 }
 
-function undo(session: Session, error: SqlError | Unmodelled, mark: number): void {
+/**
+ * Does the work as one statement: undone if it fails, and committed if it is a transaction of its own. Inside a trigger
+ * or function neither happens, so a handler there goes on from a half-done change.
+ */
+export function* asStatement<Result extends object>(
+  frame: StatementFrame,
+  work: (frame: StatementFrame) => Running<Result> | Result,
+): Running<Result> {
+  const { session, inside } = frame;
+  try {
+    const result = work(frame);
+    return Symbol.iterator in result && 'throw' in result ? yield* result : (result as Result);
+  } catch (error) {
+    if (inside) throw error;
+    if (error === BACK_OFF) return yield* asStatement(frame, work);
+    if (error instanceof SqlError || error instanceof Unmodelled) undo(session, error);
+    throw error;
+  } finally {
+    if (!inside) finish(session);
+    else if (session.transaction) session.transaction.overwritesDuplicates = false;
+  }
+}
+
+export function noteRowCount({ environment, statement }: StatementFrame, outcome: Outcome): void {
+  if (statement.kind !== 'get-diagnostics') environment.rowCount = 'affected' in outcome ? outcome.affected : -1;
+}
+
+function undo(session: Session, error: SqlError | Unmodelled): void {
   const { transaction, instance } = session;
   if (!transaction) return;
-  const code = error instanceof SqlError ? error.code : undefined;
+  const code = error instanceof SqlError && !(error instanceof RaisedError) ? error.code : undefined;
   if (code === ER.LOCK_DEADLOCK) {
     session.end('victim');
+    session.xa &&= { ...session.xa, wasVictim: true };
     session.stillBegun = !instance.dialect.locking.victimLeavesTransaction && !transaction.summary.autocommit;
   } else if (
     transaction.summary.autocommit ||
     (code === ER.LOCK_WAIT_TIMEOUT && instance.isOn('innodb_rollback_on_timeout'))
   )
     session.end('rollback');
-  else instance.transactions.undoTo(transaction, mark);
+  else instance.transactions.undoTo(transaction, transaction.settledChanges);
 }
 
-function failure({ instance }: Session, error: SqlError | Unmodelled): Outcome {
+function failure(session: Session, error: SqlError | Unmodelled): Outcome {
+  const { instance } = session;
+  if (error instanceof SqlError) session.condition = conditionOf(error);
   if (error instanceof SqlError) return { status: 'error', code: error.code, message: error.message };
   instance.uncertain ||= !error.harmless;
   return { status: 'unsupported', message: error.message, ...(error instanceof LimitReached && { limit: true }) };
@@ -51,6 +78,7 @@ function finish(session: Session): void {
   const { transaction, instance } = session;
   if (transaction?.summary.autocommit) session.end('commit');
   else if (transaction) {
+    transaction.settledChanges = transaction.changes.length;
     transaction.checkedConstraint = false;
     transaction.overwritesDuplicates = false;
     if (transaction.summary.isolation === 'READ COMMITTED') transaction.view = undefined;

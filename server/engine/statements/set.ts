@@ -18,6 +18,7 @@ import {
 import type { Outcome } from '../trace/trace.js';
 import { displayText, evaluateConstant, type TypedValue } from '../values/index.js';
 import { DONE } from './outcomes.js';
+import { setSessionValue } from './session-values.js';
 import { commit } from './transaction-control.js';
 
 export function* setVariables({ items }: ControlStatement & { kind: 'set' }, frame: StatementFrame): Running<Outcome> {
@@ -63,10 +64,9 @@ function* setSystemVariable(
   if (isReadOnlyVariable(name))
     throw new SqlError(ER.INCORRECT_GLOBAL_LOCAL_VAR, `Variable '${name}' is a read only variable`);
   let text = (scope === 'global' ? initialVariables(dialect) : instance.globals).get(name) ?? '';
-  if (value.kind !== 'default') {
-    const result = yield* evaluate(value, frame);
-    text = storedValue(name, displayText(result.value, result.type) ?? 'NULL');
-  }
+  const given = value.kind === 'default' ? undefined : yield* evaluate(value, frame);
+  if (scope !== 'global' && setSessionValue(name, given, session)) return;
+  if (given) text = storedValue(name, displayText(given.value, given.type) ?? 'NULL');
   if (name === 'autocommit' && scope !== 'global' && text === 'ON' && !session.isOn(name)) yield* commit(frame);
   assign(session, name, text, scope);
 }

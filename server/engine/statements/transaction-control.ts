@@ -5,6 +5,7 @@ import type { Savepoint } from '../innodb/transactions/transaction.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
+import { xaStateError } from '../sessions/xa-branch.js';
 import { announceWrite } from '../table-access/open-table.js';
 import type { Outcome } from '../trace/trace.js';
 import { DONE } from './outcomes.js';
@@ -13,6 +14,7 @@ type Of<Kind> = ControlStatement & { kind: Kind };
 
 /** Also what DDL, LOCK TABLES and a new BEGIN do to an open transaction. */
 export function* commit(frame: StatementFrame): Running<void> {
+  if (frame.session.xa) throw xaStateError(frame.session.xa);
   if (frame.session.transaction?.changes.length) yield* announceWrite(frame, 'commit');
   frame.session.end('commit');
 }
@@ -32,6 +34,7 @@ export function* begin({ consistentSnapshot, readOnly }: Of<'begin'>, frame: Sta
 export function* endTransaction({ kind, chain }: Of<'commit' | 'rollback'>, frame: StatementFrame): Running<Outcome> {
   const { session } = frame;
   const next = { isolation: session.isolation, readOnly: session.transaction?.readOnly };
+  if (session.xa) throw xaStateError(session.xa);
   if (kind === 'commit') yield* commit(frame);
   else session.end('rollback');
   session.next = chain ? next : {};
@@ -50,7 +53,7 @@ export function releaseLockedTables(session: Session): void {
 }
 
 export function setSavepoint({ name }: Of<'savepoint'>, frame: StatementFrame): Outcome {
-  if (!frame.inTransaction) return DONE;
+  if (!frame.inTransaction && !frame.inside) return DONE;
   const { transaction, instance } = frame;
   const savepoint = {
     name: name.toLowerCase(),

@@ -32,9 +32,13 @@ export function* update(statement: UpdateStatement, context: StatementContext): 
 }
 
 /** Whether the update may move records within an index that is being read, where the scan could meet them again. */
-function movesScannedKey(access: Access, { assigned }: Target): boolean {
+function movesScannedKey(access: Access, { assigned, source }: Target, state: QueryState): boolean {
+  const setByTriggers = state.context.columnsSetByTriggers(tableOf(state, source).definition);
   const changes = (column: Column): boolean =>
-    assigned.has(column.position) || column.onUpdate !== undefined || column.generated !== undefined;
+    assigned.has(column.position) ||
+    setByTriggers.includes(column.name.toLowerCase()) ||
+    column.onUpdate !== undefined ||
+    column.generated !== undefined;
   return (
     !readsOneRow(access) && indexesRead(access).some((index) => index.fields.some(({ column }) => changes(column)))
   );
@@ -50,12 +54,14 @@ class Updater {
   ) {}
 
   *single(block: Block, target: Target): Running<void> {
-    const found = yield* matchingRows(this.state, block, target.source, (access) => movesScannedKey(access, target));
+    const found = yield* matchingRows(this.state, block, target.source, (access) =>
+      movesScannedKey(access, target, this.state),
+    );
     if (!found) return;
     const { reader, plan } = found;
     const { rows } = this.state.frame;
     const { slot } = target.source;
-    const collects = plan.ordered || movesScannedKey(plan.step.access, target);
+    const collects = plan.ordered || movesScannedKey(plan.step.access, target, this.state);
     const collected: Row[] = [];
     for (let count = 0; count < block.limit && (yield* reader.next()); count++) {
       const row = rows[slot] as Row;
@@ -70,7 +76,7 @@ class Updater {
     const { state } = this;
     const optimized = yield* optimize(state, block);
     if (!optimized.plan) return;
-    const immediate = immediateTarget(block, targets, optimized.plan, optimized.planning.known);
+    const immediate = immediateTarget(state, block, targets, optimized.plan, optimized.planning.known);
     state.updating = firstSource(block, optimized.plan, optimized.planning.known);
     const pending = targets.map((target) => ({ target, changes: new Map<string, [Row, Row] | undefined>() }));
     const reader = blockReader(state, block, optimized);
@@ -113,7 +119,13 @@ class Updater {
   }
 }
 
-function immediateTarget(block: Block, targets: Target[], plan: JoinPlan, known: number): Target | undefined {
+function immediateTarget(
+  state: QueryState,
+  block: Block,
+  targets: Target[],
+  plan: JoinPlan,
+  known: number,
+): Target | undefined {
   const first = firstSource(block, plan, known);
   const target = targets.find(({ source }) => source === first);
   if (!target || target.readTwice) return undefined;
@@ -124,5 +136,5 @@ function immediateTarget(block: Block, targets: Target[], plan: JoinPlan, known:
       fields.some(({ source, column }) => source === first && target.assigned.has(column.position)),
   );
   if (isJoinedOn && block.sources.length > 1) return undefined;
-  return step && movesScannedKey(step.access, target) ? undefined : target;
+  return step && movesScannedKey(step.access, target, state) ? undefined : target;
 }

@@ -1,11 +1,13 @@
+import { Programs } from '../catalog/programs.js';
 import type { ForeignKey, IndexAddress, TableDefinition } from '../catalog/schema.js';
 import type { Index } from './index-tree.js';
 import type { Table } from './table.js';
 
 /** Something that the set-up defined and the engine does not run. */
-export type OpaqueObject =
-  | { type: 'trigger'; name: string; table: string; event: 'insert' | 'update' | 'delete' }
-  | { type: 'view' | 'procedure' | 'function' | 'event'; name: string };
+export interface OpaqueObject {
+  type: 'view' | 'event';
+  name: string;
+}
 
 export interface ChildLink {
   child: TableDefinition;
@@ -22,6 +24,7 @@ export class Database {
   nextRowId = FIRST_ROW_ID;
   /** In all tables, for the limit on rows. */
   rowsInserted = 0;
+  programs = new Programs();
   objects: readonly OpaqueObject[] = [];
   private readonly byName = new Map<string, Table>();
   private readonly owned = new Set<Table>();
@@ -33,6 +36,7 @@ export class Database {
     copy.name = this.name;
     copy.nextRowId = this.nextRowId;
     copy.rowsInserted = this.rowsInserted;
+    copy.programs = this.programs;
     copy.objects = this.objects;
     copy.links = this.childLinks();
     return copy;

@@ -5,6 +5,7 @@ import { SqlError, Unmodelled } from '../errors.js';
 import type { Duration } from '../metadata/metadata-locks.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
+import { xaStateError } from '../sessions/xa-branch.js';
 import type { Table } from '../storage/table.js';
 import type { LockReason, MetadataMode } from '../trace/lock.js';
 import { changesOf, relatedTables } from './related-tables.js';
@@ -17,6 +18,7 @@ export function* openTable(
   alias: string | undefined,
 ): Running<Table> {
   const { session, transaction } = frame;
+  if (session.xa && session.xa.state !== 'ACTIVE') throw xaStateError(session.xa);
   const definition = findDefinition(frame, name);
   if (use === 'write' && transaction.readOnly && !definition.source.temporary) {
     throw new SqlError(
@@ -93,11 +95,12 @@ export function* announceWrite(frame: StatementFrame, scope: 'global' | 'commit'
 
 function checkLocked(frame: StatementFrame, definition: TableDefinition, use: 'read' | 'write', alias: string): void {
   const wanted = alias.toLowerCase();
-  const locked = frame.session.lockedTables?.find(
+  const locks = frame.session.lockedTables?.filter(
     (lock) =>
       lock.table.name.toLowerCase() === definition.name.toLowerCase() &&
       (lock.alias ?? lock.table.name).toLowerCase() === wanted,
   );
+  const locked = locks?.find((lock) => lock.mode === 'write') ?? locks?.[0];
   if (!locked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${alias}' was not locked with LOCK TABLES`);
   const unlocked = use === 'write' && locked.mode === 'read' && unlockedRelative(frame, definition);
   if (unlocked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${unlocked}' was not locked with LOCK TABLES`);

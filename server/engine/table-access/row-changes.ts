@@ -1,11 +1,14 @@
 import { ER } from '../../base/server-errors.js';
-import type { Row } from '../catalog/schema.js';
-import { SqlError, Unmodelled } from '../errors.js';
+import type { TriggerEvent } from '../../sql/ast/index.js';
+import type { Program } from '../catalog/programs.js';
+import type { Row, TableDefinition } from '../catalog/schema.js';
+import { SqlError } from '../errors.js';
 import { noteAutoIncrementValue } from '../innodb/rows/auto-increment.js';
 import { INNODB_CHECKS } from '../innodb/rows/foreign-keys.js';
 import { currentRow, type ForeignKeyChecks, type RowWrite, writeRow } from '../innodb/rows/row-writes.js';
 import type { Running } from '../running.js';
-import type { StatementFrame } from '../sessions/frame.js';
+import { conditionOf, RaisedError } from '../sessions/conditions.js';
+import type { StatementFrame, TriggerRows } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
 import { updatesBlindly } from './blind-update.js';
 import { SQL_LAYER_CHECKS } from './foreign-keys.js';
@@ -27,13 +30,25 @@ const IGNORABLE = new Set([
 ]);
 const FOREIGN_KEY_ERRORS = new Set([ER.ROW_IS_REFERENCED_2, ER.NO_REFERENCED_ROW_2]);
 
-export function isIgnorable(error: unknown, { dialect }: StatementFrame): boolean {
-  if (!(error instanceof SqlError)) return false;
-  return (
-    IGNORABLE.has(error.code) || (dialect.locking.ignoreSkipsForeignKeyErrors && FOREIGN_KEY_ERRORS.has(error.code))
-  );
+/** Whether IGNORE passes over this error, which it then leaves as a warning. */
+export function ignores(error: unknown, { dialect, session }: StatementFrame): boolean {
+  if (!(error instanceof SqlError) || error instanceof RaisedError) return false;
+  const skipsForeignKeys = dialect.locking.ignoreSkipsForeignKeyErrors;
+  if (!IGNORABLE.has(error.code) && !(skipsForeignKeys && FOREIGN_KEY_ERRORS.has(error.code))) return false;
+  session.condition = conditionOf(error, false);
+  return true;
 }
 
+export function triggersOf(
+  { database }: StatementFrame,
+  { name }: TableDefinition,
+  timing: 'before' | 'after',
+  event: TriggerEvent,
+): readonly Program[] {
+  return database.programs.triggersOf(name, timing, event);
+}
+
+/** The triggers fire for every row that matched, changed or not. */
 export function* updateRow(
   frame: StatementFrame,
   table: Table,
@@ -42,45 +57,70 @@ export function* updateRow(
   { assigned, ignore }: UpdateOptions,
 ): Running<boolean> {
   const { definition } = table;
-  refuseTriggers(frame, table, 'update');
   const before = currentRow(table, found);
   if (!before) return false;
   const after = before.map((value, position) => (assigned.has(position) ? (assignedRow[position] ?? null) : value));
+  const first = triggersOf(frame, definition, 'before', 'update');
+  const set =
+    first.length > 0 ? yield* beforeUpdate(first, { table: definition, before, after }, assigned, frame) : assigned;
   settleNulls(frame, definition, after, ignore || !frame.environment.strict, false);
-  if (after.every((value, position) => value === before[position])) {
-    if (updatesBlindly(frame, definition, assigned)) yield* writeRow(rowWrite(frame, table, before, before));
-    return false;
-  }
-  applyOnUpdate(frame, definition, after, assigned);
-  withGeneratedColumns(frame, definition, after);
-  try {
-    enforceChecks(frame, definition, after);
-    yield* changeRow(rowWrite(frame, table, before, after));
-  } catch (error) {
-    if (ignore && isIgnorable(error, frame)) return false;
-    throw error;
-  }
-  if (frame.dialect.locking.updateMovesAutoIncrement || frame.transaction.overwritesDuplicates)
-    noteAutoIncrementValue(frame, table, after);
-  return true;
+  const changes = after.some(
+    (value, position) => value !== before[position] && !definition.columns[position]?.generated,
+  );
+  if (changes) {
+    applyOnUpdate(frame, definition, after, set);
+    withGeneratedColumns(frame, definition, after);
+    try {
+      enforceChecks(frame, definition, after);
+      yield* changeRow(rowWrite(frame, table, before, after));
+    } catch (error) {
+      if (ignore && ignores(error, frame)) return false;
+      throw error;
+    }
+    if (frame.dialect.locking.updateMovesAutoIncrement || frame.transaction.overwritesDuplicates)
+      noteAutoIncrementValue(frame, table, after);
+  } else if (updatesBlindly(frame, definition, assigned)) yield* writeRow(rowWrite(frame, table, before, before));
+  const last = triggersOf(frame, definition, 'after', 'update');
+  if (last.length > 0) yield* frame.programs.fireTriggers(last, { table: definition, before, after }, frame);
+  return changes;
 }
 
+/** Returns the columns that now count as assigned, which ON UPDATE leaves alone. */
+function* beforeUpdate(
+  triggers: readonly Program[],
+  rows: Required<TriggerRows>,
+  assigned: ReadonlySet<number>,
+  frame: StatementFrame,
+): Running<ReadonlySet<number>> {
+  withGeneratedColumns(frame, rows.table, rows.after);
+  yield* frame.programs.fireTriggers(triggers, rows, frame);
+  const names = frame.columnsSetByTriggers(rows.table);
+  const set = rows.table.columns.filter(({ name }) => names.includes(name.toLowerCase()));
+  return new Set([...assigned, ...set.map(({ position }) => position)]);
+}
+
+/** @param replacement The row that REPLACE makes room for. */
 export function* deleteRow(
   frame: StatementFrame,
   table: Table,
   found: Row,
-  { ignore }: { ignore: boolean },
+  { ignore, replacement }: { ignore: boolean; replacement?: Row },
 ): Running<boolean> {
-  refuseTriggers(frame, table, 'delete');
+  const { definition } = table;
   const before = currentRow(table, found);
   if (!before) return false;
+  const first = triggersOf(frame, definition, 'before', 'delete');
+  if (first.length > 0) yield* frame.programs.fireTriggers(first, { table: definition, before }, frame);
   try {
-    yield* changeRow(rowWrite(frame, table, before, undefined));
-    return true;
+    const write = rowWrite(frame, table, before, undefined);
+    yield* changeRow(replacement ? { ...write, replacement } : write);
   } catch (error) {
-    if (ignore && isIgnorable(error, frame)) return false;
+    if (ignore && ignores(error, frame)) return false;
     throw error;
   }
+  const last = triggersOf(frame, definition, 'after', 'delete');
+  if (last.length > 0) yield* frame.programs.fireTriggers(last, { table: definition, before }, frame);
+  return true;
 }
 
 export function rowWrite(
@@ -104,18 +144,6 @@ export function* changeRow(write: RowWrite, ready?: () => Running<void>): Runnin
     // A victim's whole transaction is about to be rolled back, which leaves no locks behind.
     if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK)) transactions.undoTo(transaction, mark);
     throw error;
-  }
-}
-
-export function refuseTriggers(
-  { instance }: StatementFrame,
-  { definition }: Table,
-  event: 'insert' | 'update' | 'delete',
-): void {
-  for (const object of instance.database.objects) {
-    if (object.type === 'trigger' && object.table === definition.name && object.event === event) {
-      throw new Unmodelled(`triggers, and this statement fires ${object.name}`);
-    }
   }
 }
 

@@ -52,6 +52,12 @@ export type LockReason =
   | 'table-use'
   /** A statement uses a table that a foreign key ties to this one. */
   | 'related-table'
+  /** A trigger or function of the statement could use the table, so it is opened in advance. */
+  | 'program-use'
+  /** The statement could call this routine, so it must not be dropped. */
+  | 'routine-use'
+  /** GET_LOCK. */
+  | 'named-lock'
   | 'definition-change'
   | 'global-read-lock'
   /** A write or a commit, which a global read lock must be able to stop. */
@@ -62,6 +68,7 @@ export type LockEnd =
   | 'rollback'
   | 'statement-end'
   | 'unlock-tables'
+  | 'release-lock'
   /** Below REPEATABLE READ, the row did not match. */
   | 'unmatched'
   | 'record-removed'

@@ -70,6 +70,8 @@ export class Recorder {
   private begin(lock: Lock): void {
     if (lock.requestedAt !== NOT_YET) return;
     lock.requestedAt = this.events.length;
+    const { within } = ('origin' in lock && lock.origin) || lock.execution;
+    if (within) lock.within = within;
     lock.execution.locks.push(lock);
   }
 }

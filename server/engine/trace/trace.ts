@@ -1,5 +1,5 @@
 import type { Dialect } from '../../dialect/index.js';
-import type { IsolationLevel, Statement } from '../../sql/ast/index.js';
+import type { IsolationLevel, ProgramType, Statement } from '../../sql/ast/index.js';
 import type { Problem, PurgeMode, ScriptEntry } from '../../transcript/model.js';
 import type { IndexAddress, IndexDefinition, TableDefinition } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
@@ -29,11 +29,25 @@ export interface PlanNote {
   onLargeTable?: IndexDefinition;
 }
 
+/** One run of a statement, or of a condition, in a stored program's body. */
+export interface ProgramStep {
+  readonly type: ProgramType;
+  readonly name: string;
+  /** The text of the program's CREATE statement, and the step's place in it. */
+  readonly definition: string;
+  readonly start: number;
+  readonly end: number;
+  /** The step that called the program or fired it, unless the client's statement did. */
+  readonly outer: ProgramStep | undefined;
+}
+
 interface LockLife {
   readonly session: string;
   /** The owner's statement that took it, or that took the lock that it came from. */
   readonly execution: Execution;
   readonly reason: LockReason;
+  /** Where in a stored program it was taken. */
+  within?: ProgramStep;
   /** Positions in the trace's events. A lock waits from `requestedAt` until `grantedAt`. */
   requestedAt: number;
   grantedAt: number | undefined;
@@ -64,8 +78,8 @@ export interface TableLock extends LockLife {
 
 export interface MetadataLock extends LockLife {
   readonly kind: 'metadata';
-  readonly scope: 'table' | 'global' | 'commit';
-  /** The table's name; empty in the other scopes. */
+  readonly scope: 'table' | 'global' | 'commit' | 'function' | 'procedure' | 'named';
+  /** Empty in the global and commit scopes. */
   readonly name: string;
   readonly mode: MetadataMode;
 }
@@ -98,6 +112,8 @@ export interface Execution {
   /** How it ended, or `waiting` if it never did. */
   outcome: Outcome;
   transaction: TransactionSummary | undefined;
+  /** The step of a stored program that it is running now. */
+  within?: ProgramStep;
   plans: PlanNote[];
   /** The locks that it asked for, implicit ones included, and those that were later derived from them. */
   locks: Lock[];

@@ -122,8 +122,8 @@ class Compiler {
       case 'placeholder':
         return fixed(environment.parameter(node.name));
       case 'program-variable':
-        if (!environment.programVariable) throw new Unmodelled(`the variable ${node.name} in this place`);
-        return fixed(environment.programVariable(node));
+        if (!environment.program) throw new Unmodelled(`the variable ${node.name} in this place`);
+        return fixed(environment.program.read(node));
       case 'system-variable':
         return fixed(environment.systemVariable(node.name, node.global));
       case 'user-variable':
@@ -237,6 +237,7 @@ class Compiler {
 
   private call(node: Node<'call'>): Compiled {
     const { environment } = this;
+    if (node.database) throw new Unmodelled(`the function ${node.database}.${node.name}()`);
     const [date, interval] = node.args;
     const sign = DATE_ADDITIONS.get(node.name);
     if (sign && date && interval) return this.dateAddition(date, interval, sign);

@@ -6,7 +6,7 @@ export { compile, evaluateConstant } from './compile.js';
 export { convert, isTrue } from './convert.js';
 export { displayText, lockDataText, sqlLiteral } from './display.js';
 export { decodeField, encodeField, fixedSize } from './encoding.js';
-export { isDeterministic } from './functions/index.js';
+export { isBuiltInFunction, isDeterministic } from './functions/index.js';
 export { compileJsonTable } from './json-table.js';
 export { canUseIndex, type KeyValue, keyLength, keyPrefix, keyValue, valueBetween } from './keys.js';
 export type * from './model.js';
@@ -25,5 +25,5 @@ export {
   VARCHAR,
 } from './types.js';
 export { unifyTypes } from './unify.js';
-
+export { assignTo } from './variables.js';
 export { type WindowFunction, type WindowRow, windowFunction } from './window-functions.js';

@@ -85,6 +85,11 @@ export interface TypedValue {
   type: DataType;
 }
 
+export interface ProgramVariables {
+  read(variable: ProgramVariable): TypedValue;
+  write(variable: ProgramVariable, value: TypedValue): void;
+}
+
 export interface Environment {
   dialect: Dialect;
   /** Absent outside a simulation. */
@@ -96,7 +101,7 @@ export interface Environment {
   systemVariable(name: string, global: boolean): TypedValue;
   parameter(name: string): TypedValue;
   /** Set while a stored program runs. */
-  programVariable?: (variable: ProgramVariable) => TypedValue;
+  program?: ProgramVariables;
   /** From SET timestamp. Without it the time is the engine's fixed one. */
   clock?: Moment;
   lastInsertId: Value;

@@ -1,5 +1,6 @@
+import type { VariableTarget } from '../../sql/ast/index.js';
 import { convert, isBytes } from './convert.js';
-import type { Compiled, DataType, Environment } from './model.js';
+import type { Compiled, DataType, Environment, TypedValue } from './model.js';
 import { BIGINT, COERCIBILITY, connectionText, DOUBLE, isWhole, textType, UNSIGNED_BIGINT } from './types.js';
 
 /** A user variable holds only integers, decimals, doubles and strings. */
@@ -37,4 +38,10 @@ export function compileAssignment(name: string, source: Compiled, environment: E
       return value;
     },
   };
+}
+
+/** What INTO, an OUT parameter and GET DIAGNOSTICS do. */
+export function assignTo(target: VariableTarget, value: TypedValue, environment: Environment): void {
+  if (target.kind === 'user-variable') environment.userVariables.set(target.name.toLowerCase(), value);
+  else environment.program?.write(target, value);
 }

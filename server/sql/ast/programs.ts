@@ -1,5 +1,7 @@
-import type { Statement, UnmodelledStatement } from './index.js';
 import type { Expression, ProgramVariable, TableName, TypeSpecification, VariableTarget } from './queries.js';
+import type { PlainStatement, UnmodelledStatement } from './statements.js';
+
+export type Statement = PlainStatement | ProgramStatement;
 
 /** Offsets in the text of the CREATE statement. */
 export interface Stretch {

@@ -6,6 +6,7 @@ import type { InnoDbContext } from '../context.js';
 import { lockTable } from './table-locks.js';
 
 const LARGEST_BATCH = 65535;
+const NO_END = 2n ** 64n;
 
 /** One statement's use of a table's AUTO_INCREMENT counter. What it reserves and does not use is lost. */
 export class AutoIncrement {
@@ -59,6 +60,11 @@ export class AutoIncrement {
   }
 
   private *reserve(): Running<void> {
+    const dictated = this.context.takeInsertId();
+    if (dictated !== undefined) {
+      [this.next, this.end] = [dictated, NO_END];
+      return;
+    }
     yield* this.lock();
     const { table } = this;
     this.context.recorder.onCounter?.(table.definition);

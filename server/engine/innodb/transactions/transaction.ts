@@ -22,6 +22,8 @@ export interface Savepoint {
 
 export class Transaction extends LockOwner {
   readonly changes: Change[] = [];
+  /** How many of its changes belong to statements that have ended. */
+  settledChanges = 0;
   savepoints: Savepoint[] = [];
   /** Its read view: it sees the transactions that had committed when this many had. */
   view: number | undefined;

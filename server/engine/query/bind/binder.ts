@@ -120,6 +120,7 @@ interface Remembered<Bound> {
   bound: Bound;
   dialect: Dialect;
   strict: boolean;
+  clock: Environment['clock'];
   definitions: TableDefinition[];
 }
 
@@ -137,17 +138,18 @@ export class BoundCache<Tree extends object, Bound> {
     const definitions: TableDefinition[] = [];
     for (const table of tables.values()) if ('definition' in table) definitions.push(table.definition);
     const known = this.entries.get(tree);
-    const { strict } = environment;
+    const { strict, clock } = environment;
     if (
       known?.dialect === dialect &&
       known.strict === strict &&
+      known.clock === clock &&
       definitions.every((table, i) => table === known.definitions[i])
     )
       return known.bound;
     const binder = new Binder(context, tables, this.statement);
     const bound = this.bind(tree, binder);
     if (binder.reusable && definitions.length === tables.size)
-      this.entries.set(tree, { bound, dialect, strict, definitions });
+      this.entries.set(tree, { bound, dialect, strict, clock, definitions });
     return bound;
   }
 }

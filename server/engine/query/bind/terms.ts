@@ -58,6 +58,7 @@ function dependsOnSession(node: Expression): boolean {
   if (node.kind === 'call') return !isDeterministic(node.name);
   return (
     node.kind === 'placeholder' ||
+    node.kind === 'program-variable' ||
     node.kind === 'user-variable' ||
     node.kind === 'system-variable' ||
     node.kind === 'assign-variable'

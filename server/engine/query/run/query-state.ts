@@ -54,7 +54,9 @@ export class QueryState {
   }
 
   lockFor(source: Source): RecordMode | undefined {
-    return source.changed ? 'X' : (source.locking?.mode ?? this.readLock);
+    if (source.changed) return 'X';
+    const asked = source.locking?.mode ?? this.readLock;
+    return source.origin.kind === 'table' ? this.context.lockFor(source.origin.node, asked) : asked;
   }
 
   /** Tells how a source is read, once however often it is. */

@@ -47,7 +47,7 @@ export function* dropTables(
   }
   for (const { name } of dropped) {
     database.drop(name);
-    database.objects = database.objects.filter((object) => object.type !== 'trigger' || object.table !== name);
+    database.programs = database.programs.without((program) => program.table === name);
   }
   noteRedefinition(frame);
   return DONE;

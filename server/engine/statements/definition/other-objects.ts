@@ -2,47 +2,26 @@ import type { Statement } from '../../../sql/ast/index.js';
 import { Unmodelled } from '../../errors.js';
 import type { Running } from '../../running.js';
 import type { StatementFrame } from '../../sessions/frame.js';
-import type { OpaqueObject } from '../../storage/database.js';
-import { findDefinition } from '../../table-access/open-table.js';
 import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
-import { beginDefinitionChange, lockForChange } from './definition-locks.js';
+import { beginDefinitionChange } from './definition-locks.js';
 
 type Of<Kind> = Statement & { kind: Kind };
 
-/** Triggers, views and routines are only noted, so that a statement that meets one can say so. */
-export function* createObject(
-  statement: Of<'create-program' | 'create-object'>,
-  frame: StatementFrame,
-): Running<Outcome> {
+/** Views and events are only noted, so that a statement that meets one can say so. */
+export function* createObject({ type, name }: Of<'create-object'>, frame: StatementFrame): Running<Outcome> {
   const { database } = frame.instance;
   yield* beginDefinitionChange(frame);
-  const { name } = statement.name;
-  const trigger = 'trigger' in statement && statement.trigger;
-  const object = (
-    trigger
-      ? { type: 'trigger', name, table: findDefinition(frame, trigger.table).name, event: trigger.event }
-      : { type: statement.type, name }
-  ) as OpaqueObject;
-  if (object.type === 'trigger') yield* lockForChange(frame, [object.table], 'EXCLUSIVE');
-  database.objects = [...database.objects, object];
+  database.objects = [...database.objects, { type, name: name.name }];
   return DONE;
 }
 
-export function* dropObjects(statement: Of<'drop-object' | 'drop-program'>, frame: StatementFrame): Running<Outcome> {
+export function* dropObjects({ type, names }: Of<'drop-object'>, frame: StatementFrame): Running<Outcome> {
   const { database } = frame.instance;
   yield* beginDefinitionChange(frame);
-  const { type } = statement;
-  const names = 'names' in statement ? statement.names : [statement.name];
-  const dropped = database.objects.filter(
-    (object) => object.type === type && names.some(({ name }) => name === object.name),
+  database.objects = database.objects.filter(
+    (object) => object.type !== type || !names.some(({ name }) => name === object.name),
   );
-  yield* lockForChange(
-    frame,
-    dropped.flatMap((object) => (object.type === 'trigger' ? [object.table] : [])),
-    'EXCLUSIVE',
-  );
-  database.objects = database.objects.filter((object) => !dropped.includes(object));
   return DONE;
 }
 

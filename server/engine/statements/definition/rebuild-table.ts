@@ -12,9 +12,7 @@ export function replaceTable(oldName: string, table: Table, frame: StatementFram
   database.drop(oldName);
   database.put(table);
   if (name === oldName) return;
-  database.objects = database.objects.map((object) =>
-    object.type === 'trigger' && object.table === oldName ? { ...object, table: name } : object,
-  );
+  database.programs = database.programs.withTableRenamed(oldName, name);
   for (const { source, foreignKeys, name: child } of database.definitions()) {
     if (!foreignKeys.some((foreignKey) => foreignKey.parentTable === oldName)) continue;
     const constraints = source.constraints.map((each) =>

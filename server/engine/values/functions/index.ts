@@ -38,6 +38,10 @@ export function isDeterministic(name: string): boolean {
   return !VARYING.has(name);
 }
 
+export function isBuiltInFunction(name: string): boolean {
+  return Object.hasOwn(FUNCTIONS, name) || /^(DATE_ADD|DATE_SUB|ADDDATE|SUBDATE)$/.test(name);
+}
+
 function isMissing(name: string, dialect: Dialect): boolean {
   if (name.startsWith('JSON_')) return !dialect.values.jsonFunctions;
   if (/^(MD5|SHA1?)$/.test(name)) return dialect.values.legacyHashesRemoved;

@@ -1,0 +1,111 @@
+import type { NamedTable, TriggerEvent } from '../../sql/ast/index.js';
+import type { Program } from '../catalog/programs.js';
+import type { TableDefinition } from '../catalog/schema.js';
+import type { StatementFrame } from '../sessions/frame.js';
+import { ACCESSES, type Access, type Footprint, footprintOf, statementOfOperation } from './footprint.js';
+import { operationsOf } from './operations.js';
+
+export interface NeededTable {
+  kind: 'table';
+  table: TableDefinition;
+  node?: NamedTable;
+  alias: string;
+  access: Access;
+  events: readonly TriggerEvent[];
+  /** Absent for the statement's own tables. */
+  by?: Program;
+}
+
+export type Needed = NeededTable | { kind: 'routine'; routine: Program; by: Program };
+
+const EVERY_EVENT: TriggerEvent[] = ['insert', 'update', 'delete'];
+
+/** The tables that a statement names itself. */
+export function ownNeeds(frame: StatementFrame): NeededTable[] {
+  return new Reach(frame).resolve(footprintOf(frame.statement), frame.environment.database).tables;
+}
+
+/** All that a statement and its programs could use, in the order in which the server opens them. */
+export function needsOf(frame: StatementFrame): Needed[] {
+  const reach = new Reach(frame);
+  return reach.close(reach.resolve(footprintOf(frame.statement), frame.environment.database));
+}
+
+/** The same for any change to these tables. */
+export function needsOfTables(frame: StatementFrame, written: TableDefinition[]): Needed[] {
+  const tables = written.map(
+    (table): NeededTable => ({ kind: 'table', table, alias: table.name, access: 'write', events: EVERY_EVENT }),
+  );
+  return new Reach(frame).close({ tables, routines: [] });
+}
+
+interface Resolved {
+  tables: NeededTable[];
+  routines: Program[];
+}
+
+class Reach {
+  private readonly seen = new Set<Program>();
+
+  constructor(private readonly frame: StatementFrame) {}
+
+  /** What does not exist is left out: it is an error only once it is used. */
+  resolve(footprint: Footprint, schema: string): Resolved {
+    const { database } = this.frame;
+    const tables = footprint.tables.flatMap(({ node, access, events }): NeededTable[] => {
+      const table = database.definition(node.table.name);
+      return table ? [{ kind: 'table', table, node, alias: node.alias ?? node.table.name, access, events }] : [];
+    });
+    const routines = footprint.routines.flatMap(
+      ({ type, name }) => database.programs.find(type, name.database ?? schema, name.name) ?? [],
+    );
+    return { tables, routines };
+  }
+
+  /** Tables come first, each adding those of its triggers to the end of the line. Then routines, which add theirs. */
+  close({ tables, routines }: Resolved): Needed[] {
+    const needs: Needed[] = [];
+    const enqueue = (program: Program): void => {
+      if (this.seen.has(program)) return;
+      this.seen.add(program);
+      if (program.type !== 'trigger') needs.push({ kind: 'routine', routine: program, by: program });
+      const inside = this.ofProgram(program);
+      tables.push(...inside.tables);
+      routines.push(...inside.routines);
+    };
+    while (tables.length > 0 || routines.length > 0) {
+      for (let need = tables.shift(); need; need = tables.shift()) {
+        needs.push(need);
+        for (const trigger of this.triggersOf(need)) enqueue(trigger);
+      }
+      for (let routine = routines.shift(); routine; routine = routines.shift()) enqueue(routine);
+    }
+    return needs;
+  }
+
+  private triggersOf({ table, events }: NeededTable): Program[] {
+    const { programs } = this.frame.database;
+    return EVERY_EVENT.filter((event) => events.includes(event)).flatMap((event) => [
+      ...programs.triggersOf(table.name, 'before', event),
+      ...programs.triggersOf(table.name, 'after', event),
+    ]);
+  }
+
+  /** A program opens a table once under each alias, for the strongest use that any of its statements makes of it. */
+  private ofProgram(program: Program): Resolved {
+    const merged = new Map<string, NeededTable>();
+    const routines: Program[] = [];
+    for (const operation of operationsOf(program.source)) {
+      const statement = statementOfOperation(operation);
+      const resolved = statement && this.resolve(footprintOf(statement), program.schema);
+      routines.push(...(resolved?.routines ?? []));
+      for (const need of resolved?.tables ?? []) {
+        const key = `${need.table.name}\0${need.alias}`;
+        const known = merged.get(key) ?? need;
+        const access = ACCESSES.findLast((each) => each === need.access || each === known.access) as Access;
+        merged.set(key, { ...need, access, events: [...new Set([...known.events, ...need.events])], by: program });
+      }
+    }
+    return { tables: [...merged.keys()].sort().map((key) => merged.get(key) as NeededTable), routines };
+  }
+}
