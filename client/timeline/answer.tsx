@@ -91,25 +91,6 @@ function RemedyItem({ remedy, preferred, post }: RemedyProps): VNode {
   const toggle = change ? 'Preview' : sample && 'Show how';
   return (
     <li class={checked ? 'remedy checked' : 'remedy'}>
-      <p>
-        {checked ? (
-          <span class="tag tone-good" title={CHECKED}>
-            Checked fix
-          </span>
-        ) : (
-          <span class="tag" title="Not shown to end the deadlock">
-            Advice
-          </span>
-        )}{' '}
-        <strong>
-          <Prose text={title.replace(/\.?$/, '.')} />
-        </strong>{' '}
-        {caveat && (
-          <span class="caveat">
-            <Prose text={caveat} />
-          </span>
-        )}
-      </p>
       <div class="remedy-buttons">
         {toggle && (
           <button
@@ -133,6 +114,25 @@ function RemedyItem({ remedy, preferred, post }: RemedyProps): VNode {
           </button>
         )}
       </div>
+      <p>
+        {checked ? (
+          <span class="tag tone-good" title={CHECKED}>
+            Checked fix
+          </span>
+        ) : (
+          <span class="tag" title="Not shown to end the deadlock">
+            Advice
+          </span>
+        )}{' '}
+        <strong>
+          <Prose text={title.replace(/\.?$/, '.')} />
+        </strong>{' '}
+        {caveat && (
+          <span class="caveat">
+            <Prose text={caveat} />
+          </span>
+        )}
+      </p>
       {previewing && (
         <div class="preview" ref={reveal}>
           {change?.hunks.map((hunk) => (

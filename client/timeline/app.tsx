@@ -101,6 +101,7 @@ function TimelineView(props: ViewProps<Timeline>): VNode {
         details={(lead) => (
           <Details key={`details ${order}`} frame={frame} asking={askingOf(props)} withLanes>
             {lead}
+            {timeline.covered && <p class="covered">{timeline.covered}</p>}
           </Details>
         )}
       />

@@ -36,6 +36,7 @@ export function LaneRow({ row, index, numbered, sessions, selected, go }: LaneRo
     row.sql,
     row.result.text,
     row.race && 'a race',
+    row.inferred && 'inferred',
   ];
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list has the focus and the keys
@@ -68,6 +69,11 @@ export function LaneRow({ row, index, numbered, sessions, selected, go }: LaneRo
           {row.race && (
             <span class="tag" title="Statements ran at once here, so a real server may go another way">
               race
+            </span>
+          )}{' '}
+          {row.inferred && (
+            <span class="tag" title="The log does not show this statement: it is a guess at one that ran">
+              inferred
             </span>
           )}
         </div>

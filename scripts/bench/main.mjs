@@ -141,6 +141,17 @@ async function searches() {
   }
 }
 
+async function reports() {
+  const timeOf = async (rows, steps) => {
+    const updates = Array.from({ length: steps }, (_, at) => `UPDATE account SET balance = 1 WHERE id = ${at + 1};\n`);
+    const file = saved('report.sql', lockedByAScan(rows).replace('-- @session B', `${updates.join('')}$&`));
+    return median(await repeat(3, () => command(['report', '-o', join(folder, 'report.html'), file]).ms));
+  };
+  const [time, doubled] = [await timeOf(10_000, 100), await timeOf(20_000, 200)];
+  const figure = `${ms(time)}; with twice the locks and steps ${ms(doubled)}`;
+  report('HTML report, 10,000 locks over 100 steps', figure, '2 s, linear', time < 2000 && doubled < 2.4 * time);
+}
+
 async function importing() {
   const runs = await importRuns(5);
   const time = median(runs.map((run) => run.ms));
@@ -149,7 +160,7 @@ async function importing() {
   report('Edit to hints, after what it wrote', `95% under ${ms(slow)}`, '30 ms', slow < 30);
 }
 
-const PARTS = { importing, small, typing, large, growth, start, searches };
+const PARTS = { importing, small, typing, large, growth, start, searches, reports };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   if (chosen.some((name) => !Object.hasOwn(PARTS, name)))

@@ -29,6 +29,8 @@ export function hints(analyzed: AnalyzedDocument, range: Range, detail: HintDeta
   const byLine = new Map<number, Candidate[]>();
   for (const candidate of candidates(analyzed)) {
     const at = candidate.entry.span.end;
+    // A statement that LockLens supplied has no text to stand beside.
+    if (at === candidate.entry.span.start) continue;
     if (at < start || at > end || (detail === 'problems' && !candidate.isProblem)) continue;
     const { line } = document.positionAt(at);
     const sharing = byLine.get(line);

@@ -121,6 +121,8 @@ export interface TimelineRow {
   ends?: 'commit' | 'rollback' | 'victim';
   /** Statements ran at once, so a real server may go another way. */
   race: boolean;
+  /** The statement is a guess at one that ran. */
+  inferred?: boolean;
   /** How many instants inside it can be stepped through: lock requests, releases and changes to records. */
   moments: number;
 }
@@ -184,6 +186,8 @@ export interface Timeline {
   kind: 'timeline';
   /** For the order that is drawn or, if that has no deadlock, for the first witness. */
   answer?: Answer;
+  /** Without an answer: what the search covered, or why it fell short. */
+  covered?: string;
   /** `MySQL 8.4`. */
   server: string;
   verdict: Verdict;

@@ -52,6 +52,7 @@ test.each(['dark', 'light'])('%s', { timeout: 900_000 }, async (theme) => {
   await page.mouse.move(0, 0);
   await vscode.command('LockLens: Show Timeline');
   await webview.locator('.remedy.checked').first().waitFor();
+  await page.mouse.move(900, 440);
   await page.keyboard.press('ArrowUp');
   await take('step');
   await page.keyboard.press('ArrowDown');
@@ -78,5 +79,7 @@ test.each(['dark', 'light'])('%s', { timeout: 900_000 }, async (theme) => {
   await vscode.open('deadlock.txt');
   await vscode.command('LockLens: Explain Deadlock Log');
   await webview.getByRole('button', { name: /^Reproduce/ }).waitFor();
+  await page.mouse.move(900, 200);
+  await expect.poll(async () => (await vscode.codeLenses()).join()).toContain('Reproduce');
   await take('log');
 });

@@ -52,6 +52,7 @@ export function timelineOf(drawable: Drawable, order: Order): TimelineContent {
   return {
     kind: 'timeline',
     answer: leading && answerOf(drawable, leading),
+    covered: leading ? undefined : search?.note,
     server: `MySQL ${trace.dialect.name}`,
     verdict: verdictOf(story.trace, search),
     witnesses: search?.witnesses.map(({ title }) => title) ?? [],

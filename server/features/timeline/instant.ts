@@ -1,4 +1,5 @@
 import type { Lock, TraceEvent } from '../../engine/index.js';
+import type { Batch } from './alike.js';
 import { LockViews } from './lock-views.js';
 import type { Story } from './story.js';
 
@@ -8,7 +9,9 @@ export interface Instant {
   /** The first event since the frame before, and all of them. */
   since: number;
   events: TraceEvent[];
-  standing: Lock[];
+  standing: Batch[];
+  /** The standing locks that are not granted. */
+  waiting: Lock[];
   /** Inside a row, the event that the instant is about, and the lock that it brought. */
   subject: TraceEvent | undefined;
   focus: Lock | undefined;
@@ -16,12 +19,13 @@ export interface Instant {
 }
 
 export function instantOf(story: Story, since: number, until: number, subject?: TraceEvent): Instant {
-  story.playback.seek(until);
+  story.standing.seek(until);
   return {
     story,
     since,
     events: story.trace.events.slice(since, until),
-    standing: story.playback.locks(),
+    standing: story.standing.batches(),
+    waiting: [...story.standing.waiting],
     subject,
     focus: subject && 'lock' in subject && subject.type !== 'released' ? subject.lock : undefined,
     views: new LockViews(story, until),

@@ -1,7 +1,8 @@
 import { isRecordLock } from '../../advice/explain/neighbours.js';
-import { count, groupBy } from '../../advice/wording/words.js';
+import { count } from '../../advice/wording/words.js';
 import { type Lock, lockRow } from '../../engine/index.js';
 import type { LockTableRow } from '../../protocol/index.js';
+import { areTwins, type Batch, batchOf, firstOf, groupAlike, lastOf, locksOf, looksLike, sizeOf } from './alike.js';
 import type { Instant } from './instant.js';
 import { isBackground } from './moments.js';
 
@@ -9,23 +10,25 @@ import { isBackground } from './moments.js';
 const LONGEST_RUN = 8;
 
 interface Run {
-  locks: [Lock, ...Lock[]];
+  batches: [Batch, ...Batch[]];
   change: LockTableRow['change'];
 }
 
 /** The locks that stand, and those that went since the frame before, by session and in the order of their requests. */
 export function lockTableOf(instant: Instant): LockTableRow[] {
-  const { story, standing, events, since } = instant;
-  const waiting = standing.filter((lock) => story.playback.isWaiting(lock));
+  const { story, standing, waiting, events, since } = instant;
   const inTheWay = new Set(waiting.flatMap((lock) => story.playback.blockers(lock)));
-  const shown = standing.filter((lock) => !isBackground(lock) || inTheWay.has(lock));
+  const shown = standing.filter((batch) => !isBackground(firstOf(batch)) || inTheWay.has(firstOf(batch)));
   const gone = events.flatMap((event) => (event.type === 'released' && !isBackground(event.lock) ? [event.lock] : []));
   const runs = [
     ...runsOf(instant, shown, (lock) => standingChange(instant, lock)),
-    ...runsOf(instant, gone, (lock) => (lock.requestedAt >= since ? 'came-and-went' : 'went')),
+    ...runsOf(instant, groupAlike(gone, areTwins).map(batchOf), (lock) =>
+      lock.requestedAt >= since ? 'came-and-went' : 'went',
+    ),
   ];
-  const lane = ({ locks }: Run): number => story.sessions.indexOf(locks[0].session);
-  runs.sort((a, b) => lane(a) - lane(b) || a.locks[0].requestedAt - b.locks[0].requestedAt);
+  const first = ({ batches }: Run): Lock => firstOf(batches[0]);
+  const lane = (run: Run): number => story.sessions.indexOf(first(run).session);
+  runs.sort((a, b) => lane(a) - lane(b) || first(a).requestedAt - first(b).requestedAt);
   return runs.map((run) => rowOf(instant, run));
 }
 
@@ -34,28 +37,32 @@ function standingChange({ story, since }: Instant, lock: Lock): Run['change'] {
   return !story.playback.isWaiting(lock) && (lock.grantedAt ?? -1) >= since ? 'granted' : undefined;
 }
 
-function runsOf({ story }: Instant, locks: Lock[], changeOf: (lock: Lock) => Run['change']): Run[] {
-  const likeness = (lock: Lock): string =>
-    `${lock.session} ${lock.kind} ${lock.mode} ${changeOf(lock)} ${story.playback.isWaiting(lock)} ` +
-    (isRecordLock(lock) ? `${lock.extent} ${lock.record.side}` : lock.requestedAt);
-  const byIndex = groupBy(locks, (lock) => isRecordLock(lock) && lock.address);
-  return [...byIndex.values()]
-    .flatMap((ofIndex) => [...groupBy(ofIndex, likeness).values()])
-    .flatMap((alike) => (alike.length > LONGEST_RUN ? [alike] : alike.map((lock): Run['locks'] => [lock])))
-    .map((run) => ({ locks: run, change: changeOf(run[0]) }));
+function runsOf({ story: { playback } }: Instant, batches: Batch[], changeOf: (lock: Lock) => Run['change']): Run[] {
+  const changedAlike = (a: Lock, b: Lock): boolean => changeOf(a) === changeOf(b);
+  const byChange = batches.flatMap((batch) =>
+    changedAlike(firstOf(batch), lastOf(batch)) ? batch : groupAlike(locksOf(batch), changedAlike).map(batchOf),
+  );
+  const side = (lock: Lock): unknown => isRecordLock(lock) && lock.record.side;
+  const areAlike = (a: Lock, b: Lock): boolean =>
+    looksLike(a, b) && side(a) === side(b) && changedAlike(a, b) && playback.isWaiting(a) === playback.isWaiting(b);
+  const singly = (alike: Batch[]): Run['batches'][] => alike.flatMap(locksOf).map((lock) => [batchOf([lock])]);
+  return groupAlike(byChange, (a, b) => areAlike(firstOf(a), firstOf(b)))
+    .flatMap((alike) => (sizeOf(alike) > LONGEST_RUN ? [alike] : singly(alike)))
+    .map((run) => ({ batches: run, change: changeOf(firstOf(run[0])) }));
 }
 
-function rowOf({ story, views }: Instant, { locks, change }: Run): LockTableRow {
-  const waiting = story.playback.isWaiting(locks[0]);
-  const { kind, table, partition, index = '', mode, status, data = '' } = lockRow(locks[0], waiting);
-  const last = lockRow(locks.at(-1) ?? locks[0], waiting);
+function rowOf({ story, views }: Instant, { batches, change }: Run): LockTableRow {
+  const [first, size] = [firstOf(batches[0]), sizeOf(batches)];
+  const waiting = story.playback.isWaiting(first);
+  const { kind, table, partition, index = '', mode, status, data = '' } = lockRow(first, waiting);
+  const last = lockRow(lastOf(batches.at(-1) ?? batches[0]), waiting);
   return {
-    lock: views.ofRun(locks),
+    lock: views.ofRun(batches),
     table: partition === undefined ? table : `${table} (${partition})`,
     index,
     mode,
     status,
-    data: locks.length > 1 ? `${data} … ${last.data} (${count(locks.length, 'lock')})` : data,
+    data: size > 1 ? `${data} … ${last.data} (${count(size, 'lock')})` : data,
     listed: kind === 'explicit',
     change,
   };

@@ -13,9 +13,11 @@ import { isKeyless, keyText } from '../../advice/wording/keys.js';
 import { capitalize, count, number, shorten } from '../../advice/wording/words.js';
 import type { Lock, Playback, RecordLock } from '../../engine/index.js';
 import type { LockView } from '../../protocol/index.js';
+import { areTwins, type Batch, firstOf, groupAlike, lastOf, locksOf, sizeOf } from './alike.js';
 import type { Story } from './story.js';
 
 const MOST_REASONS = 4;
+const LONGEST_TRACED = 100;
 const LONGEST_KEY = 24;
 
 /** Gathers the words for those locks that a frame shows, and for no others. */
@@ -36,26 +38,39 @@ export class LockViews {
   }
 
   /** One view for locks that look the same, whatever took them. */
-  ofRun(locks: [Lock, ...Lock[]]): number {
-    const [first] = locks;
-    if (locks.length === 1) return this.of(first);
-    const explanations = explainLocks(this.story.trace, locks, this.gapsFor(first));
-    const [only] = explanations;
-    if (only && explanations.length === 1) return this.ofAlike(only, first);
-    const answers = explanations.slice(0, MOST_REASONS).map(({ locks: [lock], name, why }) => ({
-      heading: `Line ${lock?.execution.entry.line}`,
-      text: `${capitalize(name)}. ${why}`,
-    }));
-    const more = explanations.length - answers.length;
+  ofRun(batches: [Batch, ...Batch[]]): number {
+    const [first, size] = [firstOf(batches[0]), sizeOf(batches)];
+    if (size === 1) return this.of(first);
+    const reasons = groupAlike(batches, (a, b) => areTwins(firstOf(a), firstOf(b)));
+    if (reasons.length === 1) return this.ofAlike(this.explain(batches), first, size);
+    const answers = reasons.slice(0, MOST_REASONS).map((twins) => {
+      const { name, why } = this.explain(twins);
+      return { heading: `Line ${firstOf(twins[0]).execution.entry.line}`, text: `${capitalize(name)}. ${why}` };
+    });
+    const more = reasons.length - answers.length;
     if (more > 0) answers.push({ heading: 'And', text: `${count(more, 'more group')} of locks.` });
-    return this.add(first, locks.length, `${count(locks.length, lockName(first))} in ${lockPlace(first)}`, answers);
+    return this.add(first, size, `${count(size, lockName(first))} in ${lockPlace(first)}`, answers);
+  }
+
+  /** Thousands of locks are told by their first and last: tracing their stretches in every frame costs too much. */
+  private explain(twins: [Batch, ...Batch[]]): LockExplanation {
+    const [first, last, size] = [firstOf(twins[0]), lastOf(twins.at(-1) ?? twins[0]), sizeOf(twins)];
+    const isLong = size > LONGEST_TRACED && isRecordLock(first) && isRecordLock(last);
+    const traced = isLong ? [first, last] : twins.flatMap(locksOf);
+    const told = explainLocks(this.story.trace, traced, this.gapsFor(first))[0] as LockExplanation;
+    if (!isLong) return told;
+    const [from, to] = [first, last].map(({ address, record }) => keyText(address, record));
+    const gaps = first.extent === 'next-key' ? ' and the gap before each' : ', but no gap';
+    const covers = coversRecord(first) ? count(size, 'record') + gaps : count(size, 'gap');
+    return { ...told, name: count(size, lockName(first)), interval: `${from} … ${to}`, covers };
   }
 
   private ofAlike(
-    { locks, name, place, interval, covers, why, stops, released }: LockExplanation,
+    { name, place, interval, covers, why, stops, released }: LockExplanation,
     first: Lock,
+    size = 1,
   ): number {
-    return this.add(first, locks.length, `${name} on ${interval ? `${interval} in ` : ''}${place}`, [
+    return this.add(first, size, `${name} on ${interval ? `${interval} in ` : ''}${place}`, [
       { heading: 'Why', text: why },
       { heading: 'Covers', text: `${capitalize(covers)}.` },
       { heading: 'Stops', text: stops },

@@ -29,6 +29,7 @@ export function rowsOf({ trace, sessions, chapters, moments }: Story, text: stri
       waitsFor: chapter.is === 'waited' ? blockingSessions(chapter.wait).map((name) => sessions.indexOf(name)) : [],
       ends: chapter.is === 'ended' ? endingOf(execution) : undefined,
       race: step.race && chapter.opens,
+      inferred: (chapter.opens && entry.kind === 'statement' && entry.inferred) || undefined,
       moments: moments[row]?.length ?? 0,
     };
   });

@@ -1,25 +1,28 @@
 import { isRecordLock } from '../../advice/explain/neighbours.js';
 import { coversGap, coversRecord } from '../../advice/explain/stretches.js';
 import { isKeyless, keyText } from '../../advice/wording/keys.js';
-import { count, groupBy, unique } from '../../advice/wording/words.js';
-import { type IndexAddress, type IndexRecord, type RecordLock, SUPREMUM, type TraceEvent } from '../../engine/index.js';
+import { count, unique } from '../../advice/wording/words.js';
+import {
+  type IndexAddress,
+  type IndexRecord,
+  type Lock,
+  type RecordLock,
+  SUPREMUM,
+  type TraceEvent,
+} from '../../engine/index.js';
 import type { Strip, StripCell, StripMark } from '../../protocol/index.js';
+import { firstOf, groupAlike, lastOf, looksLike } from './alike.js';
 import { fold, type Piece } from './folding.js';
 import type { Instant } from './instant.js';
-
-/** One index at an instant. The supremum stands last in `records`, and `locks` has an entry for each locked record. */
-interface Layout {
-  address: IndexAddress;
-  records: IndexRecord[];
-  locks: Map<number, RecordLock[]>;
-}
+import type { Layout } from './layout.js';
 
 /** The indexes that matter: where someone waits, then where locks were just taken, then the other locked or changed ones. */
-export function indexesOf({ story, standing, events, since, subject }: Instant): IndexAddress[] {
-  const locks = standing.filter(isRecordLock);
+export function indexesOf({ story, standing, waiting, events, since, subject }: Instant): IndexAddress[] {
+  const batches = standing.toSorted((a, b) => firstOf(a).requestedAt - firstOf(b).requestedAt);
+  const locks = batches.map(lastOf).filter(isRecordLock);
   const explicit = locks.filter((lock) => lock.kind === 'record');
   const inOrder = [
-    ...locks.filter((lock) => story.playback.isWaiting(lock)).reverse(),
+    ...waiting.filter(isRecordLock).reverse(),
     ...explicit.filter((lock) => lock.requestedAt >= since),
     ...explicit,
     ...locks,
@@ -36,17 +39,15 @@ function addressOf(event: TraceEvent | undefined): IndexAddress | undefined {
 }
 
 export function stripOf(instant: Instant, address: IndexAddress): Strip {
-  const records = [...instant.story.playback.index(address).records(), SUPREMUM];
-  const here = instant.standing.filter(isRecordLock).filter((lock) => lock.address === address);
-  const layout = { address, records, locks: groupBy(here, (lock) => lock.record.heapNumber) };
-  const size = records.length - 1;
-  const pieces = [...fold(size, telling(instant, layout)), { start: size, end: size + 1 }];
+  const layout = instant.story.standing.layoutOf(address);
+  const size = layout.records.length - 1;
+  const pieces = [...fold(size, telling(instant, address, layout)), { start: size, end: size + 1 }];
   const { table, index, partition } = address;
   return {
     table: table.name,
     index: partition === undefined ? index.name : `${index.name} (partition ${partition})`,
     columns: columnsOf(address),
-    cells: pieces.map((piece) => cellOf(instant, layout, piece)),
+    cells: pieces.map((piece) => cellOf(instant, address, layout, piece)),
     marks: pieces.flatMap((piece, cell) => marksOf(instant, layout, piece, cell)),
   };
 }
@@ -62,47 +63,46 @@ function columnsOf(address: IndexAddress): string[] {
 }
 
 /** The positions most worth drawing: where someone waits, what just changed, and where the locking changes. */
-function* telling({ story, events, focus }: Instant, { address, records, locks }: Layout): Generator<number> {
-  const locksAt = (position: number): RecordLock[] => locks.get(records[position]?.heapNumber ?? 0) ?? [];
+function* telling(
+  { story, waiting, events, focus }: Instant,
+  address: IndexAddress,
+  layout: Layout,
+): Generator<number> {
   const heldAt = (position: number): RecordLock[] =>
-    locksAt(position).filter((lock) => !story.playback.isWaiting(lock));
+    layout.locksAt(position).filter((lock) => !story.playback.isWaiting(lock));
   // A locked gap is drawn with the records at both its ends.
   const withGap = (position: number): number[] =>
-    locksAt(position).some(coversGap) ? [position, position - 1] : [position];
-  const contested = (lock: RecordLock): boolean => lock === focus || story.playback.isWaiting(lock);
-  const locked = [...records.keys()].filter((position) => locksAt(position).length > 0);
-  for (const position of locked) if (locksAt(position).some(contested)) yield* withGap(position);
+    layout.locksAt(position).some(coversGap) ? [position, position - 1] : [position];
+  const contested = [...waiting, ...(focus ? [focus] : [])]
+    .filter(isRecordLock)
+    .flatMap((lock) => (lock.address === address ? (layout.positionOf(lock.record) ?? []) : []));
+  yield* contested.sort((a, b) => a - b).flatMap(withGap);
 
   const written = events.findLast((event) => event.type === 'written' && event.address === address);
-  if (written?.type === 'written') yield records.findIndex((record) => record.heapNumber === written.record.heapNumber);
+  if (written?.type === 'written') yield layout.positionOf(written.record) ?? -1;
 
-  for (const position of locked) {
-    const like = (other: number): boolean => looksAlike(heldAt(other), heldAt(position));
-    if (!like(position - 1) || position === records.length - 1) yield* withGap(position);
-    else if (!like(position + 1)) yield position;
+  const supremum = layout.records.length - 1;
+  for (const { start, end } of layout.segments) {
+    for (const position of new Set([start, end - 1])) {
+      const like = (other: number): boolean => looksAlike(heldAt(other), heldAt(position));
+      if (!like(position - 1) || position === supremum) yield* withGap(position);
+      else if (!like(position + 1)) yield position;
+    }
   }
-  if (locked.length === 0) yield* [0, records.length - 2];
+  if (layout.segments.length === 0) yield* [0, supremum - 1];
 }
 
 function looksAlike(first: RecordLock[], second: RecordLock[]): boolean {
-  return first.length === second.length && first.every((lock, index) => lookOf(lock) === lookOf(second[index] ?? lock));
+  return first.length === second.length && first.every((lock, index) => looksLike(lock, second[index] ?? lock));
 }
 
-function lookOf({ kind, mode, extent, session }: RecordLock): string {
-  return `${kind} ${mode} ${extent} ${session}`;
-}
-
-function locksIn({ records, locks }: Layout, { start, end }: Piece): RecordLock[] {
-  return records.slice(start, end).flatMap((record) => locks.get(record.heapNumber) ?? []);
-}
-
-function cellOf(instant: Instant, layout: Layout, piece: Piece): StripCell {
+function cellOf(instant: Instant, address: IndexAddress, layout: Layout, piece: Piece): StripCell {
   const record = layout.records[piece.start];
   if (!record || piece.end - piece.start > 1) return { kind: 'fold', label: count(piece.end - piece.start, 'record') };
-  const arrivals = arrivalsOf(instant, layout.address, locksIn(layout, piece));
+  const arrivals = arrivalsOf(instant, address, layout.locksAt(piece.start));
   return {
     kind: record === SUPREMUM ? 'supremum' : 'record',
-    label: record === SUPREMUM ? 'supremum' : labelOf(layout.address, record),
+    label: record === SUPREMUM ? 'supremum' : labelOf(address, record),
     deleteMarked: record.deleteMarked || undefined,
     arrivals: arrivals.length > 0 ? arrivals : undefined,
   };
@@ -126,10 +126,11 @@ function labelOf(address: IndexAddress, record: Pick<IndexRecord, 'key'>): strin
   return keyText(address, record, true).replace(/^\((.*)\)$/, '$1');
 }
 
-function marksOf({ story, views }: Instant, layout: Layout, piece: Piece, cell: number): StripMark[] {
-  const runs = groupBy(locksIn(layout, piece), (lock) => `${story.playback.isWaiting(lock)} ${lookOf(lock)}`);
+function marksOf({ story: { playback }, views }: Instant, layout: Layout, piece: Piece, cell: number): StripMark[] {
+  const areAlike = (a: Lock, b: Lock): boolean => looksLike(a, b) && playback.isWaiting(a) === playback.isWaiting(b);
+  const runs = groupAlike(layout.batchesIn(piece), (a, b) => areAlike(firstOf(a), firstOf(b)));
   const folded = piece.end - piece.start > 1;
-  return [...runs.values()].map((run) => ({ lock: views.ofRun(run), cell, covers: coverOf(run[0], folded) }));
+  return runs.map((run) => ({ lock: views.ofRun(run), cell, covers: coverOf(firstOf(run[0]), folded) }));
 }
 
 function coverOf(lock: RecordLock, folded: boolean): StripMark['covers'] {

@@ -9,10 +9,9 @@ const QUEUED_NAMED = 1;
 
 /** Undefined when nobody waits. With a deadlock, its cycle comes first. */
 export function waitGraphOf(instant: Instant, deadlock: Deadlock | undefined): WaitGraph | undefined {
-  const { story, standing } = instant;
+  const { story, waiting } = instant;
   const cycle = deadlock?.cycle ?? [];
-  const others = standing
-    .filter((lock) => story.playback.isWaiting(lock))
+  const others = waiting
     .flatMap((wanted) => obstaclesOf(instant, wanted).map((blocker) => ({ wanted, blocker })))
     .filter(
       ({ wanted, blocker }) =>

@@ -135,3 +135,20 @@ it.each(readdirSync(EXAMPLES).filter((name) => name.endsWith('.sql')))(
     }
   },
 );
+
+it.each([
+  ['inserts, purge and a rollback', fixture('check-then-insert')],
+  [
+    'changes under a long scan',
+    `${table(150)}-- @session A\nBEGIN;\nSELECT * FROM t FOR SHARE;\nDELETE FROM t WHERE id = 700;\nINSERT INTO t VALUES (705, 0);
+-- @session B\nUPDATE t SET odd = 5 WHERE id = 900;\n-- @session A\nROLLBACK;\nDELETE FROM t WHERE id = 20;\nALTER TABLE t ADD KEY (odd);\nDELETE FROM t WHERE odd = 5;`,
+  ],
+])('draws the same frames in turn as each by itself: %s', (_, text) => {
+  const { timeline, frame } = draw(text);
+  const positions = timeline.rows.flatMap(({ moments }, row) =>
+    [...Array(moments).keys(), undefined].map((moment) => [row, moment]),
+  );
+  // Going backward, each frame is built from the start of the trace.
+  const alone = positions.toReversed().map(([row, moment]) => frame(row, moment));
+  expect(positions.map(([row, moment]) => frame(row, moment))).toEqual(alone.toReversed());
+});

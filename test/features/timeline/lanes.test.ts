@@ -133,3 +133,24 @@ it('says what is missing when there is nothing to draw', () => {
     message: expect.stringContaining('no session runs'),
   });
 });
+
+it('steps through a race that is written down, and marks a guessed statement', () => {
+  const { rows, timeline } = draw(`${table(2)}-- @session A
+-- @pause 1
+UPDATE t SET odd = 7 WHERE id IN (10, 20);
+-- @session B
+-- @inferred
+UPDATE t SET odd = 8 WHERE id IN (10, 20) ORDER BY id DESC;`);
+  expect(rows()).toMatchInlineSnapshot(`
+    [
+      "1 A statement: starts, and locks 10 in t.PRIMARY",
+      "2 B statement: waits for A",
+      "2 A waits-again: UPDATE goes on, then waits for B",
+      "2 B deadlock: Deadlock: B is the victim",
+      "2 B resumed: UPDATE fails with 1213: rolled back",
+      "2 A resumed: UPDATE completes: 2 rows affected",
+    ]
+  `);
+  expect(timeline.verdict.text).toMatch(/^Deadlock in a race/);
+  expect(timeline.rows.flatMap(({ inferred, line }) => (inferred ? line : []))).toEqual([8]);
+});
