@@ -15,8 +15,9 @@ export type * from './protocol/api-types.js';
 export function analyze(text: string, options: Options = {}): Result {
   checkArguments(text, options);
   const { server, isolation, ignore, budget, includes = {} } = options;
+  const schemas = Object.entries(options.schemas ?? {}).map(([name, text]) => ({ name, text }));
   const include = resolverOf(includes);
-  const analysis = new Analyzer().analyze(text, { server, isolation, ignore, include });
+  const analysis = new Analyzer().analyze(text, { server, isolation, ignore, include, schemas, asked: true });
   const { findings, exhaustive } = check(analysis, { budget, ignore, include, againstItself: true });
   return {
     // This drops the fields that are undefined, as printing does.

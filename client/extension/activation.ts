@@ -1,5 +1,5 @@
 /** All that the desktop and the web extension share. */
-import { type ExtensionContext, workspace } from 'vscode';
+import { type ExtensionContext, type TextDocument, workspace } from 'vscode';
 import type { BaseLanguageClient, LanguageClientOptions } from 'vscode-languageclient';
 import {
   GO_TO_LINE_COMMAND,
@@ -42,4 +42,11 @@ export function registerAll(context: ExtensionContext, client: BaseLanguageClien
   registerTimeline(host);
   registerLogs(host);
   return host;
+}
+
+/** Any text file wakes the extension, to look for a deadlock log. The server starts for SQL, or with the first request. */
+export async function startWhenNeeded(context: ExtensionContext, client: BaseLanguageClient): Promise<void> {
+  const isOurs = ({ languageId }: TextDocument): boolean => [...SQL_LANGUAGES, LOG_LANGUAGE].includes(languageId);
+  context.subscriptions.push(workspace.onDidOpenTextDocument((document) => isOurs(document) && client.start()));
+  if (workspace.textDocuments.some(isOurs)) await client.start();
 }

@@ -1,6 +1,6 @@
 import type { ExtensionContext } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import { clientOptions, registerAll } from './activation.js';
+import { clientOptions, registerAll, startWhenNeeded } from './activation.js';
 import { registerVerify } from './verify.js';
 
 let client: LanguageClient | undefined;
@@ -10,7 +10,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
   const debug = { ...run, options: { execArgv: ['--inspect=127.0.0.1:6009'] } };
   client = new LanguageClient('locklens', 'LockLens', { run, debug }, clientOptions());
   registerVerify(registerAll(context, client));
-  await client.start();
+  await startWhenNeeded(context, client);
 }
 
 export async function deactivate(): Promise<void> {

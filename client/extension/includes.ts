@@ -1,11 +1,21 @@
-/** What the server needs from the editor to follow `-- @include`: virtual files, and whether the workspace is trusted. */
-import { Uri, workspace } from 'vscode';
-import { type FileContent, READ_FILE_REQUEST, TRUST_NOTIFICATION } from '../../server/protocol/index.js';
+/** What the server needs from the editor to follow `-- @include` and to find schemas: virtual files, and whether the workspace is trusted. */
+import { FileType, Uri, workspace } from 'vscode';
+import {
+  type FileContent,
+  LIST_FOLDER_REQUEST,
+  READ_FILE_REQUEST,
+  TRUST_NOTIFICATION,
+} from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 export function registerIncludes({ context, client }: Host): void {
   context.subscriptions.push(
     client.onRequest<FileContent, never>(READ_FILE_REQUEST, ({ uri }: { uri: string }) => readFile(uri)),
+    client.onRequest(LIST_FOLDER_REQUEST, async ({ uri }: { uri: string }) => {
+      const entries = await workspace.fs.readDirectory(Uri.parse(uri));
+      const own = entries.filter(([, type]) => type === FileType.File || type === FileType.Directory);
+      return own.map(([name, type]) => ({ name, isFolder: type === FileType.Directory }));
+    }),
     workspace.onDidGrantWorkspaceTrust(() => client.sendNotification(TRUST_NOTIFICATION)),
   );
 }

@@ -1,18 +1,25 @@
 /** The commands for deadlock logs. */
 import { commands, env, languages, ProgressLocation, type TextDocument, Uri, window, workspace } from 'vscode';
 import {
+  ADOPT_REQUEST,
   CHOOSE_SCHEMA_COMMAND,
+  EXPLAIN_LOG_COMMAND,
+  findDeadlockLog,
   LOG_LANGUAGE,
   type LogStatus,
   REPRODUCE_COMMAND,
   REPRODUCE_REQUEST,
   type ReproduceResult,
   SHOW_TIMELINE_COMMAND,
+  SQL_LANGUAGES,
 } from '../../server/protocol/index.js';
 import { openTranscript } from './examples.js';
 import type { Host } from './host.js';
 import { chooseSchema, findSchema, logStatus } from './log-schema.js';
 
+const PASTED_INTO = [...SQL_LANGUAGES, 'plaintext', 'log', 'markdown'];
+/** A longer change is a paste. */
+const KEYSTROKE = 20;
 const LOOKS_LIKE_A_LOG = /RECORD\s+LOCKS|WAITING\s+FOR\s+THIS\s+LOCK|lock struct/;
 /** VS Code shows an extension no document that is larger. */
 const MAX_LOG_SIZE = 50 * 1024 * 1024;
@@ -29,21 +36,41 @@ export function registerLogs(host: Host): void {
     searches.set(log, search);
     return search;
   };
-  const prepareIfLog = (document: TextDocument): unknown =>
-    document.languageId === LOG_LANGUAGE && prepare(document).catch(() => undefined);
+  const recognised = new WeakSet<TextDocument>();
+  const recognise = async (document: TextDocument): Promise<void> => {
+    const { uri, languageId } = document;
+    const isLog = holdsLog(document);
+    if (document === window.activeTextEditor?.document)
+      void commands.executeCommand('setContext', 'locklens.isLog', isLog);
+    if (!isLog) recognised.delete(document);
+    if (!isLog || recognised.has(document)) return;
+    recognised.add(document);
+    if (languageId !== LOG_LANGUAGE && !SQL_LANGUAGES.includes(languageId))
+      await host.client.sendRequest(ADOPT_REQUEST, { uri: uri.toString(), languageId, asLog: true });
+    await prepare(document);
+  };
+  const prepareIfLog = (document: TextDocument | undefined): unknown =>
+    document && recognise(document).catch(() => undefined);
   const onLog =
     (run: (uri: Uri, shape?: number) => Promise<unknown>) =>
     (uri?: unknown, shape?: unknown): unknown => {
       const active = window.activeTextEditor?.document;
-      const log =
-        typeof uri === 'string' ? Uri.parse(uri) : active?.languageId === LOG_LANGUAGE ? active.uri : undefined;
+      const log = typeof uri === 'string' ? Uri.parse(uri) : active && holdsLog(active) ? active.uri : undefined;
       return log ? run(log, typeof shape === 'number' ? shape : undefined) : window.showInformationMessage(NO_LOG);
     };
   workspace.textDocuments.forEach(prepareIfLog);
   host.context.subscriptions.push(
     workspace.onDidOpenTextDocument(prepareIfLog),
-    commands.registerCommand('locklens.explainLog', async (file?: Uri) => {
-      const log = await openLog(file);
+    // A document that changes its language is closed and opened again.
+    workspace.onDidCloseTextDocument((document) => recognised.delete(document)),
+    window.onDidChangeActiveTextEditor((editor) => prepareIfLog(editor?.document)),
+    workspace.onDidChangeTextDocument(
+      ({ document, contentChanges }) =>
+        contentChanges.some(({ text }) => text.length > KEYSTROKE) && prepareIfLog(document),
+    ),
+    commands.registerCommand(EXPLAIN_LOG_COMMAND, async (file?: Uri | string) => {
+      const transcript = typeof file === 'string' ? await workspace.openTextDocument(Uri.parse(file)) : undefined;
+      const log = transcript ? await showText(transcript.getText()) : await openLog(file as Uri | undefined);
       if (!log) return;
       if ((await prepare(log)).deadlocks === 0) void window.showWarningMessage(NO_DEADLOCK);
       else await commands.executeCommand(SHOW_TIMELINE_COMMAND, { uri: log.uri.toString() });
@@ -57,6 +84,14 @@ export function registerLogs(host: Host): void {
       onLog((uri) => completeSchema(host, uri)),
     ),
   );
+}
+
+/** Source code may quote a log, so a saved file must be of a kind that people paste into. */
+function holdsLog(document: TextDocument): boolean {
+  const { languageId, isUntitled, uri } = document;
+  if (languageId === LOG_LANGUAGE) return true;
+  const mayHoldOne = isUntitled || (PASTED_INTO.includes(languageId) && uri.scheme !== 'output');
+  return mayHoldOne && findDeadlockLog(document.getText()) !== undefined;
 }
 
 /** The file that was clicked, the selection, the active file, the clipboard or a file to choose: the first that is a log. */

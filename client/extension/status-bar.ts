@@ -1,5 +1,5 @@
 /** The simulated version, shown while a transcript is active, and the command that changes it. */
-import { ConfigurationTarget, commands, StatusBarAlignment, WorkspaceEdit, window, workspace } from 'vscode';
+import { ConfigurationTarget, commands, Position, StatusBarAlignment, WorkspaceEdit, window, workspace } from 'vscode';
 import { VERSIONS_REQUEST } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
@@ -38,13 +38,20 @@ async function chooseServer({ client, statusOf }: Host): Promise<void> {
       description: name === transcript?.server ? 'current' : '',
     })),
     {
-      placeHolder: transcript?.serverRange
-        ? "Choose the version for this file's -- @server line"
-        : 'Choose the version for files with no -- @server line',
+      placeHolder:
+        transcript?.serverRange || transcript?.isPasted
+          ? "Choose the version for this file's -- @server line"
+          : 'Choose the version for files with no -- @server line',
     },
   );
   if (!chosen) return;
   const directive = uri && statusOf(uri)?.transcript?.serverRange;
+  if (uri && transcript?.isPasted) {
+    const edit = new WorkspaceEdit();
+    edit.insert(uri, new Position(0, 0), `-- @server ${chosen.name}\n`);
+    await workspace.applyEdit(edit);
+    return;
+  }
   if (uri && directive) {
     const edit = new WorkspaceEdit();
     edit.replace(uri, client.protocol2CodeConverter.asRange(directive), chosen.name);

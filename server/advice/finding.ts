@@ -25,6 +25,9 @@ export const CODES = {
   unreadable: { severity: 'warning', title: 'Text that looks like SQL was not run' },
   assumed: { severity: 'info', title: 'An ambiguous text was read one way' },
   limit: { severity: 'error', title: 'The file is past a limit' },
+  'deadlock-log': { severity: 'warning', title: 'The text holds a deadlock log' },
+  'sessions-in-prose': { severity: 'info', title: 'Only prose tells of the sessions' },
+  'other-version': { severity: 'info', title: 'The sessions deadlock on another version' },
   'differs-from-paste': { severity: 'warning', title: 'A pasted result differs from the simulation' },
 } as const satisfies Record<string, { severity: Severity; title: string }>;
 
@@ -41,6 +44,8 @@ export interface Fix {
   edits: Edit[];
   /** What else it changes. */
   caveat?: string;
+  /** Its one edit replaces the whole text, so an editor opens the result as a new transcript. */
+  opens?: boolean;
   kind?: string;
 }
 

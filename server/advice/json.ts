@@ -1,6 +1,7 @@
 import { type Outcome, Playback, type Trace } from '../engine/index.js';
 import type * as Json from '../protocol/api-types.js';
 import { applyEdits, type Finding } from './finding.js';
+import { pasteFindings } from './findings/pastes.js';
 import type { Subject } from './subject.js';
 
 /** One step at a time: each lists every lock, so all of them together can be far larger than the trace. */
@@ -24,8 +25,11 @@ function outcomeJson(outcome: Outcome): Json.Outcome {
   return 'rows' in outcome ? { status: 'ok', rows: outcome.rows } : outcome;
 }
 
-export function problemsJson({ transcript, trace }: Subject): Json.Problem[] {
-  return [...transcript.problems, ...trace.problems].map(lineAndMessage).sort((a, b) => a.line - b.line);
+export function problemsJson(subject: Subject): Json.Problem[] {
+  const { transcript, trace } = subject;
+  return [...transcript.problems, ...trace.problems, ...pasteFindings(subject)]
+    .map(lineAndMessage)
+    .sort((a, b) => a.line - b.line);
 }
 
 /** @param text The document, which the fixes are applied to. */

@@ -1,20 +1,27 @@
 import type { Retry } from '../advice/evidence/index.js';
 import { type Finding, withoutIgnored } from '../advice/finding.js';
-import { fileKind } from '../advice/findings/file-kind.js';
+import { asksAboutLocks, fileKind } from '../advice/findings/file-kind.js';
 import { findingsOf } from '../advice/findings/index.js';
 import { prepare, type Setup, SetupCache, type Trace } from '../engine/index.js';
 import { simulateAsWritten } from '../placeholders/as-written.js';
+import { findDeadlockLog, type SchemaSource } from '../protocol/index.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
-import { type IncludeResolver, readTranscript } from '../transcript/index.js';
+import { lackingTables, supply } from '../supply/index.js';
+import { type IncludeResolver, readTranscript, withSupplied } from '../transcript/index.js';
 import type { Transcript } from '../transcript/model.js';
+import { withPastedServer } from './versions.js';
 
 export interface AnalysisOptions {
-  /** Defaults, which the text's directives override. */
+  /** Defaults, which the text's directives override. With no `server`, the one that a paste shows is taken. */
   server?: string;
   isolation?: IsolationLevel;
   include?: IncludeResolver;
   /** Codes of findings to leave out. */
   ignore?: string[];
+  /** The user asked about this text, so what it lacks is supplied even if it looks like ordinary SQL. */
+  asked?: boolean;
+  /** The project's schema files and migrations. They are worth finding only when an analysis `wantsSchemas`. */
+  schemas?: readonly SchemaSource[];
 }
 
 export interface Analysis {
@@ -28,19 +35,27 @@ export interface Analysis {
   readonly isTranscript: boolean;
   /** It is a transcript, or at least has tables and statements, so its hints mean something. */
   readonly isRunnable: boolean;
+  /** It uses tables that it does not define. */
+  readonly wantsSchemas: boolean;
 }
 
 /** Text to trace and findings. One serves one document, and runs its set-up again only when that changes. */
 export class Analyzer {
   private readonly setups = new SetupCache();
 
-  analyze(text: string, { server, isolation, include, ignore }: AnalysisOptions = {}): Analysis {
-    const transcript = readTranscript(text, { include });
-    const setup = this.setups.prepare(transcript, { server, isolation });
+  analyze(text: string, options: AnalysisOptions = {}): Analysis {
+    const { isolation, include, ignore, asked = false, schemas = [] } = options;
+    const { read, server } = withPastedServer(readTranscript(text, { include }), options.server);
+    const prepared = (each: Transcript): Setup => this.setups.prepare(each, { server, isolation });
+    const isWanted = asked || asksAboutLocks(text, read);
+    const supplied = isWanted ? supply(text, read, prepared, schemas) : undefined;
+    const transcript = supplied ? withSupplied(read, supplied) : read;
+    const setup = prepared(transcript);
     const trace = simulateAsWritten(transcript, setup);
     const retry: Retry = (other, level = isolation) =>
       simulateAsWritten(transcript, prepare({ ...transcript, server: undefined }, { server: other, isolation: level }));
-    const kind = fileKind({ text, transcript, trace });
+    const hasSql = transcript.setup.length + transcript.script.length > 0;
+    const kind = asked && (hasSql || findDeadlockLog(text)) ? 'transcript' : fileKind({ text, transcript, trace });
     let findings: Finding[] | undefined;
     return {
       text,
@@ -49,6 +64,7 @@ export class Analyzer {
       trace,
       isTranscript: kind === 'transcript',
       isRunnable: kind !== 'other',
+      wantsSchemas: isWanted && lackingTables(read, supplied ? prepared(read) : setup).length > 0,
       get findings(): Finding[] {
         findings ??= withoutIgnored(findingsOf({ text, transcript, trace }, retry), transcript, ignore);
         return findings;

@@ -1,4 +1,3 @@
-import { isDeadlockLog } from '../advice/findings/file-kind.js';
 import type { Subject } from '../advice/subject.js';
 import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import { type Input as FileText, readInput } from './input.js';
@@ -34,11 +33,8 @@ export async function forEachInput(
   return worst;
 }
 
-/** Throws when there is no answer to give: the file is a deadlock log, is past a limit, or names an unknown server. */
-export function refuseUnusable(subject: Subject): void {
-  if (isDeadlockLog(subject))
-    throw new Error('This is a deadlock log, not a transcript. Give it to "locklens explain".');
-  const { transcript, trace } = subject;
+/** Throws when there is no answer to give: the file is past a limit, or names an unknown server. */
+export function refuseUnusable({ transcript, trace }: Subject): void {
   const { server, problems } = transcript;
   const limit = [...problems, ...trace.problems].find(({ code }) => code === 'limit');
   if (limit) throw new Error(limit.message);

@@ -34,7 +34,7 @@ export function codeActions(analyzed: AnalyzedDocument, params: CodeActionParams
   // What holds for the whole file would put a light bulb on every line, so it waits to be asked for.
   const asked = params.context.triggerKind !== CodeActionTriggerKind.Automatic;
   const actions = [
-    ...forFindings((finding) => fixActions(document, finding)),
+    ...forFindings((finding) => fixActions(document, finding, client)),
     ...forFindings((finding) => witnessActions(analyzed, finding, client)),
     ...forFindings((finding) => timelineActions(analyzed, finding, client)),
     ...forFindings((finding) => (touches(finding.span, lines) ? ignoreActions(analyzed, finding) : [])),
@@ -51,13 +51,12 @@ function editOf(document: TextDocument, edits: Edit[]): WorkspaceEdit {
   };
 }
 
-function fixActions(document: TextDocument, { fixes = [] }: Finding): CodeAction[] {
-  return fixes.map(({ title, edits, caveat }, position) => ({
-    title,
-    isPreferred: position === 0,
-    edit: editOf(document, edits),
-    command: caveat ? { title, command: CAVEAT_COMMAND, arguments: [caveat] } : undefined,
-  }));
+function fixActions(document: TextDocument, { fixes = [] }: Finding, client: Client): CodeAction[] {
+  return fixes.flatMap(({ title, edits, caveat, opens }, position) => {
+    if (opens) return openActions(title, edits[0]?.text ?? '', `${document.uri}.sql`, client);
+    const command = caveat ? { title, command: CAVEAT_COMMAND, arguments: [caveat] } : undefined;
+    return { title, isPreferred: position === 0, edit: editOf(document, edits), command };
+  });
 }
 
 function witnessActions({ document }: AnalyzedDocument, { witness }: Finding, client: Client): CodeAction[] {
@@ -82,7 +81,12 @@ function openActions(title: string, text: string, uri: string, client: Client): 
 
 /** Only where the statement starts its line, so that the directive can stand above it. */
 function ignoreActions({ document, analysis }: AnalyzedDocument, { code, severity, span }: Finding): CodeAction[] {
-  if (severity === 'error' || !analysis.transcript.script.some((entry) => entry.span.start === span.start)) return [];
+  if (
+    analysis.transcript.inCode ||
+    severity === 'error' ||
+    !analysis.transcript.script.some((entry) => entry.span.start === span.start)
+  )
+    return [];
   const indent = analysis.text.slice(linesOf(document, rangeOf(document, span)).start, span.start);
   if (indent.trim() !== '') return [];
   const edit = editOf(document, [
@@ -102,7 +106,7 @@ function searchActions({ document, search }: AnalyzedDocument): CodeAction[] {
 /** A file of SQL is rewritten in place. Anything else would no longer be in its language, so it gets a copy. */
 function convertActions({ document, analysis, include }: AnalyzedDocument, client: Client): CodeAction[] {
   const { text, transcript } = analysis;
-  if (transcript.plain || !transcript.namesSessions) return [];
+  if (transcript.plain || transcript.inCode || !transcript.namesSessions) return [];
   const plain = convertTranscript(text, { include });
   if ('error' in plain) return [];
   const title = 'Convert to a plain transcript';

@@ -1,13 +1,18 @@
 import type { CodeLens, Command } from 'vscode-languageserver';
-import { SEARCH_COMMAND, SHOW_TIMELINE_COMMAND } from '../protocol/index.js';
-import type { AnalyzedDocument } from './analyzed.js';
+import {
+  EXPLAIN_LOG_COMMAND,
+  OPEN_TRANSCRIPT_COMMAND,
+  SEARCH_COMMAND,
+  SHOW_TIMELINE_COMMAND,
+} from '../protocol/index.js';
+import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import type { Client } from './client.js';
 
 const TOP = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
 
 /** The file's verdict, above its first line. It holds none of the user's text, since editors draw icons from titles. */
 export function codeLenses(analyzed: AnalyzedDocument, client: Client): CodeLens[] {
-  if (analyzed.analysis.trace.steps.length === 0) return [];
+  if (analyzed.analysis.trace.steps.length === 0) return offers(analyzed, client);
   const { icon, text } = verdictOf(analyzed);
   const tooltip = analyzed.search.state === 'done' ? analyzed.search.result.note : undefined;
   const commands: Command[] = [
@@ -18,7 +23,23 @@ export function codeLenses(analyzed: AnalyzedDocument, client: Client): CodeLens
   if (analyzed.search.state === 'not-asked') {
     commands.push({ title: 'Search for deadlocks', command: SEARCH_COMMAND, arguments: [analyzed.document.uri] });
   }
-  return commands.map((command) => ({ range: TOP, command }));
+  return [...commands.map((command) => ({ range: TOP, command })), ...offers(analyzed, client)];
+}
+
+/** The next step for a paste that is not yet a whole transcript. */
+function offers({ document, findings }: AnalyzedDocument, client: Client): CodeLens[] {
+  if (!client.extension) return [];
+  const told = findings.find(({ code }) => code === 'sessions-in-prose');
+  const opening = (told ? [told] : findings).flatMap(({ fixes = [] }) => fixes).find(({ opens }) => opens);
+  const title = told ? 'The sessions are only told in prose · Open a transcript for them' : 'Open as a transcript';
+  const log = findings.find(({ code }) => code === 'deadlock-log');
+  const explain = { title: 'Explain this deadlock log', command: EXPLAIN_LOG_COMMAND, arguments: [document.uri] };
+  return [
+    ...(opening
+      ? [{ range: TOP, command: { title, command: OPEN_TRANSCRIPT_COMMAND, arguments: [opening.edits[0]?.text] } }]
+      : []),
+    ...(log ? [{ range: rangeOf(document, log.span), command: explain }] : []),
+  ];
 }
 
 interface Wording {

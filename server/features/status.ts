@@ -16,7 +16,13 @@ export function transcriptStatus(analyzed: AnalyzedDocument): DocumentStatus['tr
     const kind = troubleOf(execution);
     return kind ? { kind, range: rangeOf(analyzed.document, execution.entry.span) } : [];
   });
-  return { server: trace.dialect.name, serverRange: serverRange(analyzed), sessions, marks };
+  return {
+    server: trace.dialect.name,
+    serverRange: serverRange(analyzed),
+    ...(transcript.pastedServer && !transcript.server && { isPasted: true }),
+    sessions,
+    marks,
+  };
 }
 
 function serverRange({ document, analysis: { text, transcript } }: AnalyzedDocument): Range | undefined {

@@ -16,6 +16,7 @@ import {
   type DocumentStatus,
   type FileContent,
   type InitializationOptions,
+  LIST_FOLDER_REQUEST,
   READ_FILE_REQUEST,
   STATUS_NOTIFICATION,
 } from '../protocol/index.js';
@@ -121,6 +122,10 @@ export class Editor {
         registration.catch(() => undefined),
       );
     }
+  }
+
+  listFolder(uri: string): Promise<{ name: string; isFolder: boolean }[]> {
+    return this.connection.sendRequest(LIST_FOLDER_REQUEST, { uri });
   }
 
   async readFile(uri: string): Promise<Uint8Array> {

@@ -1,13 +1,17 @@
 import type { CancellationToken, Connection } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { isDeadlockLog } from '../advice/findings/file-kind.js';
+import { MAX_PASTE_LENGTH } from '../deadlock-log/schema.js';
 import { LogDocument, reproduceShape } from '../features/log/index.js';
 import {
+  findDeadlockLog,
   LOG_LANGUAGE,
   LOG_REQUEST,
   REPRODUCE_REQUEST,
   type ReproduceResult,
   type SchemaSource,
 } from '../protocol/log.js';
+import { readTranscript } from '../transcript/index.js';
 
 interface Documents {
   document(uri: string): TextDocument | undefined;
@@ -20,7 +24,7 @@ const NOT_A_LOG = 'This document is not open as a deadlock log.';
 /** The open deadlock logs, each read when it is first asked about after an edit. */
 export class Logs {
   private readonly sources = new WeakMap<TextDocument, SchemaSource[]>();
-  private readonly read = new WeakMap<TextDocument, { version: number; log: LogDocument }>();
+  private readonly read = new WeakMap<TextDocument, { version: number; log: LogDocument | undefined }>();
 
   constructor(
     connection: Connection,
@@ -39,13 +43,14 @@ export class Logs {
     );
   }
 
-  /** Undefined for a document of another language. */
+  /** Undefined for a document that holds no log, or quotes one in a story of its own. */
   of(uri: string): LogDocument | undefined {
     const document = this.documents.document(uri);
-    if (document?.languageId !== LOG_LANGUAGE) return undefined;
+    if (!document) return undefined;
     const known = this.read.get(document);
     if (known?.version === document.version) return known.log;
-    const log = new LogDocument(document, this.sources.get(document));
+    const isLog = document.languageId === LOG_LANGUAGE || holdsOnlyALog(document.getText());
+    const log = isLog ? new LogDocument(document, this.sources.get(document)) : undefined;
     this.read.set(document, { version: document.version, log });
     return log;
   }
@@ -62,4 +67,9 @@ export class Logs {
     this.read.delete(document);
     this.documents.changed(uri);
   }
+}
+
+function holdsOnlyALog(text: string): boolean {
+  if (!findDeadlockLog(text)) return false;
+  return text.length > MAX_PASTE_LENGTH || isDeadlockLog({ text, transcript: readTranscript(text) });
 }

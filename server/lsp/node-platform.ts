@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { LIMITS, limitMessage } from '../base/limits.js';
+import { diskProject } from './disk-project.js';
 import { answerLiveRequests } from './live.js';
 import type { Disk, Platform, SearchWorker, WorkerListener } from './platform.js';
 
@@ -18,6 +19,7 @@ const REASONS: Record<string, string> = {
 export function nodePlatform(workerScript: string): Platform {
   return {
     disk,
+    projectAt: diskProject,
     manual: pathToFileURL(join(workerScript, '../../docs')).href,
     startWorker: (listener) => startWorker(workerScript, listener),
     answerNetworkRequests: answerLiveRequests,

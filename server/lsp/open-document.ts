@@ -2,8 +2,10 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { Analyzer } from '../analysis/index.js';
 import type { AnalyzedDocument, SearchState } from '../features/analyzed.js';
+import type { SchemaSource } from '../protocol/index.js';
 import { resolverOf } from './include-results.js';
 import { type FileSources, Includes } from './includes.js';
+import type { Project } from './project.js';
 import type { SearchAnswer } from './search-job.js';
 import type { SearchQueue } from './search-queue.js';
 import type { Settings } from './settings.js';
@@ -15,6 +17,7 @@ export interface Surroundings {
   settings: Settings;
   sources: FileSources;
   searches: SearchQueue;
+  project: Project;
   /** There is news of the document to send. */
   report(open: OpenDocument): void;
   /** What the editor has already asked for and drawn is out of date. */
@@ -28,7 +31,10 @@ export class OpenDocument {
   readonly includes: Includes;
   private readonly analyzer = new Analyzer();
   private outcome: Outcome | undefined;
-  private searchAsked = false;
+  private asked = false;
+  /** Undefined until the document has wanted them. */
+  private schemas: SchemaSource[] | undefined;
+  private findingSchemas: Promise<void> | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private cancelSearch: (() => void) | undefined;
 
@@ -58,9 +64,12 @@ export class OpenDocument {
     }, REPORT_DELAY);
   }
 
-  askForSearch(): void {
-    this.searchAsked = true;
+  /** The user wants an answer, though the text may look like ordinary SQL. Resolves when there is one. */
+  async ask(): Promise<void> {
+    this.asked = true;
     this.invalidate();
+    this.current();
+    await this.findingSchemas;
   }
 
   dispose(): void {
@@ -72,26 +81,45 @@ export class OpenDocument {
 
   private analyze(): Outcome {
     const { server, isolation, ignore } = this.around.settings;
-    const { document } = this;
+    const { document, asked, schemas } = this;
     try {
       const include = this.includes.reader();
-      const analysis = this.analyzer.analyze(document.getText(), { server, isolation, ignore, include });
-      if (!analysis.isRunnable || this.includes.fetching) return {};
-      const search = this.firstSearchState(analysis.transcript.namesSessions);
-      const findings = analysis.isTranscript || this.searchAsked ? analysis.findings : [];
+      const analysis = this.analyzer.analyze(document.getText(), {
+        server,
+        isolation,
+        ignore,
+        include,
+        asked,
+        schemas,
+      });
+      if (analysis.wantsSchemas) this.findingSchemas = this.findSchemas();
+      if (!analysis.isRunnable || this.includes.fetching || (analysis.wantsSchemas && !schemas)) return {};
+      const search = this.firstSearchState(analysis.transcript.namesSessions || analysis.transcript.inCode === true);
+      const findings = analysis.isTranscript ? analysis.findings : [];
       return { analyzed: { document, analysis, include: resolverOf(this.includes.results), search, findings } };
     } catch (error) {
       return { fault: error instanceof Error ? error.message : String(error) };
     }
   }
 
+  private async findSchemas(): Promise<void> {
+    const found = await this.around.project.schemasFor(this.document.uri);
+    if (found === this.schemas) return;
+    this.schemas = found;
+    // Without an outcome it has been closed, or is about to be analyzed anyway.
+    if (!this.outcome) return;
+    this.invalidate();
+    this.around.refresh();
+  }
+
   private firstSearchState(namesSessions: boolean): SearchState {
     if (this.around.settings.searchBudget === 0) return { state: 'off' };
-    return { state: namesSessions || this.searchAsked ? 'running' : 'not-asked' };
+    return { state: namesSessions || this.asked ? 'running' : 'not-asked' };
   }
 
   private startSearch(): void {
-    const job = { text: this.document.getText(), settings: this.around.settings, includes: this.includes.results };
+    const { document, around, includes, asked, schemas } = this;
+    const job = { text: document.getText(), settings: around.settings, includes: includes.results, asked, schemas };
     this.cancelSearch = this.around.searches.add(job, (answer) => {
       const before = this.outcome?.analyzed;
       if (!before) return;

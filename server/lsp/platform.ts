@@ -1,6 +1,7 @@
 /** What differs between Node and a browser. */
 import type { Connection } from 'vscode-languageserver';
 import type { InitializationOptions } from '../protocol/index.js';
+import type { ProjectFiles } from '../supply/index.js';
 import type { SearchAnswer, SearchJob } from './search-job.js';
 import type { Workspace } from './workspace.js';
 
@@ -26,6 +27,7 @@ export interface Disk {
 export interface Platform {
   startWorker(listener: WorkerListener, options: InitializationOptions): SearchWorker;
   disk?: Disk;
+  projectAt?(folder: string): ProjectFiles;
   /** The URI of the manual's folder. */
   manual?: string;
   /** Answers the requests that need a network. Returns a function that stops their work. */

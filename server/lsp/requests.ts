@@ -1,5 +1,7 @@
 /** Which feature answers each request. */
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
+import { Analyzer } from '../analysis/index.js';
+import { wholeTranscript } from '../analysis/whole-transcript.js';
 import { VERSION_NAMES } from '../dialect/index.js';
 import type { AnalyzedDocument } from '../features/analyzed.js';
 import { codeActions } from '../features/code-actions.js';
@@ -11,11 +13,18 @@ import { hints } from '../features/hints.js';
 import { hover } from '../features/hover.js';
 import { type LogDocument, logCodeLenses, logHints, logHover } from '../features/log/index.js';
 import { flatOutline, outline } from '../features/outline.js';
-import { ADOPT_REQUEST, CAVEAT_COMMAND, SEARCH_COMMAND, VERSIONS_REQUEST } from '../protocol/index.js';
+import {
+  ADOPT_REQUEST,
+  CAVEAT_COMMAND,
+  NO_SQL,
+  SEARCH_COMMAND,
+  SELECTION_REQUEST,
+  VERSIONS_REQUEST,
+} from '../protocol/index.js';
 import type { Editor } from './editor.js';
-import { NO_TRANSCRIPT } from './timeline-requests.js';
 import type { Workspace } from './workspace.js';
 
+type AdoptParams = { uri: string; languageId: string; asLog?: boolean };
 type OnDocument = { textDocument: { uri: string } };
 
 export function answerRequests(connection: Connection, editor: Editor, workspace: Workspace): void {
@@ -29,7 +38,7 @@ export function answerRequests(connection: Connection, editor: Editor, workspace
       // A request that an edit has overtaken must not cost an analysis.
       if (token.isCancellationRequested) return new ResponseError<never>(LSPErrorCodes.RequestCancelled, 'Cancelled');
       const log = workspace.logs.of(params.textDocument.uri);
-      if (log) return ofLog?.(log, params) ?? null;
+      if (log && ofLog) return ofLog(log, params);
       const analyzed = workspace.analyzed(params.textDocument.uri);
       return analyzed ? ofTranscript(analyzed, params) : null;
     };
@@ -67,19 +76,25 @@ export function answerRequests(connection: Connection, editor: Editor, workspace
 export function answerCommands(connection: Connection, editor: Editor, workspace: Workspace): void {
   connection.onExecuteCommand(({ command, arguments: [argument] = [] }) => {
     if (command === CAVEAT_COMMAND) editor.inform(String(argument));
-    if (command === SEARCH_COMMAND) searchOnRequest(String(argument), editor, workspace);
+    return command === SEARCH_COMMAND ? searchOnRequest(String(argument), editor, workspace) : undefined;
   });
   connection.onRequest(VERSIONS_REQUEST, () => VERSION_NAMES);
-  connection.onRequest(ADOPT_REQUEST, async ({ uri, languageId }: { uri: string; languageId: string }) => {
-    await workspace.adopt(uri, languageId);
-    if (!workspace.analyzed(uri) && !workspace.open(uri)?.includes.fetching) editor.inform(NO_TRANSCRIPT);
+  connection.onRequest(ADOPT_REQUEST, async ({ uri, languageId, asLog = false }: AdoptParams) => {
+    await workspace.adopt(uri, languageId, asLog);
+    const isAnswered = asLog || workspace.logs.of(uri) || workspace.analyzed(uri);
+    if (!isAnswered && !workspace.open(uri)?.includes.fetching) editor.inform(NO_SQL);
+  });
+  connection.onRequest(SELECTION_REQUEST, async ({ uri, text }: { uri: string; text: string }) => {
+    const { server } = workspace.settings;
+    const schemas = await workspace.project.schemasFor(uri);
+    return wholeTranscript(new Analyzer().analyze(text, { server, schemas, asked: true })) ?? null;
   });
 }
 
-function searchOnRequest(uri: string, editor: Editor, workspace: Workspace): void {
-  if (!workspace.analyzed(uri)) editor.inform(NO_TRANSCRIPT);
+async function searchOnRequest(uri: string, editor: Editor, workspace: Workspace): Promise<void> {
+  await workspace.open(uri)?.ask();
+  if (!workspace.analyzed(uri)) editor.inform(NO_SQL);
   else if (workspace.settings.searchBudget === 0)
     editor.inform('The search is off, because locklens.searchBudget is 0.');
-  else workspace.open(uri)?.askForSearch();
   workspace.refresh();
 }

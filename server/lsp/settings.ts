@@ -1,4 +1,4 @@
-import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
+import { DEFAULT_VERSION, dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import { HINT_DETAILS, type HintDetail } from '../features/hints.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
 import { ISOLATION_LEVELS, isolationLevelNamed } from '../transcript/isolation.js';
@@ -34,6 +34,8 @@ export function readSettings(section: unknown): { settings: Settings; complaints
     searchBudget: read('searchBudget', parseCount, 'Use a whole number, or 0 for no search.'),
     ignore: read('ignore', parseCodes, 'Use a list of finding codes.') ?? [],
   };
+  // An editor cannot say that a setting is at its default, and only that gives way to a paste's own version.
+  if (settings.server === DEFAULT_VERSION) settings.server = undefined;
   return { settings, complaints };
 }
 

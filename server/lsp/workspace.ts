@@ -10,11 +10,15 @@ import type { FileSources } from './includes.js';
 import { Logs } from './logs.js';
 import { OpenDocument, type Surroundings } from './open-document.js';
 import type { Platform } from './platform.js';
+import { fetchedFiles, Project } from './project.js';
 import { SearchQueue } from './search-queue.js';
 import { readSettings, type Settings } from './settings.js';
 
 /** Editors spell one file's URI in several ways. */
 const canonical = (uri: string): string => URI.parse(uri).toString();
+
+/** In milliseconds. An editor sends a language's documents just after it agrees to. */
+const LONGEST_ARRIVAL = 2000;
 
 /** The open documents, and all that makes an analysis out of date. */
 export class Workspace implements Surroundings {
@@ -22,11 +26,14 @@ export class Workspace implements Surroundings {
   readonly sources: FileSources;
   readonly searches: SearchQueue;
   readonly logs: Logs;
+  readonly project: Project;
   private readonly documents = new TextDocuments(TextDocument);
   private readonly opened = new Map<string, OpenDocument>();
   /** Languages that are synchronized only because the user asked for some of their documents. */
   private readonly onRequestOnly = new Set<string>();
   private readonly adopted = new Set<string>();
+  /** Resolves when an adopted document has come from the editor. */
+  private readonly arrivals = new Map<string, () => void>();
 
   constructor(
     connection: Connection,
@@ -48,6 +55,12 @@ export class Workspace implements Surroundings {
       disk: platform.disk,
       fetch: editor.client.extension ? (uri) => editor.readFile(uri) : undefined,
     };
+    this.project = new Project(
+      () => this.sources.folders,
+      (root) =>
+        (root.scheme === 'file' ? platform.projectAt?.(root.fsPath) : undefined) ??
+        (editor.client.extension ? fetchedFiles(root, editor) : undefined),
+    );
     this.documents.onDidChangeContent(({ document }) => this.changed(document));
     this.documents.onDidClose(({ document }) => this.closed(document));
     this.documents.listen(connection);
@@ -61,14 +74,16 @@ export class Workspace implements Surroundings {
     return this.open(uri)?.current().analyzed;
   }
 
-  async adopt(uri: string, languageId: string): Promise<void> {
-    this.adopted.add(uri);
+  async adopt(uri: string, languageId: string, asLog: boolean): Promise<void> {
+    if (!asLog) this.adopted.add(uri);
     const document = this.documents.get(uri);
     if (document) this.changed(document);
     else if (!this.onRequestOnly.has(languageId)) {
       this.onRequestOnly.add(languageId);
       await this.editor.synchronize(languageId);
     }
+    if (!this.documents.get(uri)) await this.arrivalOf(uri);
+    if (!asLog) await this.open(uri)?.ask();
     this.refresh();
   }
 
@@ -116,12 +131,20 @@ export class Workspace implements Surroundings {
     for (const open of this.opened.values()) open.dispose();
   }
 
+  private arrivalOf(uri: string): Promise<void> {
+    return new Promise<void>((resolve) => {
+      this.arrivals.set(uri, resolve);
+      setTimeout(resolve, LONGEST_ARRIVAL);
+    }).finally(() => this.arrivals.delete(uri));
+  }
+
   private changed(document: TextDocument): void {
-    if (document.languageId === LOG_LANGUAGE) {
-      this.editor.sendStatus({ uri: document.uri });
+    this.arrivals.get(document.uri)?.();
+    const isUnasked = this.onRequestOnly.has(document.languageId) && !this.adopted.has(document.uri);
+    if (document.languageId === LOG_LANGUAGE || isUnasked) {
+      if (!isUnasked || this.logs.of(document.uri)) this.editor.sendStatus({ uri: document.uri });
       return;
     }
-    if (this.onRequestOnly.has(document.languageId) && !this.adopted.has(document.uri)) return;
     let open = this.open(document.uri);
     if (open?.document !== document) {
       open?.dispose();

@@ -69,6 +69,8 @@ export interface Options {
   ignore?: string[];
   /** The text of each file that an `-- @include` names, by that name. */
   includes?: Record<string, string>;
+  /** Schema files and migrations by name, in the order in which they run, for tables that the text does not define. */
+  schemas?: Record<string, string>;
   /** How many steps the search of other orders may take; 0 turns it off. */
   budget?: number;
 }

@@ -9,6 +9,9 @@ export * from './verify.js';
 /** The languages whose documents are analyzed without being asked. */
 export const SQL_LANGUAGES = ['sql', 'mysql'];
 
+export const NO_SQL =
+  'LockLens found no SQL here. It reads statements, client pastes, articles, deadlock logs, and SQL in the strings of a program.';
+
 export interface InitializationOptions {
   /** The client is the LockLens extension: it has the commands below, and answers `READ_FILE_REQUEST`. */
   extension?: boolean;
@@ -28,6 +31,8 @@ export interface DocumentStatus {
     server: string;
     /** The version in the document's `-- @server`, if it has one. */
     serverRange?: Range;
+    /** The version is the one that the paste shows. */
+    isPasted?: boolean;
     /** In order of first appearance, which decides their colours. Empty when the document names none. */
     sessions: { name: string; ranges: Range[] }[];
     /** The statements that wait, and those that are a deadlock's victim. */
@@ -43,7 +48,14 @@ export const STATUS_NOTIFICATION = 'locklens/status';
 export const TRUST_NOTIFICATION = 'locklens/trust';
 /** From the server: `{ uri }` → `FileContent`, for an included file that is not on the server's disk. */
 export const READ_FILE_REQUEST = 'locklens/readFile';
-/** `{ uri, languageId }` → null. The document is to be analyzed, although its language is not SQL. */
+/** From the server: `{ uri }` → `{ name, isFolder }[]`, for a folder that is not on the server's disk. */
+export const LIST_FOLDER_REQUEST = 'locklens/listFolder';
+/** `{ uri, text }` → `string | null`: a selection of this document as a transcript, or null if it holds no SQL. */
+export const SELECTION_REQUEST = 'locklens/selection';
+/**
+ * `{ uri, languageId, asLog? }` → null. The user asks about this document, whatever its language. With `asLog` nobody
+ * has asked, and only its deadlock log is explained.
+ */
 export const ADOPT_REQUEST = 'locklens/adopt';
 /** → `string[]`, the short names of the versions that can be simulated. */
 export const VERSIONS_REQUEST = 'locklens/versions';

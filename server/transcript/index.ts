@@ -1,7 +1,9 @@
 export { type IncludeResolver, includesOf } from './assemble/includes.js';
+export { suppliedStatements, withSupplied } from './assemble/supplied.js';
 export { convertTranscript } from './convert.js';
 export { type Decoded, decodeText } from './decode.js';
 export { DIRECTIVES, type Directive } from './directives.js';
 export type * from './model.js';
 export { type ReadOptions, readTranscript } from './read.js';
 export { writeTranscript } from './write.js';
+export { sessionsInProse, skeletonOf, suppliedText, writtenOut } from './written-out.js';

@@ -35,17 +35,18 @@ const DOCUMENT_FORMS: Form[] = [
 const SURELY_SQL = /insert into [`\w.]+ ?(?:values|\()|(?:begin|commit|rollback);|select \*/iy;
 
 /** Cuts a text in any form, or mix of forms, into statements, headings, directives and pasted output. */
-export function readItems(text: string): Item[] {
+export function readItems(text: string, isArticle = false): Item[] {
   if (hasMoreLines(text, LIMITS.lines))
     return [problemItem({ start: 0, end: 0 }, 'limit', 'error', limitMessage('lines'))];
-  return readWith(DOCUMENT_FORMS, withoutQuoteMarks(withoutColours(text)));
+  return readWith(DOCUMENT_FORMS, withoutQuoteMarks(withoutColours(text)), isArticle);
 }
 
-function readWith(forms: Form[], text: string): Item[] {
-  const source = new Source(text, forms === CELL_FORMS);
+function readWith(forms: Form[], text: string, isArticle = false): Item[] {
+  const source = new Source(text, forms === CELL_FORMS, isArticle);
   const items: Item[] = [];
   for (let at = skipBlanks(text, 0); at < text.length; ) {
-    const block = startsAt(SURELY_SQL, text, at) ? readStatements(source, at) : readBlock(forms, source, at);
+    const isSure = !isArticle && startsAt(SURELY_SQL, text, at);
+    const block = isSure ? readStatements(source, at) : readBlock(forms, source, at);
     for (const item of block.items) items.push(item);
     if (source.statements > LIMITS.statements)
       return [problemItem(source.restOfLine(at), 'limit', 'error', limitMessage('statements'))];

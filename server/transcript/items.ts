@@ -62,6 +62,8 @@ export type Item =
   | (Span &
       (
         | { kind: 'prose' | 'interrupt' | 'reap' }
+        /** A command that only mysql-test has. */
+        | { kind: 'harness' }
         /** A table as SHOW CREATE TABLE printed it. */
         | { kind: 'definition'; sql: string }
         /** mysql-test names an error before the statement that gets it. */

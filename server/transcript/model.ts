@@ -68,6 +68,21 @@ export interface Setting<T> extends Located {
   value: T;
 }
 
+export interface PastedServer extends Setting<string> {
+  /** How it is known, to follow "as". */
+  clue: string;
+}
+
+/** What a text lacked, and was given so that it can run. */
+export interface Supplied {
+  /** Each is from a `file` of the project, or else a guess. */
+  tables: { name: string; statements: string[]; file?: string; guessedKeys?: string }[];
+  /** Made up. `keys` lists them in words. */
+  rows: { table: string; sql: string; keys: string }[];
+  /** Its statements have no transaction round them, and were given one. */
+  isFragment: boolean;
+}
+
 export interface Transcript {
   /** False when the file names no session, and its statements were given to one. */
   namesSessions: boolean;
@@ -81,8 +96,15 @@ export interface Transcript {
   /** In the order of the file, unless its step numbers or times give another. */
   script: ScriptEntry[];
   server?: Setting<string>;
-  /** The version in a pasted client's greeting. It is evidence, not a setting. */
-  pastedServer?: Setting<string>;
+  /** The version that a paste gives away. It holds only where no other is asked for. */
+  pastedServer?: PastedServer;
+  /** It was written for a tool to run, so a table that it leaves empty is meant to be. */
+  complete?: boolean;
+  /** The lines of an article that are no SQL, output or program. */
+  prose?: Located[];
+  /** Its statements stand in the strings of a program, where no edit of SQL can be made. */
+  inCode?: boolean;
+  supplied?: Supplied;
   purge?: Setting<PurgeMode>;
   /** From `-- @set`, by lower-case name. */
   options: Map<string, Setting<string>>;

@@ -1,16 +1,20 @@
 import { LIMITS, type Limit, limitMessage } from '../base/limits.js';
+import { readDocument } from './article.js';
 import { type Draft, Drafter } from './assemble/drafts.js';
 import { type IncludeResolver, Includer } from './assemble/includes.js';
 import { divide } from './assemble/script.js';
 import { withTrustedLabels } from './assemble/sessions.js';
+import { withSupplied } from './assemble/supplied.js';
 import { BINARY_MESSAGE, looksBinary } from './decode.js';
-import { readItems } from './item-reader.js';
 import type { Item } from './items.js';
 import { LineIndex, withLineFeeds } from './lines.js';
-import type { Located, ScriptEntry, SetupStatement, Transcript } from './model.js';
+import type { Located, ScriptEntry, SetupStatement, Supplied, Transcript } from './model.js';
+import { serverClue } from './server-clues.js';
 
 export interface ReadOptions {
   include?: IncludeResolver | undefined;
+  /** What an earlier reading of this text, or of one much like it, was given. */
+  supplied?: Supplied | undefined;
 }
 
 const FILE_START: Located = { line: 1, span: { start: 0, end: 0 } };
@@ -20,21 +24,32 @@ export function readTranscript(text: string, options: ReadOptions = {}): Transcr
   if (text.length > LIMITS.fileSize) return refusal(FILE_START, limitMessage('fileSize'));
   if (looksBinary(text)) return refusal(FILE_START, BINARY_MESSAGE);
   const plain = withLineFeeds(text);
-  const items = withTrustedLabels(readItems(plain));
+  const { items: found, medium, prose } = readDocument(plain);
+  const items = withTrustedLabels(found);
+  const lines = new LineIndex(plain);
   const transcript = emptyTranscript();
-  const drafter = new Drafter(transcript, new LineIndex(plain), new Includer(options.include, text.length));
+  if (items.some(isForATool)) transcript.complete = true;
+  if (medium === 'article') transcript.prose = prose.map((span) => lines.locate(span));
+  if (medium === 'code') transcript.inCode = true;
+  const drafter = new Drafter(transcript, lines, new Includer(options.include, text.length));
   drafter.read(items);
   const { setup, script } = divide(drafter, transcript.problems);
 
   transcript.namesSessions = drafter.firstLabel !== undefined;
-  transcript.plain = items.every(isPlain);
+  transcript.plain = medium === 'sql' && items.every(isPlain);
   transcript.setup = setup.map(setupStatement);
   transcript.script = script.map(scriptEntry);
   const sessions = new Set(transcript.script.map((entry) => entry.session));
   transcript.sessions = [...sessions];
   transcript.headings = transcript.headings.filter((heading) => sessions.has(heading.value));
   transcript.problems.sort((a, b) => a.span.start - b.span.start);
-  return overLimit(transcript) ?? transcript;
+  const pastedServer = serverClue(plain, transcript, drafter.drafts, lines);
+  if (pastedServer) transcript.pastedServer = pastedServer;
+  return overLimit(transcript) ?? (options.supplied ? withSupplied(transcript, options.supplied) : transcript);
+}
+
+function isForATool(item: Item): boolean {
+  return item.kind === 'harness' || (item.kind === 'heading' && item.label.strength === 'declared');
 }
 
 function isPlain(item: Item): boolean {

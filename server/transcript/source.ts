@@ -16,10 +16,14 @@ export class Source {
   /** Text up to here was tried as a table of sessions, and is none. */
   noTableBefore = 0;
 
-  /** @param isCells The text is a column of a table, where a line is a cell and often a note. */
+  /**
+   * @param isCells The text is a column of a table, where a line is a cell and often a note.
+   * @param isArticle It is known to hold prose, so what does not parse is more likely that than a faulty statement.
+   */
   constructor(
     readonly text: string,
     readonly isCells = false,
+    readonly isArticle = false,
   ) {
     this.closers = new Closers(text);
   }

@@ -98,7 +98,7 @@ test.each(['run', 'check', 'report'])('%s says when a file is written for anothe
 test.each(['', 'mysql> SHOW ENGINE INNODB STATUS\\G\n'])('a deadlock log after %j is sent to explain', (command) => {
   const input = command + text('docs/logs/deadlock.txt');
   expect(locklens(['check', '-'], { input })).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('locklens explain'),
+    status: 1,
+    stdout: expect.stringMatching(/deadlock-log.*locklens\s+explain/s),
   });
 });

@@ -182,7 +182,7 @@ test('Markdown: titles of fences name sessions, and programs are not run', () =>
     '# Deadlock\n~~~sql title="Session 1"\nBEGIN\n~~~\n```java\nint a = 1;\nrun("DELETE FROM t WHERE id = 1");\n```\n## Session 2 deletes:\n- item\n\n  ```\n  DELETE FROM t\n  ```',
   );
   expect(steps).toEqual(['S1: BEGIN', 'S2: DELETE FROM t']);
-  expect(problems).toEqual([expect.stringMatching(/^7 unreadable: SQL inside java code/)]);
+  expect(problems).toEqual([]);
 });
 
 test.each([

@@ -7,12 +7,14 @@ import { executionsOf, type Subject } from '../subject.js';
 import { problems, statementErrors, unsupported } from './faults.js';
 import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
+import { pasteFindings } from './pastes.js';
 import { emptyTables, missingTables, planDifferences, redundantUniqueIndexes } from './tables.js';
 import { blocked, deadlocks, neverRuns } from './waits.js';
 
 /** A new finding is a code in finding.ts, a rule here and a section in docs/findings.md. */
 const RULES: ((subject: Subject) => Finding[])[] = [
   problems,
+  pasteFindings,
   missingTables,
   statementErrors,
   unsupported,

@@ -1,13 +1,12 @@
 import { ER } from '../../base/server-errors.js';
-import type { Execution, IndexDefinition, TableDefinition } from '../../engine/index.js';
+import { type Execution, type IndexDefinition, prepare, type TableDefinition } from '../../engine/index.js';
 import { parseStatement, quoteName } from '../../sql/index.js';
+import { guessTable, makeUpRows, type Reference, referencesOf } from '../../supply/index.js';
 import type { Located, SetupStatement } from '../../transcript/model.js';
 import { type Finding, finding } from '../finding.js';
 import { executionsOf, locksRows, type Subject } from '../subject.js';
 import { uniqueBy } from '../wording/words.js';
 import { appendToSetup, directiveAbove } from './edits.js';
-import { sampleInserts } from './sample-rows.js';
-import { guessTable } from './sample-table.js';
 
 const MISSING_NAME = /^Table '[^.]*\.(.*)' doesn't exist$/s;
 
@@ -35,14 +34,28 @@ function undefinedTable(subject: Subject, at: Located, name: string): Finding {
   if (failed) {
     return finding('missing-table', at, `There is no table ${name}: see its CREATE TABLE on line ${failed.line}.`);
   }
-  const statements = executionsOf(subject.trace).flatMap(({ statement }) => statement ?? []);
+  const { sql } = guessTable(name, referencesIn(subject));
+  const { database } = prepare(
+    { ...subject.transcript, setup: [{ ...at, sql }] },
+    { server: subject.trace.dialect.name },
+  );
+  const rows = makeUpRows(database.fork(), database.definitions(), referencesIn(subject));
   const fix = {
     title: `Add a table ${name} with sample rows`,
-    edits: [appendToSetup(subject, guessTable(name, statements))],
+    edits: [
+      appendToSetup(
+        subject,
+        [sql, ...rows.map((each) => each.sql)].map((each) => `${each};`),
+      ),
+    ],
     caveat: 'Its columns are guessed from the statements. Give it the real indexes: they decide the locks.',
   };
   const message = `This file does not define the table ${name}. Locks depend on its indexes and rows, so put its SHOW CREATE TABLE and a few rows before the first session, or name a schema file with -- @include.`;
   return finding('missing-table', at, message, { fixes: [fix] });
+}
+
+function referencesIn({ trace }: Subject): Reference[] {
+  return executionsOf(trace).flatMap(({ statement }) => (statement ? referencesOf(statement, trace.initial) : []));
 }
 
 /** A CREATE TABLE that cannot be parsed is known by its name alone. */
@@ -67,7 +80,13 @@ export function emptyTables(subject: Subject): Finding[] {
     if (execution.statement?.kind === 'insert') filled.add(execution.statement.table.name);
   }
   return uniqueBy(searches, ({ table }) => table.name).map(({ execution, table }) => {
-    const edits = [appendToSetup(subject, sampleInserts(table, trace.initial))];
+    const rows = makeUpRows(trace.initial.fork(), [table], referencesIn(subject));
+    const edits = [
+      appendToSetup(
+        subject,
+        rows.map(({ sql }) => `${sql};`),
+      ),
+    ];
     const message = `${table.name} has no rows, so each of its indexes is one big gap. To see the locks that a real table would get, add a few rows on both sides of the values used here.`;
     return finding('empty-table', execution.entry, message, {
       fixes: [{ title: `Add sample rows to ${table.name}`, edits }],

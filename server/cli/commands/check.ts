@@ -1,6 +1,6 @@
 import { CODES, isCode } from '../../advice/finding.js';
 import { check } from '../../analysis/check.js';
-import { type Analysis, Analyzer } from '../../analysis/index.js';
+import type { Analysis } from '../../analysis/index.js';
 import { DEFAULT_BUDGET } from '../../explore/index.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
 import { expandFolders } from '../folders.js';
@@ -11,6 +11,7 @@ import { sarifFormat } from '../formats/sarif.js';
 import { textFormat } from '../formats/text.js';
 import { type Options, parseOptions, SHARED_HELP, UsageError } from '../options.js';
 import { withProgress } from '../progress.js';
+import { ProjectAnalyzer, SCHEMA_FLAG, SCHEMA_HELP } from '../project.js';
 
 export const help = `Usage: locklens check [OPTION]... FILE|FOLDER...
 
@@ -20,6 +21,7 @@ for the transcripts under it. Exits with 1 on an error or a warning.
 
 Options:
 ${SHARED_HELP}
+${SCHEMA_HELP}
   --format NAME      text (the default), github or sarif
   --ignore CODES     Leave out these findings, separated by commas
   --budget STEPS     How far the search may go in each file (${DEFAULT_BUDGET}); 0 turns it off`;
@@ -45,23 +47,25 @@ const FORMATS: Record<string, () => Format> = {
 
 export async function run(args: string[]): Promise<number> {
   const options = parseOptions(args, {
+    ...SCHEMA_FLAG,
     format: { type: 'string' },
     budget: { type: 'string' },
     ignore: { type: 'string', multiple: true },
   });
-  const { server, isolation, encoding } = options;
+  const { encoding } = options;
   const formatName = formatOf(options);
   const ignore = ignoredCodes(options);
   const budget = budgetOf(options);
   const format = (FORMATS[formatName] ?? textFormat)();
   const found = expandFolders(options.files);
   const unasked = new Set(found.flatMap(({ file, inFolder }) => (inFolder ? file : [])));
-  const analyzer = new Analyzer();
+  const analyzer = new ProjectAnalyzer(options);
   let skipped = 0;
   const status = await forEachInput(
     { files: found.map(({ file }) => file), encoding, json: formatName === 'json' },
-    ({ file, text, include }) => {
-      const analysis = analyzer.analyze(text, { server, isolation, include, ignore });
+    async (input) => {
+      const { file, text, include } = input;
+      const analysis = await analyzer.analyze(input, { ignore, asked: !unasked.has(file) });
       if (unasked.has(file) && !isWorthChecking(analysis)) {
         skipped++;
         return 0;
@@ -85,10 +89,11 @@ export async function run(args: string[]): Promise<number> {
 }
 
 /** A file with tables and one transaction names no session, yet is just what can be run against a copy of itself. */
-function isWorthChecking({ isTranscript, isRunnable, trace }: Analysis): boolean {
+function isWorthChecking({ isTranscript, isRunnable, trace, transcript }: Analysis): boolean {
   const kinds = trace.steps.map(({ execution }) => execution.statement?.kind);
   const onlyChangesData = kinds.every((kind) => kind && TRANSACTION_KINDS.includes(kind));
-  return isTranscript || (isRunnable && kinds.includes('begin') && onlyChangesData);
+  const runs = isRunnable || (transcript.namesSessions && trace.steps.every(({ outcome }) => outcome.status === 'ok'));
+  return isTranscript || (runs && kinds.includes('begin') && onlyChangesData);
 }
 
 function formatOf({ json, flags }: Options): string {

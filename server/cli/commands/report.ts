@@ -1,13 +1,14 @@
 import { readFile, stat, writeFile } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
-import { dialectNote } from '../../advice/findings/file-kind.js';
+import { foreignDialect } from '../../advice/findings/file-kind.js';
 import { check } from '../../analysis/check.js';
-import { Analyzer } from '../../analysis/index.js';
+import type { Analysis } from '../../analysis/index.js';
 import { reportOf } from '../../features/report/index.js';
 import type { ReportFormat } from '../../protocol/index.js';
 import { displayName, forEachInput, type Input, refuseUnusable } from '../files.js';
 import { type Options, parseOptions, SHARED_HELP, UsageError } from '../options.js';
 import { withProgress } from '../progress.js';
+import { ProjectAnalyzer } from '../project.js';
 import { harmlessLine, print } from '../terminal.js';
 
 export const help = `Usage: locklens report [OPTION]... FILE...
@@ -30,10 +31,10 @@ export async function run(args: string[]): Promise<number> {
   const output = typeof options.flags.output === 'string' ? options.flags.output : undefined;
   const format = await formatOf(options.flags.format ?? (/\.html?$/i.test(output ?? '') ? 'html' : 'markdown'));
   const targets = await targetsOf(options, output, format);
-  const analyzer = new Analyzer();
+  const analyzer = new ProjectAnalyzer(options);
   return forEachInput(options, async (input) => {
     const { file } = input;
-    const report = write(analyzer, input, options, format);
+    const report = write(await analyzer.analyze(input), input, format);
     const target = targets.get(file);
     if (target !== undefined) await save(target, report);
     if (options.json) print(JSON.stringify(target === undefined ? { file, report } : { file, output: target }));
@@ -42,17 +43,13 @@ export async function run(args: string[]): Promise<number> {
   });
 }
 
-function write(
-  analyzer: Analyzer,
-  { file, text, include }: Input,
-  { server, isolation }: Options,
-  format: ReportFormat,
-): string {
-  const analysis = analyzer.analyze(text, { server, isolation, include });
+function write(analysis: Analysis, { file, include }: Input, format: ReportFormat): string {
   refuseUnusable(analysis);
+  const foreign = foreignDialect(analysis);
+  if (foreign) throw new Error(`There is no timeline. ${foreign}`);
   const found = withProgress(displayName(file), (onProgress) => check(analysis, { include, onProgress }));
   const report = reportOf({ analysis, search: found }, { ...format, title: basename(displayName(file)) });
-  if (report === null) throw new Error(`There is no timeline. ${dialectNote(text) ?? NO_STEPS}`);
+  if (report === null) throw new Error(`There is no timeline. ${NO_STEPS}`);
   return report;
 }
 

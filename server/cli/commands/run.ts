@@ -1,10 +1,11 @@
-import { dialectNote } from '../../advice/findings/file-kind.js';
+import { foreignDialect, isDeadlockLog } from '../../advice/findings/file-kind.js';
 import { problemsJson, stepsJson } from '../../advice/json.js';
-import { type Analysis, Analyzer } from '../../analysis/index.js';
+import type { Analysis } from '../../analysis/index.js';
 import { Account } from '../account.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
-import { parseOptions, SHARED_HELP } from '../options.js';
-import { colors, harmlessLine, print, width, wrap, write } from '../terminal.js';
+import { type Options, parseOptions, SHARED_HELP } from '../options.js';
+import { ProjectAnalyzer, SCHEMA_FLAG, SCHEMA_HELP } from '../project.js';
+import { colors, harmlessLine, print, warn, width, wrap, write } from '../terminal.js';
 
 export const help = `Usage: locklens run [OPTION]... FILE...
 
@@ -13,26 +14,38 @@ and locks, whom it waits for, and any deadlock. FILE may be - for standard input
 
 Options:
 ${SHARED_HELP}
+${SCHEMA_HELP}
   -v, --verbose      Show every lock with its whole explanation, every plan and every row`;
 
 /** Output is written in pieces of about this many characters. */
 const PIECE = 1 << 16;
 
 export function run(args: string[]): Promise<number> {
-  const options = parseOptions(args, { verbose: { type: 'boolean', short: 'v' } });
-  const { server, isolation, json, flags } = options;
-  const analyzer = new Analyzer();
+  const options = parseOptions(args, { ...SCHEMA_FLAG, verbose: { type: 'boolean', short: 'v' } });
+  const { json, flags } = options;
+  const analyzer = new ProjectAnalyzer(options);
   return forEachInput(
     options,
-    ({ file, text, include }) => {
-      const analysis = analyzer.analyze(text, { server, isolation, include });
+    async (input) => {
+      const { file } = input;
+      const analysis = await analyzer.analyze(input);
       refuseUnusable(analysis);
       if (json) printJson(file, analysis);
+      else if (isDeadlockLog(analysis) && file !== '-') return explain(file, options);
       else printAccount(file, analysis, flags.verbose === true, file !== options.files[0]);
       return 0;
     },
     { steps: [], problems: [] },
   );
+}
+
+async function explain(file: string, { server, encoding, flags }: Options): Promise<number> {
+  const schema = [flags.schema ?? []].flat()[0];
+  const given = Object.entries({ server, encoding, schema }).flatMap(([name, value]) =>
+    value ? `--${name}=${value}` : [],
+  );
+  warn(`${file} holds a deadlock log, so this is what "locklens explain" says of it.`);
+  return (await import('./explain.js')).run([...given, '--', file]);
 }
 
 function printJson(file: string, analysis: Analysis): void {
@@ -53,7 +66,7 @@ function printAccount(file: string, analysis: Analysis, verbose: boolean, follow
   const account = new Account(analysis, verbose);
   const title = `${colors.bold(harmlessLine(displayName(file)))} on MySQL ${trace.dialect.name}`;
   const problems = problemsJson(analysis).flatMap(({ line, message }) => wrap(`Line ${line}: ${message}`, width, '  '));
-  const dialect = !analysis.isRunnable && dialectNote(analysis.text);
+  const dialect = foreignDialect(analysis);
   const warnings = [...(dialect ? wrap(dialect, width) : []), ...problems].map(colors.yellow);
   print([...(follows ? [''] : []), title, ...warnings, ''].join('\n'));
   if (trace.steps.length === 0)

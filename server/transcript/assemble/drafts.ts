@@ -5,10 +5,12 @@ import type { LineIndex } from '../lines.js';
 import type { Located, PastedResult, SessionStatement, SetupStatement, Span, Transcript } from '../model.js';
 import type { Includer } from './includes.js';
 import { SessionNames } from './names.js';
-import { openTransactionAt } from './set-up.js';
+import { openTransactionAt, roleOf } from './set-up.js';
 import { applySetting, argumentOf, unquoted } from './settings.js';
 
 const MOST_ON_A_LINE = 20;
+/** It talks to mysql-test's own routines, and touches no table of the test. */
+const HARNESS_CALL = /^call\s+mtr\./i;
 const SKIPPED = 'This line is not SQL, and was skipped. Start it with -- to make it a comment.';
 const NO_SESSION = 'No session has started, so nothing can be waiting. Write "-- @session NAME" above.';
 /** The directives that bear on one statement, and what each may be given. */
@@ -70,8 +72,9 @@ export class Drafter {
     else if (item.kind === 'interrupt') this.timeOut(item, this.session, 'pasted');
     else if (item.kind === 'disconnect') this.disconnect(item, item.label);
     else if (item.kind === 'banner')
-      this.transcript.pastedServer ??= { ...this.lines.locate(item), value: item.version };
-    else if (this.isPlainForm) this.report(item, 'assumed', 'info', SKIPPED);
+      this.transcript.pastedServer ??= { ...this.lines.locate(item), value: item.version, clue: 'this greeting says' };
+    else if (item.kind === 'prose' && this.isPlainForm && !this.transcript.prose)
+      this.report(item, 'assumed', 'info', SKIPPED);
   }
 
   private report(span: Span, code: string, severity: ProblemItem['severity'], message: string): void {
@@ -95,6 +98,7 @@ export class Drafter {
   private statement(item: StatementItem): void {
     const label = item.label ?? item.trailing;
     if (label) this.enter(label, item);
+    if (HARNESS_CALL.test(item.sql)) return;
     const draft = this.push('statement', item, this.session, item.sql);
     if (item.vertical) draft.vertical = true;
     if (item.order !== undefined) draft.order = item.order;
@@ -187,8 +191,16 @@ export class Drafter {
 
   private disconnect(span: Span, label: Label | undefined): void {
     const session = label ? this.names.nameOf(label) : this.session;
-    if (session && openTransactionAt(this.statementsOf.get(session) ?? []) >= 0)
-      this.push('disconnect', span, session, 'ROLLBACK');
+    const statements = this.statementsOf.get(session) ?? [];
     this.statementsOf.delete(session);
+    if (!session) return;
+    const hasState = statements.some(({ sql }) => /^(?:set|lock|prepare|create\s+temporary)\b/i.test(sql));
+    const mayBeOpen =
+      statements.some(({ sql }) => /^set\b.*autocommit/i.test(sql)) &&
+      roleOf(statements.at(-1)?.sql ?? '') !== 'closes';
+    if (mayBeOpen || openTransactionAt(statements) >= 0) this.push('disconnect', span, session, 'ROLLBACK');
+    if (/^lock/i.test(statements.findLast(({ sql }) => /^(?:un)?lock\b/i.test(sql))?.sql ?? ''))
+      this.push('disconnect', span, session, 'UNLOCK TABLES');
+    if (hasState) this.names.retire(session);
   }
 }

@@ -7,6 +7,13 @@ export class SessionNames {
   private readonly byKey = new Map<string, string>();
   private readonly bySpelling = new Map<string, string>();
 
+  /** A connection that was closed and is opened again has none of its old settings, so it is another session. */
+  retire(name: string): void {
+    const [, stem = name, times = '1'] = /^(.*)_(\d+)$/.exec(name) ?? [];
+    for (const names of [this.byKey, this.bySpelling])
+      for (const [key, known] of names) if (known === name) names.set(key, `${stem}_${Number(times) + 1}`);
+  }
+
   nameOf(label: Label): string {
     const spelling = label.name.toLowerCase();
     const known = this.byKey.get(label.key) ?? this.bySpelling.get(spelling) ?? this.ownName(label.key);

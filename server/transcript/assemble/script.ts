@@ -5,7 +5,7 @@ import { loadPastedRows, withPastedTables } from './pasted-set-up.js';
 import { openTransactionAt, roleOf, setUpLength } from './set-up.js';
 
 /** The session of a file that names none. */
-const ONLY_SESSION = 'A';
+export const ONLY_SESSION = 'A';
 /** Anything above is a time of day, in seconds, which two sessions may share. */
 const HIGHEST_STEP_NUMBER = 1000;
 

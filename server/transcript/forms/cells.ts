@@ -1,9 +1,11 @@
-import { glance, skipSpaces, trimmedEnd } from '../lines.js';
+import { glance, lineEnd, skipSpaces, trimmedEnd } from '../lines.js';
 import type { Span } from '../model.js';
 import { headingIn } from './headings.js';
 import { isProse } from './prose.js';
 
-const TAB_WIDTH = 8;
+/** The likeliest first. */
+const TAB_WIDTHS = [8, 4, 2];
+const ROWS_FOR_TAB_WIDTH = 60;
 /** How far a line of prose must reach into the second column to be no cell of the first. */
 const OVERHANG = 8;
 
@@ -53,9 +55,10 @@ function tabCutter(text: string): Cutter {
 
 /** Pieces of a line are parted by two spaces or more, and each goes to the title that it starts nearest to. */
 function placeCutter(text: string, header: Span): Cutter {
-  const places = piecesOf(text, header).map((piece) => piece.place);
+  const tabWidth = tabWidthOf(text, header);
+  const places = piecesOf(text, header, tabWidth).map((piece) => piece.place);
   return (line) => {
-    const pieces = piecesOf(text, line);
+    const pieces = piecesOf(text, line, tabWidth);
     const [only] = pieces.length === 1 ? pieces : [];
     if (only && endsTable(text, only, places)) return undefined;
     const cells = places.map(() => ({ start: line.start, end: line.start }));
@@ -65,6 +68,27 @@ function placeCutter(text: string, header: Span): Cutter {
     }
     return cells;
   };
+}
+
+/** The author's editor set the rows under their titles, so the width that does that best was its own. */
+function tabWidthOf(text: string, header: Span): number {
+  const rows: Span[] = [];
+  for (let start = lineEnd(text, header.end) + 1; start < text.length && rows.length < ROWS_FOR_TAB_WIDTH; ) {
+    const end = lineEnd(text, start);
+    if (end - start < 1000) rows.push({ start, end });
+    else break;
+    start = end + 1;
+  }
+  const tabbed = rows.filter(({ start, end }) => text.slice(start, end).includes('\t'));
+  const misfit = (width: number): number => {
+    const places = piecesOf(text, header, width).map(({ place }) => place);
+    const pieces = tabbed.flatMap((row) => piecesOf(text, row, width));
+    const distances = pieces.map(({ place }) => Math.min(...places.map((title) => Math.abs(title - place))));
+    const columns = new Set(pieces.map((piece) => columnOf(piece, places)).filter((column) => column > 0));
+    // A width that leaves a session with no statement is wrong, however near it comes.
+    return distances.reduce((sum, each) => sum + each, 0) + (places.length - columns.size) * 1000;
+  };
+  return TAB_WIDTHS.reduce((best, width) => (misfit(width) < misfit(best) ? width : best));
 }
 
 /** Whether a piece that is alone on its line is a sentence or a session's heading. */
@@ -80,7 +104,7 @@ function columnOf(piece: Piece, places: number[]): number {
   return Math.max(0, column);
 }
 
-function piecesOf(text: string, line: Span): Piece[] {
+function piecesOf(text: string, line: Span, tabWidth: number): Piece[] {
   const pieces: Piece[] = [];
   let place = 0;
   const row = text.slice(line.start, trimmedEnd(text, line.start, line.end));
@@ -89,7 +113,7 @@ function piecesOf(text: string, line: Span): Piece[] {
     const start = line.start + match.index;
     if (/\S/.test(piece)) pieces.push({ start, end: start + piece.length, place });
     const wide = piece.match(/[\u2e80-\ud7a3\uff01-\uff60]/g)?.length ?? 0;
-    place += piece === '\t' ? TAB_WIDTH - (place % TAB_WIDTH) : piece.length + wide;
+    place += piece === '\t' ? tabWidth - (place % tabWidth) : piece.length + wide;
   }
   return pieces;
 }

@@ -2,12 +2,12 @@ import type { Block, Source } from '../source.js';
 import { resumesStory } from './client-output.js';
 
 const START =
-  /^(?:\*\*\* \(\d+\) TRANSACTION:|LATEST DETECTED DEADLOCK|---TRANSACTION \d|.{0,60}INNODB MONITOR OUTPUT$)/i;
+  /^(?:.{0,120}\(\d+\) TRANSACTION:|[\W\d]{0,12}TRANSACTION \w+, ACTIVE \d|LATEST DETECTED DEADLOCK|---TRANSACTION \d|.{0,60}INNODB MONITOR OUTPUT$)/i;
 
 /** SHOW ENGINE INNODB STATUS quotes statements that have already run, so none of it is a step. */
 export function readEngineStatus(source: Source, at: number, first: string): Block | undefined {
   if (!START.test(first)) return undefined;
-  const last = /MONITOR OUTPUT/i.test(first) ? /^END OF INNODB MONITOR/i : /^\*\*\* WE ROLL BACK/i;
+  const last = /MONITOR OUTPUT/i.test(first) ? /^END OF INNODB MONITOR/i : /WE ROLL BACK TRANSACTION/i;
   let { end } = source.restOfLine(at);
   let quotesStatement = false;
   for (let line = source.lineFrom(end); line.text; line = source.lineFrom(end)) {
@@ -15,7 +15,8 @@ export function readEngineStatus(source: Source, at: number, first: string): Blo
     const isTyped = !quotesStatement && /^[a-z].*;$/i.test(seen) && !/ (?:hex|asc) |SQL NULL/i.test(seen);
     if (isTyped || resumesStory(seen, seen.startsWith('***'))) break;
     end = line.end;
-    quotesStatement = /^(?:MySQL|MariaDB) thread id/i.test(seen) || (quotesStatement && !/^(?:\*\*\*|---)/.test(seen));
+    quotesStatement =
+      /(?:MySQL|MariaDB) thread id/i.test(seen) || (quotesStatement && !/^(?:\*\*\*|---|RECORD LOCKS)/.test(seen));
     if (last.test(seen)) break;
   }
   return { items: [], end };

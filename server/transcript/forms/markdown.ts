@@ -1,8 +1,6 @@
-import { type Item, unreadable } from '../items.js';
 import { verbAt } from '../scan/keywords.js';
 import type { Block, Source } from '../source.js';
 import { namesIn } from './labels.js';
-import { embeddedSqlIn } from './prose.js';
 
 const FENCE = /^(`{3,}|~{3,})\s*([\w+#-]*)([^`]*)$/;
 /** HTML's, Jira's and forums' marks round code. */
@@ -17,21 +15,17 @@ export function readFence(source: Source, start: number, line: string): Block | 
   const [, fence, language = '', title = ''] = FENCE.exec(line) ?? [];
   if (!fence) return undefined;
   if (verbAt(line, fence.length)) return { items: [], end: start + fence.length };
-  if (PROGRAM.test(language)) return skipProgram(source, source.restOfLine(start).end, fence, language);
+  if (PROGRAM.test(language)) return skipProgram(source, source.restOfLine(start).end, fence);
   const label = namesIn(title)[0]?.label;
   return source.lineAs(start, (span) => label && { kind: 'heading', ...span, label });
 }
 
-function skipProgram(source: Source, from: number, fence: string, language: string): Block {
-  const items: Item[] = [];
+function skipProgram(source: Source, from: number, fence: string): Block {
   let line = source.lineFrom(from);
   // Blogs often mark SQL as some other language, to have it coloured at all.
-  if (verbAt(line.seen, 0) || /^(?:mysql>|-- )/i.test(line.seen)) return { items, end: from };
-  const message = `SQL inside ${language} code is not run. To run it, copy it into a block of SQL.`;
-  for (; line.text && !line.text.startsWith(fence); line = source.lineFrom(line.end)) {
-    if (items.length === 0 && embeddedSqlIn(line.seen) >= 0) items.push(unreadable(line, message));
-  }
-  return { items, end: line.end };
+  if (verbAt(line.seen, 0) || /^(?:mysql>|-- )/i.test(line.seen)) return { items: [], end: from };
+  while (line.text && !line.text.startsWith(fence)) line = source.lineFrom(line.end);
+  return { items: [{ kind: 'prose', start: from, end: from }], end: line.end };
 }
 
 const QUOTED_STATEMENT = /^[> ]{1,20}(?:\S{1,40}[>:] )?(?:select|insert|update|delete|create|begin|commit|start)\b/im;

@@ -13,6 +13,11 @@ const NOT_READ = 'This file is not read. To take set-up from it, write "-- @incl
 export function readTestCommand(source: Source, start: number, line: string): Block | undefined {
   const command = testCommandOf(line);
   if (!command) return undefined;
+  const { items, end } = readCommand(source, start, line, command);
+  return { items: [{ kind: 'harness', start, end: start }, ...items], end };
+}
+
+function readCommand(source: Source, start: number, line: string, command: TestCommand): Block {
   const { word, argument, offset, dashed } = command;
   if (/^(?:send|eval|query)/.test(word) && /^\w/.test(argument)) return readStatements(source, start + offset);
   if (dashed) return source.lineAs(start, (span) => itemOfCommand(command, span));

@@ -4,9 +4,10 @@ import type { Block, Source } from '../source.js';
 import { readClientCommand } from './client-commands.js';
 import { readOutput } from './client-output.js';
 import { startsComment } from './comments.js';
+import { isOutput } from './output-lines.js';
 import { prefixOf } from './prefixes.js';
 import { isProse } from './prose.js';
-import { readStatements } from './statements.js';
+import { isStatement, readStatements } from './statements.js';
 
 /** A line that starts with a prompt, a session's name, a time or a list's mark. */
 export function readPrefixed(source: Source, start: number, line: string): Block | undefined {
@@ -16,6 +17,7 @@ export function readPrefixed(source: Source, start: number, line: string): Block
   const { label, prompt, code } = prefix;
   const at = start + prefix.length;
   if (code && isSubjectOfSentence(rest) && !label) return undefined;
+  if (!prompt && !label && !isOutput(rest) && !isStatement(source, at, { prompt, code, margin: '' })) return undefined;
   const heading: Item[] = label
     ? [{ kind: 'heading', start, end: trimmedEnd(source.text, start, at), label, isPrefix: true }]
     : [];

@@ -57,9 +57,12 @@ function readPart(rest: string, prefix: Prefix): number {
     prefix.code = true;
     return code[0].length;
   }
-  const length = BULLET.exec(rest)?.[0].length || readPrompt(rest, prefix) || readName(rest, prefix);
-  const step = length ? null : STEP.exec(rest);
-  if (!step) return length;
+  const step = STEP.exec(rest);
+  const isNumberedStatement = step !== null && verbAt(rest, step[0].length) !== undefined;
+  const length = isNumberedStatement
+    ? 0
+    : BULLET.exec(rest)?.[0].length || readPrompt(rest, prefix) || readName(rest, prefix);
+  if (length > 0 || !step) return length;
   prefix.order = numberOf(step[1] ?? step[2] ?? '');
   return step[0].length;
 }

@@ -34,6 +34,17 @@ export function looksLikeStatement(line: string): boolean {
   const word = /^[a-z]+(?![\w.:])/i.exec(line)?.[0].toLowerCase();
   if (!word || isRemark(line) || isProse(line)) return false;
   if (/;\s*(?:--.*|#.*)?$/.test(line)) return !EASTERN.test(line.replace(QUOTED, ''));
+  return isSlip(line);
+}
+
+export function hasEnglish(line: string): boolean {
+  const words = line.replace(QUOTED, ' ');
+  return ENGLISH.test(words) || ARTICLE.test(words);
+}
+
+/** A statement whose verb is misspelled. */
+export function isSlip(line: string): boolean {
+  const word = /^[a-z]+/i.exec(line)?.[0].toLowerCase() ?? '';
   return (
     COMMON_VERBS.some((verb) => isSlipFor(word, verb)) &&
     /^\w+(?: (?:\*|into\b|from\b|table\b|\S+ set\b)|$)/i.test(line) &&

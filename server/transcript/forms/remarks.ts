@@ -6,6 +6,7 @@ import { isRemark } from './prose.js';
 /** Arrows, dashes, emoji and other languages' comments. */
 const ARROW =
   /\/\/|<-{2,}|<={2,}|<- (?=[a-z\u4e00-\u9fff])|[←→–—\u2600-\u27bf\ud83d]|: (?=[a-z]{2})|-> (?=[a-z\d])|--(?=[a-z]{2}|[\u4e00-\u9fff]|[ts]\d|[a-f]\s)|=> /iy;
+const MORE_SQL = /^<- [\w.]+ (?:for (?:update|share)|order by|limit \d|(?:and|or) \S+ ?[=<>])/i;
 const FIRST_LETTER = 65;
 const FIRST_IDEOGRAPH = 0x4e00;
 const LONGEST_REMARK = 120;
@@ -22,7 +23,8 @@ export function isRemarkAt(text: string, at: number, progress: Progress): boolea
 function isArrow(text: string, at: number, progress: Progress): boolean {
   if (!startsAt(ARROW, text, at)) return false;
   const touchesOperand = '-=<'.includes(text.charAt(at)) && /\S/.test(text.charAt(at - 1));
-  return !touchesOperand && !(text.startsWith('<- ', at) && wantsMore(progress));
+  const isComparison = text.startsWith('<- ', at) && (wantsMore(progress) || MORE_SQL.test(glance(text, at)));
+  return !touchesOperand && !isComparison;
 }
 
 /** The brackets must end the line, and stand where SQL has no list of names: `INSERT INTO job (waiting)`. */

@@ -2,6 +2,7 @@ import { assumption, type Item, type Label, unreadable } from '../items.js';
 import type { Span } from '../model.js';
 import { verbAt } from '../scan/keywords.js';
 import { PLAIN } from '../scan/statement.js';
+import { hasSqlShape } from '../scan/validity.js';
 import { type Block, Source } from '../source.js';
 import { headingIn, stepNumberIn } from './headings.js';
 import { embeddedSqlIn, isRemark } from './prose.js';
@@ -24,7 +25,9 @@ export function readProse(source: Source, at: number, line: string): Block {
   const label = isRemark(line) ? undefined : headingIn(line, 'prose');
   const sql = Math.max(embeddedSqlIn(line), label ? line.search(AFTER_A_NAME) : -1);
   const items: Item[] = label ? [{ kind: 'heading', ...span, label }] : [];
-  if (sql >= 0) items.push(unreadable({ start: at + sql, end: span.end }, NOT_RUN));
+  // An article quotes statements all the time. Only one that a session is said to run, or a whole one, may be a lost step.
+  const mayBeLost = !source.isArticle || ((label !== undefined || line.endsWith(';')) && hasSqlShape(line.slice(sql)));
+  if (sql >= 0 && mayBeLost) items.push(unreadable({ start: at + sql, end: span.end }, NOT_RUN));
   else if (!label && /\p{L}/u.test(line) && !isRemark(line)) items.push({ kind: 'prose', ...span });
   source.order = stepNumberIn(line) ?? source.order;
   return { items, end: span.end };

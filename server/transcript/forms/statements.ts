@@ -2,8 +2,9 @@ import { LIMITS } from '../../base/limits.js';
 import type { Item, Label, StatementItem } from '../items.js';
 import { glance, LINE_FEED, skipSpaces, startsAt } from '../lines.js';
 import { verbAt } from '../scan/keywords.js';
-import { type Opening, PLAIN, scanStatement } from '../scan/statement.js';
+import { type Opening, PLAIN, parsesAsItStands, scanStatement } from '../scan/statement.js';
 import type { Block, Source } from '../source.js';
+import { statementInArticle } from './article-statements.js';
 import { commentAt, readDirective, startsComment } from './comments.js';
 import { headingIn, stepNumberIn } from './headings.js';
 import { errorInRemark, isOutput } from './output-lines.js';
@@ -13,12 +14,20 @@ import { embeddedSqlIn, isProse, looksLikeStatement } from './prose.js';
 const LEFTOVERS = /(?:[;；`]|\*\*|<\/code>|[^\S\n])*/y;
 
 export function readStatement(source: Source, at: number, line: string): Block | undefined {
-  const starts = verbAt(source.text, at) && !isProse(line) && !/^create table:/i.test(line);
-  return starts || line.startsWith(';') ? readStatements(source, at) : undefined;
+  if (line.startsWith(';')) return readStatements(source, at);
+  if (!verbAt(source.text, at) || /^create table:/i.test(line)) return undefined;
+  return (isProse(line) ? parsesAsItStands(source, at) : isStatement(source, at))
+    ? readStatements(source, at)
+    : undefined;
 }
 
 export function readDoubtfulStatement(source: Source, at: number, line: string): Block | undefined {
-  return looksLikeStatement(line) && !headingIn(line, 'comment') ? readStatements(source, at) : undefined;
+  const starts = looksLikeStatement(line) && !headingIn(line, 'comment') && isStatement(source, at);
+  return starts ? readStatements(source, at) : undefined;
+}
+
+export function isStatement(source: Source, at: number, opening: Opening = PLAIN): boolean {
+  return !source.isArticle || statementInArticle(source, at, opening) !== undefined;
 }
 
 /** The statements that start on one line, and the remark that may follow them. */
@@ -29,7 +38,9 @@ export function readStatements(source: Source, from: number, opening: Opening = 
   let at = from;
   source.order = undefined;
   for (let more = true; more; ) {
-    const { start, end, sql, vertical, comment, terminated, intact } = scanStatement(source, at, opening);
+    const scanned = (source.isArticle && statementInArticle(source, at, opening)) || scanStatement(source, at, opening);
+    const { start, end, sql, vertical, comment, terminated, intact } = scanned;
+    source.hasTerminators ||= terminated;
     if (sql) items.push({ kind: 'statement', start, end, sql, vertical, intact, label, trailing: undefined, order });
     inner = comment ?? inner;
     at = text.charCodeAt(end) !== LINE_FEED && startsAt(LEFTOVERS, text, end) ? LEFTOVERS.lastIndex : end;

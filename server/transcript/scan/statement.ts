@@ -1,11 +1,13 @@
+import { programExtent } from '../../sql/index.js';
 import { endsStatement } from '../forms/boundaries.js';
 import { marginEnd } from '../forms/margins.js';
 import { isRemarkAt } from '../forms/remarks.js';
 import { glance, isSpace, lineEnd, plainSign, startsAt, trimmedEnd } from '../lines.js';
 import type { Span } from '../model.js';
 import type { Source } from '../source.js';
-import { LANDMARKS, type Progress } from './keywords.js';
+import { LANDMARKS, type Progress, verbAt } from './keywords.js';
 import { curlyLiteral } from './quotes.js';
+import { hasSqlShape, isValidSql } from './validity.js';
 
 export interface Scanned extends Span {
   sql: string;
@@ -41,16 +43,43 @@ const ENTITY = /&(?:lt|gt|nbsp);/y;
 const ENTITIES: Record<string, string> = { '&lt;': '<', '&gt;': '>', '&nbsp;': ' ' };
 const ROUTINE = /create\s+(?:or\s+replace\s+)?(?:definer\s*=\s*\S{1,200}\s+)?(?:trigger|procedure|function|event)\b/iy;
 const BLOCK_WORD = /\s+(?:if|loop|while|repeat)\b/iy;
+/** How far a terminator is looked for past the point where a statement seemed to end. */
+const REACH = 4000;
+const LONGEST_ROUTINE = 200_000;
 
-/** Reads one statement, which ends at its terminator or, without one, where something else begins. */
-export function scanStatement(source: Source, start: number, opening: Opening): Scanned {
-  return new StatementScanner(source, start, opening).scan();
+/**
+ * Reads one statement, which ends at its terminator or, without one, where something else begins. Text that parses as
+ * it stands is neither cut nor has a remark taken out of it.
+ * @param limit Where it ends at the latest.
+ */
+export function scanStatement(source: Source, start: number, opening: Opening, limit?: number): Scanned {
+  const scanner = new StatementScanner(source, start, opening, limit);
+  const guessed = scanner.scan();
+  if (limit !== undefined || (guessed.terminated && !scanner.droppedRemark)) return guessed;
+  const literal = literalReading(source, start, opening);
+  if (!literal || literal.sql === guessed.sql) return guessed;
+  // `SELECT * FROM t` above `COMMIT;` parses too, with an alias.
+  const rest = source.text.slice(guessed.end, literal.end).replace(/^(?:\s|--.*|#.*)*/, '');
+  const isAnother = !scanner.droppedRemark && (verbAt(rest, 0) !== undefined || /^\w+\s*;$/.test(rest));
+  return isAnother && isValidSql(guessed.sql) ? guessed : literal;
+}
+
+export function parsesAsItStands(source: Source, start: number): boolean {
+  return hasSqlShape(literalReading(source, start, PLAIN)?.sql ?? '');
+}
+
+function literalReading(source: Source, start: number, opening: Opening): Scanned | undefined {
+  const reach = source.text.slice(start, start + REACH);
+  if (!reach.includes(source.delimiter)) return undefined;
+  const literal = new StatementScanner(source, start, opening, start + reach.length, true).scan();
+  return literal.terminated && isValidSql(literal.sql) ? literal : undefined;
 }
 
 class StatementScanner implements Progress {
   verb = '';
   depth = 0;
   readonly met: string[] = [];
+  droppedRemark = false;
 
   private readonly text: string;
   private at: number;
@@ -59,8 +88,10 @@ class StatementScanner implements Progress {
   private tokenEnd: number;
   private readonly repairs: (Span & { text: string })[] = [];
   private firstComment: number | undefined;
-  /** Open BEGIN ... END blocks, in a stored routine. */
+  /** Open BEGIN ... END blocks, in a stored routine whose outline the parser cannot follow. */
   private blocks: number | undefined;
+  /** Where the parser ends a routine's body. No semicolon before that ends the statement. */
+  private bodyEnd = 0;
   /** Lines before this offset are known to be part of the statement. */
   private settled = 0;
   private result: Scanned | undefined;
@@ -69,6 +100,9 @@ class StatementScanner implements Progress {
     private readonly source: Source,
     private readonly start: number,
     private readonly opening: Opening,
+    private readonly limit = source.text.length,
+    /** Nothing but its terminator ends it, and nothing in it is a remark. */
+    private readonly isLiteral = false,
   ) {
     this.text = source.text;
     this.at = this.tokenStart = this.tokenEnd = start;
@@ -81,7 +115,11 @@ class StatementScanner implements Progress {
   }
 
   private get inRoutine(): boolean {
-    return this.source.delimiter !== ';' || this.blocks !== undefined;
+    return this.source.delimiter !== ';' || this.blocks !== undefined || this.at < this.bodyEnd;
+  }
+
+  private get inBlock(): boolean {
+    return Boolean(this.blocks) || this.at < this.bodyEnd;
   }
 
   scan(): Scanned {
@@ -89,9 +127,9 @@ class StatementScanner implements Progress {
     const { delimiter } = this.source;
     const first = delimiter.charCodeAt(0);
     while (!this.result) {
-      if (this.at >= text.length) return this.finish();
+      if (this.at >= this.limit) return this.finish();
       const code = text.charCodeAt(this.at);
-      if (code === first && !this.blocks && text.startsWith(delimiter, this.at)) this.finish(delimiter.length);
+      if (code === first && !this.inBlock && text.startsWith(delimiter, this.at)) this.finish(delimiter.length);
       else if (code === SPACE) this.at++;
       else if (isWordCode(code)) this.word();
       else if (code <= LAST_ASCII) this.sign(code);
@@ -119,11 +157,18 @@ class StatementScanner implements Progress {
   private keyword(word: string, end: number): void {
     if (!this.verb) {
       this.verb = word;
-      if (word === 'create' && this.source.delimiter === ';' && startsAt(ROUTINE, this.text, this.at)) this.blocks = 0;
+      if (word === 'create' && this.source.delimiter === ';' && startsAt(ROUTINE, this.text, this.at))
+        this.enterRoutine();
     } else if (this.blocks === undefined) {
       if (LANDMARKS.has(word) && !this.met.includes(word)) this.met.push(word);
     } else if (word === 'begin' || (word === 'case' && this.last !== 'end')) this.blocks++;
     else if (word === 'end' && this.blocks > 0 && !startsAt(BLOCK_WORD, this.text, end)) this.blocks--;
+  }
+
+  private enterRoutine(): void {
+    const extent = programExtent(this.text.slice(this.at, this.at + LONGEST_ROUTINE));
+    if (!extent) this.blocks = 0;
+    else this.bodyEnd = this.at + extent.end;
   }
 
   /** The bulk of a dump, which needs no look at each character. */
@@ -239,7 +284,7 @@ class StatementScanner implements Progress {
     const literal = '‘’“”＇＂'.includes(sign) ? curlyLiteral(text, at) : undefined;
     const plain = sign === '−' ? '-' : plainSign(sign);
     if (literal) this.repair(literal.end, literal.sql);
-    else if (plain === ';' && this.source.delimiter === ';' && !this.blocks) this.finish(1);
+    else if (plain === ';' && this.source.delimiter === ';' && !this.inBlock) this.finish(1);
     else if (plain === ' ') this.repairs.push({ start: at, end: ++this.at, text: ' ' });
     else if (this.skipsRemark()) return;
     else if (plain === sign) this.token(at + 1);
@@ -257,9 +302,10 @@ class StatementScanner implements Progress {
   /** A note in a style that SQL lacks is dropped with the rest of its line. */
   private skipsRemark(): boolean {
     const { text, at } = this;
-    if (at === this.start || this.inRoutine || !isRemarkAt(text, at, this)) return false;
+    if (at === this.start || this.isLiteral || this.inRoutine || !isRemarkAt(text, at, this)) return false;
     const end = lineEnd(text, at);
     this.repairs.push({ start: at, end, text: '' });
+    this.droppedRemark = true;
     this.comment(end);
     return true;
   }
@@ -268,7 +314,7 @@ class StatementScanner implements Progress {
     const lineStart = this.at + 1;
     const margin = marginEnd(this.text, lineStart, this.opening, this);
     if (margin > lineStart) this.repairs.push({ start: lineStart, end: margin, text: '' });
-    else if (lineStart > this.settled) {
+    else if (lineStart > this.settled && !this.isLiteral) {
       const verdict = endsStatement(this.source, lineStart, this, this.inRoutine);
       if (verdict === true) this.finish();
       else this.settled = verdict;
@@ -279,7 +325,6 @@ class StatementScanner implements Progress {
   /** Ends with a terminator of this length at the current offset or, without one, after the last token. */
   private finish(terminator = 0): Scanned {
     const { text, start, tokenEnd } = this;
-    this.source.hasTerminators ||= terminator > 0;
     let sql = '';
     let copied = start;
     for (const repair of this.repairs) {
