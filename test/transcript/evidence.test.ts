@@ -58,7 +58,7 @@ const GAP = `${TABLE}T1> BEGIN;\nT1> DELETE FROM t WHERE id = 3;\nT2> INSERT INT
 test.each([
   [RANGE, ['Simulate MySQL 5.7', 'Simulate MySQL 5.6']],
   [`-- @server 9.7\n${RANGE}`, ['Simulate MySQL 5.7', 'Simulate MySQL 5.6']],
-  [`Server version: 8.0.16 MySQL Community Server\n${RANGE}`, ['Simulate MySQL 8.0.16']],
+  [`-- @server 8.4\nServer version: 8.0.16 MySQL Community Server\n${RANGE}`, ['Simulate MySQL 8.0.16']],
   [GAP, ['Start sessions in READ COMMITTED']],
 ])('a setting under which the paste agrees is offered, and works: %#', (text, titles) => {
   const [{ fixes }] = differences(text);

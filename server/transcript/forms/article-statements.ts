@@ -1,7 +1,8 @@
 /** In an article, much that starts with a verb of SQL is a heading, a sentence or a line of a program. */
 import { glance } from '../lines.js';
 import { startsClause, verbAt } from '../scan/keywords.js';
-import { type Opening, type Scanned, scanStatement } from '../scan/statement.js';
+import type { Opening } from '../scan/opening.js';
+import { type Scanned, scanStatement } from '../scan/statement.js';
 import { hasSqlShape, isValidSql, treeOf } from '../scan/validity.js';
 import type { Source } from '../source.js';
 import { hasEnglish, isSlip } from './prose.js';

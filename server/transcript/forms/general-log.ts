@@ -1,5 +1,6 @@
 import { skipSpaces } from '../lines.js';
-import { PLAIN, scanStatement } from '../scan/statement.js';
+import { PLAIN } from '../scan/opening.js';
+import { scanStatement } from '../scan/statement.js';
 import type { Block, Source } from '../source.js';
 import { connectionLabel } from './labels.js';
 import { isLogLine, LOG_ENTRY } from './output-lines.js';

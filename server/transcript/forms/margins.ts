@@ -1,6 +1,6 @@
 import { glance, matchAt, skipSpaces, startsAt } from '../lines.js';
 import { carriesOn, type Progress, startsClause, verbAt, wantsMore } from '../scan/keywords.js';
-import type { Opening } from '../scan/statement.js';
+import type { Opening } from '../scan/opening.js';
 
 const LINE_NUMBER = /\d{1,3}(?=[^\S\n]+[^\s,;])/y;
 const CONTINUATION = /(?:->|-&gt;|→|\.\.\.>|\/\*>)(?!>)[^\S\n]?/y;

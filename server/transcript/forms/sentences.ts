@@ -1,7 +1,7 @@
 import { assumption, type Item, type Label, unreadable } from '../items.js';
 import type { Span } from '../model.js';
 import { verbAt } from '../scan/keywords.js';
-import { PLAIN } from '../scan/statement.js';
+import { PLAIN } from '../scan/opening.js';
 import { hasSqlShape } from '../scan/validity.js';
 import { type Block, Source } from '../source.js';
 import { headingIn, stepNumberIn } from './headings.js';

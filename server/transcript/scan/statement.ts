@@ -6,6 +6,7 @@ import { glance, isSpace, lineEnd, plainSign, startsAt, trimmedEnd } from '../li
 import type { Span } from '../model.js';
 import type { Source } from '../source.js';
 import { LANDMARKS, type Progress, verbAt } from './keywords.js';
+import { type Opening, PLAIN } from './opening.js';
 import { curlyLiteral } from './quotes.js';
 import { hasSqlShape, isValidSql } from './validity.js';
 
@@ -18,18 +19,6 @@ export interface Scanned extends Span {
   /** Where the first comment on its lines starts. It may name the session. */
   comment: number | undefined;
 }
-
-/** How a statement was introduced. */
-export interface Opening {
-  /** By a client's prompt, so that its later lines have prompts too. */
-  prompt: boolean;
-  /** By a backtick, so that another ends it. */
-  code: boolean;
-  /** By a session's name or a line number, which its later lines may have too. */
-  margin: string;
-}
-
-export const PLAIN: Opening = { prompt: false, code: false, margin: '' };
 
 const SPACE = 32;
 const LAST_DIGIT = 57;
