@@ -3,7 +3,6 @@ import type { Connection } from 'vscode-languageserver';
 import type { ProjectFiles } from '../advice/supply/index.js';
 import type { InitializationOptions } from '../protocol/index.js';
 import type { SearchAnswer, SearchJob } from './search-job.js';
-import type { Workspace } from './workspace.js';
 
 export interface SearchWorker {
   post(job: SearchJob): void;
@@ -31,5 +30,5 @@ export interface Platform {
   /** The URI of the manual's folder. */
   manual?: string;
   /** Answers the requests that need a network. Returns a function that stops their work. */
-  answerNetworkRequests?(connection: Connection, workspace: Workspace): () => Promise<void>;
+  answerNetworkRequests?(connection: Connection, workspace: object): () => Promise<void>;
 }
