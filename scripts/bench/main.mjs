@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startMysql } from '../mysql-server.mjs';
-import { editsToHints, startToFirstHints } from './editor.mjs';
+import { editsToHints, logEditsToHints, startToFirstHints } from './editor.mjs';
 import { importRuns, SESSIONS } from './import.mjs';
 import { collectGarbage, command, median, milliseconds, quantile, repeat } from './measure.mjs';
 import { Analyzer, parseAddress, readTranscript, replay, search, stepsJson, withServer } from './product.mjs';
@@ -152,6 +152,12 @@ async function reports() {
   report('HTML report, 10,000 locks over 100 steps', figure, '2 s, linear', time < 2000 && doubled < 2.4 * time);
 }
 
+async function logEdits() {
+  const one = readFileSync(new URL('../../docs/logs/deadlock.txt', import.meta.url), 'utf8');
+  const time = median(await logEditsToHints(one.repeat(Math.ceil(45e6 / one.length)), 9));
+  report('An edit at the top of a 45 MB log, to hints', ms(time), '300 ms', time < 300);
+}
+
 async function importing() {
   const runs = await importRuns(5);
   const time = median(runs.map((run) => run.ms));
@@ -160,7 +166,7 @@ async function importing() {
   report('Edit to hints, after what it wrote', `95% under ${ms(slow)}`, '30 ms', slow < 30);
 }
 
-const PARTS = { importing, small, typing, large, growth, start, searches, reports };
+const PARTS = { importing, small, typing, large, growth, start, searches, reports, logEdits };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   if (chosen.some((name) => !Object.hasOwn(PARTS, name)))

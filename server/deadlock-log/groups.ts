@@ -16,7 +16,16 @@ export interface DeadlockGroup {
   last?: string;
 }
 
-export function shapeOf({ transactions }: LoggedDeadlock): string {
+/** An edit leaves most of a log's deadlocks as they were, and they are grouped again. */
+const shapes = new WeakMap<LoggedDeadlock, string>();
+
+export function shapeOf(deadlock: LoggedDeadlock): string {
+  const shape = shapes.get(deadlock) ?? describeShape(deadlock);
+  shapes.set(deadlock, shape);
+  return shape;
+}
+
+function describeShape({ transactions }: LoggedDeadlock): string {
   const parts = transactions.map(({ sql, waitsFor }) => {
     const wait = waitsFor ? [waitsFor.table, waitsFor.index, modeTextOf(waitsFor).replace(',GAP,', ',')] : [];
     return JSON.stringify([fingerprint(sql).slice(0, COMPARED_LENGTH), ...wait]);

@@ -79,6 +79,7 @@ it.each([
   ['lines 3, 4, 5 and 1,200 more', [3, 4, 5]],
   ['A runs lines 5 to 6, then line 9', [5, 6, 9]],
   ["row name = 'line 4' from line 2; a deadline 5", [2]],
+  ['trigger audit (schema.sql, line 7) on line 9', [9]],
 ])('finds the line numbers in "%s"', (text, lines) => {
   const pieces = splitAtLines(text);
   expect(pieces.flatMap(({ line }) => line ?? [])).toEqual(lines);
