@@ -35,6 +35,7 @@ export type {
   MetadataLock,
   Outcome,
   PlanNote,
+  ProgramStep,
   RecordLock,
   Step,
   Trace,

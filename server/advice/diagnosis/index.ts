@@ -12,6 +12,7 @@ import { tablesOf } from '../../sql/index.js';
 import type { Cause } from '../causes.js';
 import { lockPlace } from '../explain/lock.js';
 import { isRecordLock } from '../explain/neighbours.js';
+import { statementOf } from '../explain/programs.js';
 import { rootReason, wasWaiting } from '../explain/wait.js';
 import { isWanted } from './matching.js';
 import { circumstancesOf, remedyFor } from './remedies.js';
@@ -40,13 +41,15 @@ export function diagnose(trace: Trace, { cycle, at }: Deadlock): Diagnosis {
   const isToBlame = ({ access }: PlanNote): boolean =>
     cause === (access === 'index-merge' ? 'index-merge' : 'unindexed-scan');
   const [lock, plan] = [...surplus].find(([, own]) => isToBlame(own)) ?? [];
-  const executions = lock ? [lock.execution] : cycle.map(({ execution }) => execution);
+  const blamed = lock ? [lock] : cycle.map(({ waitsFor }) => waitsFor);
   const circumstances = {
-    ...circumstancesOf(executions.flatMap(({ statement }) => statement ?? [])),
+    ...circumstancesOf(blamed.flatMap((each) => statementOf(each) ?? [])),
     readCommitted: cycle.every(({ execution }) => execution.transaction?.isolation.startsWith('READ')),
     unsearchable: plan?.lacksIndex && plan.wantedColumns.length === 0,
   };
-  return { cause, planReason: plan?.why, remedy: remedyFor(cause, circumstances) };
+  const isNamed = cycle.every(({ waitsFor }) => waitsFor.reason === 'named-lock');
+  const remedy = isNamed ? 'Call GET_LOCK() for the names in one order everywhere.' : remedyFor(cause, circumstances);
+  return { cause, planReason: plan?.why, remedy };
 }
 
 /**
@@ -77,9 +80,9 @@ function widePlanOf(lock: Lock): PlanNote | undefined {
 function facts(lock: Lock, at: number): LockFacts {
   const common = { mode: lock.mode, reason: causeReason(lock), waiting: wasWaiting(lock, at) };
   if (!isRecordLock(lock)) return { ...common, table: lockPlace(lock), metadata: lock.kind === 'metadata' };
-  const { address, record, execution } = lock;
+  const { address, record } = lock;
   const { table, index, partition = '' } = address;
-  const { statement } = execution;
+  const statement = statementOf(lock);
   return {
     ...common,
     table: table.name,

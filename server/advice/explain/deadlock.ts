@@ -31,7 +31,7 @@ export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExpla
   const holds = cycle.flatMap((member) => holdingNote(trace, member, at));
   return {
     ...diagnose(trace, deadlock),
-    summary: `${circleText(deadlock)}, so MySQL rolls back ${sessionOf(deadlock.victim)} with error 1213.`,
+    summary: `${circleText(deadlock)}, so MySQL ${fateText(deadlock.victim)}.`,
     cycle: told,
     victim: victimText(deadlock),
     race: stepAt(trace, at)?.race ? RACE : undefined,
@@ -56,6 +56,12 @@ export function deadlockStory({ cycle, cause, planReason }: DeadlockExplanation)
 
 function sessionOf(member: DeadlockMember): string {
   return member.execution.session;
+}
+
+function fateText(victim: DeadlockMember): string {
+  return victim.waitsFor.reason === 'named-lock'
+    ? `fails ${sessionOf(victim)}'s GET_LOCK() with error 3058`
+    : `rolls back ${sessionOf(victim)} with error 1213`;
 }
 
 function circleText({ cycle }: Deadlock): string {

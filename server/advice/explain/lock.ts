@@ -75,7 +75,7 @@ function likeness(lock: Lock): string {
   const onSupremum = isRecordLock(lock) && lock.record === SUPREMUM;
   const extent = isRecordLock(lock) ? lock.extent : '';
   const waited = lock.grantedAt !== lock.requestedAt;
-  return `${lock.kind} ${lock.mode} ${extent} ${onSupremum} ${lock.reason} ${lock.end} ${waited} ${lockPlace(lock)}`;
+  return `${lock.kind} ${lock.mode} ${extent} ${onSupremum} ${lock.reason} ${lock.end} ${waited} ${lockPlace(lock)} ${lock.within?.name} ${lock.within?.start}`;
 }
 
 function explainAlike(trace: Trace, locks: [Lock, ...Lock[]], below: RecordBelow): LockExplanation {

@@ -6,6 +6,7 @@ import { list, shorten, unique } from '../wording/words.js';
 import { closesTableEnd, coverage, isNotable, keptLocks, rangeText } from './coverage.js';
 import { isShared, lockPlace } from './lock.js';
 import { belowWhenTaken } from './neighbours.js';
+import { hiddenPrograms } from './programs.js';
 import { aftermathOf } from './steps.js';
 import { stretchesOf } from './stretches.js';
 import { blockingSessions } from './wait.js';
@@ -13,7 +14,17 @@ import { blockingSessions } from './wait.js';
 /** VS Code cuts a line's inlay hints off at this length. */
 const HEADLINE_LENGTH = 43;
 /** Any other statement that releases locks does so by an implicit commit. */
-const RELEASING_KINDS = ['commit', 'rollback', 'rollback-to-savepoint', 'unlock-tables'];
+const RELEASING_KINDS = [
+  'commit',
+  'rollback',
+  'rollback-to-savepoint',
+  'unlock-tables',
+  'select',
+  'do',
+  'set',
+  'call',
+  'xa',
+];
 
 /** Ways to say one thing, the fullest first. */
 type Wordings = string[];
@@ -21,8 +32,27 @@ type Wordings = string[];
 /** What a statement did, in at most `budget` characters; empty when there is nothing to say. */
 export function headline(trace: Trace, execution: Execution, budget = HEADLINE_LENGTH): string {
   const doubt = execution.uncertain && execution.outcome.status !== 'unsupported' ? 'maybe: ' : '';
-  const wordings = wordingsOf(trace, execution).map((text) => doubt + text);
+  const wordings = namingPrograms(execution, wordingsOf(trace, execution)).map((text) => doubt + text);
   return shorten(wordings.find((text) => text.length <= budget) ?? wordings.at(-1) ?? '', budget);
+}
+
+/** A lock that the statement's text does not show is the news, so the program's name outlasts the details. */
+function namingPrograms(execution: Execution, wordings: Wordings): Wordings {
+  const { waits, locks } = execution;
+  const [first, ...others] = hiddenPrograms(
+    execution,
+    waits.length > 0 ? waits.map(({ lock }) => lock) : locks.filter(isNotable),
+  );
+  if (!first) return wordings;
+  const more = others.length > 0 ? ` +${others.length}` : '';
+  const names = [first, first.slice(first.indexOf(' ') + 1)].map((name) => ` (${name}${more})`);
+  const briefest = waits.length > 0 || execution.outcome.status !== 'ok' ? [] : [`locks in ${first}${more}`];
+  return [
+    ...wordings.map((text) => text + names[0]),
+    ...wordings.map((text) => text + names[1]),
+    ...briefest,
+    ...wordings,
+  ];
 }
 
 function wordingsOf(trace: Trace, execution: Execution): Wordings {
@@ -31,6 +61,8 @@ function wordingsOf(trace: Trace, execution: Execution): Wordings {
   if (outcome.status === 'unsupported') return ['not modelled'];
   if (outcome.status === 'waiting') return [...waiting(trace, waits.slice(-1)), 'waits'];
   if (outcome.status === 'error') return failed(trace, execution, outcome);
+  const givesUp = waits.at(-1)?.lock.reason === 'named-lock' && waits.at(-1)?.lock.end === 'cancelled';
+  if (givesUp) return [...waiting(trace, waits).map((text) => `${text}, then gives up`), 'gives up'];
   if (waits.length > 0) return [...waiting(trace, waits).map((text) => `${text}, then runs`), 'waits'];
   return succeeded(trace, execution);
 }
@@ -42,6 +74,7 @@ function waiting(trace: Trace, waits: Wait[]): Wordings {
 }
 
 function contested(trace: Trace, lock: Lock): Wordings {
+  if (lock.reason === 'named-lock') return [`named lock ${lockPlace(lock)}`, 'named lock'];
   if (lock.kind === 'metadata') return [`metadata lock on ${lockPlace(lock)}`, 'metadata lock'];
   if (lock.kind === 'table') return [lock.mode === 'AUTO_INC' ? 'AUTO-INC lock' : `table ${lockPlace(lock)}`];
   const isInsert = lock.extent === 'insert-intention';
@@ -96,6 +129,8 @@ function withoutLocks(execution: Execution): Wordings {
 /** The mode is always told. It is spelled out wherever that leaves room to name the place. */
 function locking(trace: Trace, locks: Lock[]): Wordings {
   if (locks.some((lock) => lock.reason === 'global-read-lock')) return ['stops all writes'];
+  if (locks.every((lock) => lock.reason === 'named-lock'))
+    return [`named lock ${list(locks, lockPlace)}`, 'named lock'];
   const [shared, exclusive] = [locks.filter(isShared), locks.filter((lock) => !isShared(lock))];
   if (shared.length > 0 && exclusive.length > 0) {
     const [ofShared, ofExclusive] = [coverage(trace, shared), coverage(trace, exclusive)];

@@ -3,6 +3,7 @@ import { isKeyless, keyText, recordText } from '../wording/keys.js';
 import { list, sentences, unique, withArticle } from '../wording/words.js';
 import { lockName, lockPlace } from './lock.js';
 import { belowWhenTaken, isRecordLock } from './neighbours.js';
+import { statementOf, stepText } from './programs.js';
 import { intervalText, stretchesOf } from './stretches.js';
 
 /** What a lock is wanted for, where the statement's text does not show it. */
@@ -43,11 +44,16 @@ export function blockingSessions({ blockers }: Wait): string[] {
 
 /** One edge of the wait graph, as it stood at the event `at`. */
 export function waitText(trace: Trace, wanted: Lock, blocker: Lock, at: number): string {
-  const what = `${withArticle(lockName(blocker))} on ${isInsert(wanted) ? targetText(trace, blocker, wanted) : 'it'}`;
+  const what =
+    blocker.reason === 'named-lock'
+      ? 'it'
+      : `${withArticle(lockName(blocker))} on ${isInsert(wanted) ? targetText(trace, blocker, wanted) : 'it'}`;
   const obstacle = wasWaiting(blocker, at)
     ? `must queue behind ${blocker.session}, which already waits for ${what}`
     : `${blocker.session} holds ${what}`;
-  return `${wanted.session} ${wantsText(trace, wanted)}, but ${obstacle}, from ${sourceText(blocker)}.`;
+  const waiter = wanted.within ? `${wanted.session}, in ${stepText(trace, wanted.within)},` : wanted.session;
+  const program = blocker.within ? `, in ${stepText(trace, blocker.within)}` : '';
+  return `${waiter} ${wantsText(trace, wanted)}, but ${obstacle}, from ${sourceText(blocker)}${program}.`;
 }
 
 export function wasWaiting(lock: Lock, at: number): boolean {
@@ -75,11 +81,16 @@ export function isInsert(lock: Lock): boolean {
 
 function wantsText(trace: Trace, lock: Lock): string {
   if (!isRecordLock(lock) || !isInsert(lock)) {
-    return sentences(`needs ${withArticle(heldText(trace, lock, lock))}`, PURPOSES[lock.reason]);
+    return sentences(
+      lock.reason === 'named-lock'
+        ? `needs the named lock ${lockPlace(lock)}`
+        : `needs ${withArticle(heldText(trace, lock, lock))}`,
+      PURPOSES[lock.reason],
+    );
   }
-  const { inserting, address, execution } = lock;
+  const { inserting, address } = lock;
   const key = inserting && !isKeyless(address) ? keyText(address, { key: inserting }) : 'a row';
-  const changed = execution.statement?.kind === 'update' ? 'the changed key ' : '';
+  const changed = statementOf(lock)?.kind === 'update' ? 'the changed key ' : '';
   return `wants to insert ${changed}${key} into ${lockPlace(lock)}`;
 }
 

@@ -18,6 +18,11 @@ export const KNOWN_ERRORS: Partial<Record<number, { brief: string; effect?: stri
   [ER.PARSE_ERROR]: { brief: 'syntax error' },
   [ER.ROW_IS_REFERENCED_2]: { brief: 'row has children', effect: LOCKS_STAY },
   [ER.NO_REFERENCED_ROW_2]: { brief: 'no parent row', effect: LOCKS_STAY },
+  [ER.USER_LOCK_DEADLOCK]: {
+    brief: 'deadlock of named locks',
+    effect: 'Only this statement fails: the transaction stays open, and the session keeps its named locks.',
+  },
+  [ER.SIGNAL_EXCEPTION]: { brief: 'SIGNAL', effect: 'The locks stay until the transaction ends.' },
   [ER.LOCK_NOWAIT]: { brief: 'NOWAIT: row is locked' },
 };
 

@@ -188,7 +188,8 @@ export class Interpreter {
   /** From here on, the locks that the session takes are this operation's. */
   private enter(statement: Statement, { start, end }: Operation): StatementFrame {
     const { type, name, source } = this.program;
-    this.caller.session.execution.within = { type, name, definition: source.sql, start, end, outer: this.calledFrom };
+    const step = { type, name, definition: source.sql, start, end, statement, outer: this.calledFrom };
+    this.caller.session.execution.within = Object.freeze(step);
     return this.caller.enter(statement, this.inside);
   }
 }

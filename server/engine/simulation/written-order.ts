@@ -5,7 +5,8 @@ import type { Setup } from './setup.js';
 import { Simulation } from './simulation.js';
 
 /** Runs the sessions in the order written. */
-export function simulate({ script, sessions, purge: chosen }: Transcript, setup: Setup): Trace {
+export function simulate(transcript: Transcript, setup: Setup): Trace {
+  const { script, sessions, purge: chosen } = transcript;
   const purge = chosen?.value ?? 'prompt';
   const simulation = new Simulation(setup, sessions, purge);
   simulation.instance.uncertain = setup.uncertain;
@@ -27,10 +28,24 @@ export function simulate({ script, sessions, purge: chosen }: Transcript, setup:
     purge,
     initial: setup.database,
     problems,
+    definitions: definitionsIn(transcript, setup, steps),
     steps,
     events,
     unreached: backlog.unreached(),
   };
+}
+
+function definitionsIn(transcript: Transcript, { database }: Setup, steps: Step[]): Trace['definitions'] {
+  const texts = new Set(database.programs.all.map(({ source }) => source.sql));
+  const loaded = texts.size > 0 ? transcript.setup.filter(({ sql }) => texts.has(sql)) : [];
+  const places = new Map<string, { line: number; file?: string }>(
+    loaded.map(({ sql, line, included }) => [sql, { line: included?.line ?? line, file: included?.file }]),
+  );
+  for (const {
+    execution: { statement, entry },
+  } of steps)
+    if (statement?.kind === 'create-program') places.set(statement.sql, { line: entry.line });
+  return places;
 }
 
 function runStep(simulation: Simulation, entry: ScriptEntry, paused: Session[]): Step {

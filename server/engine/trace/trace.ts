@@ -37,6 +37,8 @@ export interface ProgramStep {
   readonly definition: string;
   readonly start: number;
   readonly end: number;
+  /** A condition or an assignment is told as a DO. */
+  readonly statement: Statement;
   /** The step that called the program or fired it, unless the client's statement did. */
   readonly outer: ProgramStep | undefined;
 }
@@ -184,6 +186,8 @@ export interface Trace {
   initial: Database;
   /** Set-up statements that failed or are unmodelled, and refused directives. */
   problems: Problem[];
+  /** Where each stored program is defined, by its text. */
+  definitions?: ReadonlyMap<string, { line: number; file?: string }>;
   steps: Step[];
   events: TraceEvent[];
   /** Entries typed into a session whose wait never ended. */

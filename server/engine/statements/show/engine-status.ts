@@ -89,8 +89,14 @@ function transactionLines(member: DeadlockMember, isQueued: boolean, dialect: Di
     `mysql tables in use ${used}, locked ${used}`,
     `${isQueued ? 'LOCK WAIT ' : ''}${lockStructures} lock struct(s), heap size ${heapSize}, ${rowLocks} row lock(s)${undo}`,
     `MySQL thread id ${id}, OS thread handle ${isOld ? '0x0' : 0}, query id ${execution.entry.line} localhost ${execution.session} ${threadStateOf(member, dialect)}`,
-    execution.entry.kind === 'statement' ? execution.entry.sql.slice(0, STATEMENT_LENGTH) : '',
+    statementOf(member).slice(0, STATEMENT_LENGTH),
   ];
+}
+
+/** Inside a stored program, the log shows the statement of its body. */
+function statementOf({ waitsFor: { within }, execution: { entry } }: DeadlockMember): string {
+  if (within) return within.definition.slice(within.start, within.end);
+  return entry.kind === 'statement' ? entry.sql : '';
 }
 
 function activityOf({ waitsFor, execution }: DeadlockMember): string {

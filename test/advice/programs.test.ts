@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { advise, sessions, TABLE } from './helper.js';
+
+const SETUP = `${TABLE}
+CREATE TABLE total (id int PRIMARY KEY, n int);
+INSERT INTO total VALUES (1, 0);
+DELIMITER $$
+CREATE PROCEDURE add_one()
+BEGIN
+  UPDATE total SET n = n + 1 WHERE id = 1;
+END$$
+CREATE TRIGGER tally AFTER UPDATE ON t FOR EACH ROW
+  UPDATE total SET n = n + 1 WHERE id = 1$$
+DELIMITER ;`;
+
+test('a hint names the trigger that locks or waits, and not the procedure that its CALL names', () => {
+  const steps = ['A: UPDATE t SET d = 1 WHERE id = 10', 'B: UPDATE t SET d = 1 WHERE id = 20', 'C: CALL add_one()'];
+  const { headline } = advise(sessions(steps, SETUP));
+  expect(headline('d = 1 WHERE id = 10')).toMatch(/\(trigger tally\)$/);
+  expect(headline('id = 20')).toBe('waits for A: row 1 (trigger tally)');
+  expect(headline('CALL')).not.toContain('add_one');
+});
+
+test("a wait is told with the lines of the programs' bodies", () => {
+  const { only } = advise(sessions(['A: CALL add_one()', 'B: UPDATE t SET d = 1 WHERE id = 20'], SETUP));
+  expect(only('blocked').message).toMatch(
+    /^B, in trigger tally \(line 11\), needs .* in procedure add_one \(line 8\)\./,
+  );
+});
+
+test('a cycle of named locks is not told as a rollback', () => {
+  const get = (name) => `SELECT GET_LOCK('${name}', 10)`;
+  const { message, cause } = advise(
+    sessions([`A: ${get('x')}`, `B: ${get('y')}`, `A: ${get('y')}`, `B: ${get('x')}`]),
+  ).only('deadlock');
+  expect(message).toContain("fails B's GET_LOCK() with error 3058");
+  expect(message).toContain("A needs the named lock 'y', but B holds it");
+  expect(cause).toBe('opposite-order');
+});
