@@ -1,10 +1,7 @@
 import type { IsolationLevel } from '../sql/index.js';
+import type { SourceLine } from '../transcript/index.js';
 
-/** A place in the application's code, where the log names one. */
-export interface SourceLine {
-  file: string;
-  line?: number;
-}
+export type { SourceLine };
 
 export interface LoggedStatement {
   /** With its bound values written in, and no terminator. A value that the log lacks stays a `?`. */

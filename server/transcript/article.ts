@@ -5,6 +5,7 @@ import { statementsInCode } from './code/statements.js';
 import { startsComment } from './forms/comments.js';
 import { readItems } from './item-reader.js';
 import type { Item, StatementItem } from './items.js';
+import { readQueryLog } from './log-formats/items.js';
 import type { Span } from './model.js';
 import { CONTROL_VERBS, verbAt } from './scan/keywords.js';
 import { hasSqlShape, isValidSql } from './scan/validity.js';
@@ -14,6 +15,7 @@ export interface Reading {
   medium: 'sql' | 'article' | 'code';
   /** An article's sentences and titles. */
   prose: Span[];
+  queryLog?: string;
 }
 
 /** A longer text is a dump or a log with a stray line, and is not worth parsing twice. */
@@ -27,6 +29,12 @@ const BLOCK_START =
 const INDENTED_BLOCK = /^([ \t]*)(?:async )?def \w+.*\n(?:\1[ \t]+.*(?:\n|$)|[ \t\r]*\n)*(?:\1end\b)?/gm;
 
 export function readDocument(text: string): Reading {
+  const log = readQueryLog(text);
+  const reading: Reading = log?.items ? { items: log.items, medium: 'sql', prose: [] } : readMixed(text);
+  return log ? { ...reading, queryLog: log.format } : reading;
+}
+
+function readMixed(text: string): Reading {
   const items = readItems(text);
   const asSql: Reading = { items, medium: 'sql', prose: [] };
   if (text.length > LONGEST_ARTICLE || !items.some(isForeign)) return asSql;

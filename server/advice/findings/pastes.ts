@@ -3,7 +3,7 @@ import { findDeadlockLog } from '../../protocol/index.js';
 import { tablesOf } from '../../sql/index.js';
 import { type Located, sessionsInProse, skeletonOf, suppliedText, writtenOut } from '../../transcript/index.js';
 import { LINE_BREAK, lineBreakOf, startOfLine } from '../../transcript/positions.js';
-import { type Finding, type Fix, finding } from '../finding.js';
+import { type Edit, type Finding, type Fix, finding } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
 import { list, shorten } from '../wording/words.js';
 import { appendToSetup } from './edits.js';
@@ -12,7 +12,7 @@ const LONGEST_KEYS = 80;
 
 export function pasteFindings(subject: Subject): Finding[] {
   const [first, ...rest] = suppliedTables(subject);
-  const how = subject.transcript.supplied?.isFragment ? '\nThe statements run as if after a BEGIN.' : '';
+  const how = subject.transcript.supplied?.isFragment ? ' The statements run as if after a BEGIN.' : '';
   return [
     ...deadlockLogs(subject),
     ...toldSessions(subject),
@@ -91,6 +91,11 @@ function writeIn(subject: Subject, title: string): Fix {
   const { text, transcript } = subject;
   if (transcript.inCode || transcript.prose)
     return opening('Open as a transcript, with its tables and rows', text, writtenOut(transcript));
+  return { title, edits: suppliedEdits(subject) };
+}
+
+export function suppliedEdits(subject: Subject): Edit[] {
+  const { text, transcript } = subject;
   const { tables, rows } = suppliedText(transcript);
   const own = transcript.setup.find(isInText);
   const lines = `${own ? '' : tables}${rows}`.split('\n').slice(0, -1);
@@ -99,5 +104,5 @@ function writeIn(subject: Subject, title: string): Fix {
     edits.push({ span: { start: at, end: at }, text: added.replaceAll('\n', lineBreakOf(text)) });
   if (own && tables) insert(startOfLine(text, own.span.start), tables);
   if (transcript.supplied?.isFragment) insert(transcript.script[0]?.span.start ?? 0, 'BEGIN;\n');
-  return { title, edits };
+  return edits;
 }

@@ -4,7 +4,7 @@ import { roleOf } from '../assemble/set-up.js';
 import { exactLabel } from '../forms/labels.js';
 import { assumption, type Item, type Label, type StatementItem } from '../items.js';
 import type { Span } from '../model.js';
-import type { CodeStatement } from './statements.js';
+import { type CodeStatement, withValuesAfter } from './statements.js';
 
 interface Routine extends Span {
   name: string;
@@ -90,12 +90,14 @@ function routinesIn(text: string, strings: Span[]): Routine[] {
 /** A constant runs where a function uses it, not where it is declared. */
 function whereUsed(text: string, statement: CodeStatement, routines: Routine[]): CodeStatement[] {
   const name = ASSIGNED.exec(text.slice(Math.max(0, statement.start - 100), statement.start))?.[1];
-  const isConstant = name && (/^[A-Z_\d]+$/.test(name) || statement.start < (routines[1]?.start ?? 0));
-  if (!isConstant) return [statement];
-  const uses = [...text.matchAll(new RegExp(String.raw`\b${name}\b(?=\s*[,)])`, 'g'))];
-  return uses.length === 0
-    ? [statement]
-    : uses.map(({ index }) => ({ sql: statement.sql, start: index, end: index + name.length }));
+  if (!name) return [statement];
+  const uses = [...text.matchAll(new RegExp(String.raw`\b${name}\b(?=\s*[,)])`, 'g'))].map(({ index }) => {
+    const end = index + name.length;
+    return { sql: withValuesAfter(statement.sql, text, end), start: index, end };
+  });
+  const isConstant = /^[A-Z_\d]+$/.test(name) || statement.start < (routines[1]?.start ?? 0);
+  if (isConstant && uses.length > 0) return uses;
+  return [{ ...statement, sql: uses.find(({ start }) => start >= statement.end)?.sql ?? statement.sql }];
 }
 
 function asTransaction(text: string, routine: Routine, own: CodeStatement[]): CodeStatement[] {

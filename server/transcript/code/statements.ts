@@ -1,5 +1,6 @@
 /** A string of a program as a statement, with the program's variables as named placeholders. */
 import { placeholdersOf } from '../../sql/index.js';
+import { hasEnglish } from '../forms/prose.js';
 import { matchAt } from '../lines.js';
 import type { Span } from '../model.js';
 import { hasSqlShape, isValidSql } from '../scan/validity.js';
@@ -19,9 +20,9 @@ const CONSTANT = /^(?:-?\d+(?:\.\d+)?|'[^'\\]*')$/;
 
 export function statementsInCode(text: string): CodeStatement[] {
   return stringsIn(text).flatMap((string) => {
-    const sql = withValues(withPlaceholders(string), valuesAfter(text, string.end));
+    const sql = withValuesAfter(withPlaceholders(string), text, string.end);
     // "Select a row from the list" is a message to a user.
-    const isSql = hasSqlShape(sql) && (isValidSql(sql) || /^[A-Z]{2}|[=?*]/.test(sql));
+    const isSql = hasSqlShape(sql) && (/^[A-Z]{2}|[=?*]/.test(sql) || (isValidSql(sql) && !hasEnglish(sql)));
     return isSql ? [{ start: string.start, end: string.end, sql }] : [];
   });
 }
@@ -67,7 +68,8 @@ function valuesAfter(text: string, from: number): string[] {
 }
 
 /** One variable is one value, wherever it is passed, and the search must know that. */
-function withValues(sql: string, values: string[]): string {
+export function withValuesAfter(sql: string, text: string, from: number): string {
+  const values = valuesAfter(text, from);
   const marks = placeholdersOf(sql).filter(({ positional }) => positional);
   if (marks.length !== values.length) return sql;
   return marks.reduceRight((result, { start, end }, at) => {

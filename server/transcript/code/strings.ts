@@ -16,7 +16,7 @@ const CANDIDATE = new RegExp(String.raw`(?:${OPENING})(?=(?:\s|\\\n){0,200}(?:${
 const STRING = new RegExp(`(?:[fFrRbBuU@$]{1,2}(?=["']))?(${OPENING})`, 'y');
 /** What a string follows in a program, and not in a sentence or in Markdown. */
 const CODE_BEFORE =
-  /(?:[\w>\]][([]|\w\.\w+|\w\w [:+.]?=|\w=|=>|\breturn|\bexecute|["']:|\([^()\n]{0,120},)\s*\(?\s*\\?\s*(?:[fFrRbBuU@$]{1,2})?$|(?:[sS][qQ][lL]|Raw)$/;
+  /(?:[\w>\]][([]|\w\.\w+|\w [:+.]?=|\w=|=>|\breturn|\bexecute|["']:|\([^()\n]{0,120},)\s*\(?\s*\\?\s*(?:[fFrRbBuU@$]{1,2})?$|(?:[sS][qQ][lL]|Raw)$/;
 const COMMENTED_OUT = /^\s*(?:\/\/|#|\*|--|>)/;
 /** `sql += " AND ..."` and `.append(" AND ...")`. */
 const APPENDING = /\)?;?\s*(?:\$?\w+\s*(?:[+.]=|<<)|\w*\.append\()\s*/y;

@@ -5,10 +5,9 @@ import type { Opening } from '../scan/opening.js';
 import { type Scanned, scanStatement } from '../scan/statement.js';
 import { hasSqlShape, isValidSql, treeOf } from '../scan/validity.js';
 import type { Source } from '../source.js';
-import { hasEnglish, isSlip } from './prose.js';
+import { hasEnglish, isOutline, isSlip } from './prose.js';
 
 const CALL_OR_ASSIGNMENT = /^\w+(?:\.\w|\(|->|::|\s*[-+|]?=)/;
-const ELISION = /(?:\.\.\.|…)(?![^']*'[^']*$)/;
 /** Each cut costs a parse. */
 const MOST_CUTS = 8;
 
@@ -36,7 +35,7 @@ function isTitle(sql: string): boolean {
 function beforeProse(source: Source, { start, end }: Scanned, opening: Opening): Scanned | undefined {
   const breaks = [...source.text.slice(start, end).matchAll(/\n\s*/g)].filter(({ 0: blank, index }) => {
     const line = glance(source.text, start + index + blank.length);
-    return !startsClause(line) && !/[=;(]|,$/.test(line);
+    return (!startsClause(line) || /^[A-Z][a-z]+ \D+$/.test(line)) && !/[=;(]|,$/.test(line);
   });
   for (const { index } of breaks.slice(-MOST_CUTS).reverse()) {
     const shorter = scanStatement(source, start, opening, start + index);
@@ -49,8 +48,9 @@ function isFaultySql({ sql, terminated }: Scanned): boolean {
   const [first = ''] = sql.split('\n');
   if (!verbAt(sql, 0)) return isSlip(first) && !CALL_OR_ASSIGNMENT.test(sql);
   if (/^create\s+table\s+\S+\s*\(/i.test(sql)) return true;
-  if (ELISION.test(sql) || CALL_OR_ASSIGNMENT.test(sql) || hasEnglish(first)) return false;
+  if (isOutline(sql) || CALL_OR_ASSIGNMENT.test(sql) || hasEnglish(first)) return false;
   // A heading must not take the statement under it for its own rest.
   if (/\n\s*\n/.test(sql) && !hasSqlShape(first)) return false;
-  return terminated || (hasSqlShape(sql) && /[=(*]/.test(sql));
+  const hasSigns = /[=(*]/.test(sql);
+  return terminated ? hasSigns || hasSqlShape(sql) : hasSigns && hasSqlShape(sql);
 }

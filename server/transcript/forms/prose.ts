@@ -37,6 +37,11 @@ export function looksLikeStatement(line: string): boolean {
   return isSlip(line);
 }
 
+/** A statement with parts left out, as a manual writes one. */
+export function isOutline(sql: string): boolean {
+  return /\.\.\.|…|<[a-z_ ]+>|\[[A-Za-z_ |]+\]/.test(sql.replace(/'[^']*'/g, ''));
+}
+
 export function hasEnglish(line: string): boolean {
   const words = line.replace(QUOTED, ' ');
   return ENGLISH.test(words) || ARTICLE.test(words);

@@ -5,7 +5,7 @@ import { PLAIN } from '../scan/opening.js';
 import { hasSqlShape } from '../scan/validity.js';
 import { type Block, Source } from '../source.js';
 import { headingIn, stepNumberIn } from './headings.js';
-import { embeddedSqlIn, isRemark } from './prose.js';
+import { embeddedSqlIn, isOutline, isRemark } from './prose.js';
 import { readStatements } from './statements.js';
 
 const RUNS =
@@ -26,7 +26,9 @@ export function readProse(source: Source, at: number, line: string): Block {
   const sql = Math.max(embeddedSqlIn(line), label ? line.search(AFTER_A_NAME) : -1);
   const items: Item[] = label ? [{ kind: 'heading', ...span, label }] : [];
   // An article quotes statements all the time. Only one that a session is said to run, or a whole one, may be a lost step.
-  const mayBeLost = !source.isArticle || ((label !== undefined || line.endsWith(';')) && hasSqlShape(line.slice(sql)));
+  const mayBeLost =
+    !source.isArticle ||
+    ((label !== undefined || line.endsWith(';')) && hasSqlShape(line.slice(sql)) && !isOutline(line));
   if (sql >= 0 && mayBeLost) items.push(unreadable({ start: at + sql, end: span.end }, NOT_RUN));
   else if (!label && /\p{L}/u.test(line) && !isRemark(line)) items.push({ kind: 'prose', ...span });
   source.order = stepNumberIn(line) ?? source.order;

@@ -1,0 +1,142 @@
+import { describe, expect, test } from 'vitest';
+import { applyEdits } from '../../server/advice/finding.js';
+import { findSchemaFiles } from '../../server/advice/supply/index.js';
+import { Analyzer } from '../../server/analysis/index.js';
+import { analyze } from '../../server/api.js';
+
+const ask = (text, files = {}) =>
+  new Analyzer().analyze(text, { asked: true, schemas: Object.entries(files).map(([name, text]) => ({ name, text })) });
+const locksOf = (text, schemas) =>
+  analyze(text, { schemas, budget: 0 })
+    .steps.at(-1)
+    .locks.flatMap(({ index, mode, data }) => (index ? `${index} ${mode} ${data}` : []));
+const LONE = 'SELECT * FROM orders WHERE buyer_id = 7 FOR UPDATE';
+const BUYERS = 'CREATE TABLE buyers (id bigint PRIMARY KEY);';
+const ORDERS = 'CREATE TABLE orders (id bigint PRIMARY KEY, buyer_id bigint NOT NULL, total decimal(4,2) NOT NULL);';
+
+test('a lone statement gets its locks on a guessed table, and is told so', () => {
+  expect(locksOf('SELECT * FROM child WHERE id > 100 FOR UPDATE').slice(0, 2)).toEqual(
+    expect.arrayContaining([expect.stringMatching(/^PRIMARY X /)]),
+  );
+  expect(locksOf(LONE)).toEqual(['buyer_id X 7, 10', 'PRIMARY X,REC_NOT_GAP 10', 'buyer_id X,GAP 10, 20']);
+  expect(ask(LONE).findings).toMatchObject([
+    {
+      code: 'missing-table',
+      severity: 'warning',
+      message: expect.stringMatching(/guessed.*index on \(buyer_id\).*made-up/),
+    },
+  ]);
+});
+
+test.each([
+  LONE,
+  "INSERT INTO tags (name) VALUES ('a') ON DUPLICATE KEY UPDATE uses = uses + 1",
+  "INSERT INTO t VALUES (1, 'a');\nT1: DELETE FROM t WHERE id = 1;\nT2: DELETE FROM t WHERE id = 1;",
+])('writing in what %j was given changes no lock', (text) => {
+  const [{ fixes }] = ask(text).findings;
+  const whole = applyEdits(text, fixes[0].edits);
+  expect([ask(whole).transcript.supplied, ask(whole).trace.problems, locksOf(whole)]).toEqual([
+    undefined,
+    [],
+    locksOf(text),
+  ]);
+});
+
+describe('tables come from the project', () => {
+  test.each([
+    [
+      'migrations, without their way back',
+      {
+        'm/1_init.sql': `-- +goose Up\n${BUYERS}\n${ORDERS}\n-- +goose Down\nDROP TABLE orders;`,
+        'm/2_key.sql':
+          'CREATE INDEX by_buyer ON orders (buyer_id);\nALTER TABLE orders ADD FOREIGN KEY (buyer_id) REFERENCES buyers (id);\nALTER TABLE orders DROP nothing;',
+        'test/old.sql': ORDERS,
+        'story.sql': `${ORDERS}\n-- @session A\nBEGIN;`,
+      },
+      'by_buyer',
+    ],
+    [
+      'a migration in TypeScript',
+      {
+        'migrations/1.ts': `class M {\n  async up(q) {\n    await q.query(\`${ORDERS}\`);\n    await q.query('CREATE INDEX by_buyer ON orders (buyer_id)');\n  }\n  async down(q) {\n    await q.query('DROP TABLE orders');\n  }\n}`,
+      },
+      'by_buyer',
+    ],
+    [
+      "Rails's schema",
+      {
+        'db/schema.rb': `create_table "buyers", force: :cascade do |t|\n  t.string "name", limit: 9, default: "x", null: false\nend\ncreate_table "orders" do |t|\n  t.bigint "buyer_id", null: false\n  t.datetime "at"\n  t.index ["buyer_id"], name: "by_buyer"\nend\nadd_foreign_key "orders", "buyers"`,
+      },
+      'by_buyer',
+    ],
+    [
+      "Laravel's migration",
+      {
+        'database/migrations/1.php': `Schema::create('buyers', function ($table) {\n  $table->id();\n});\nSchema::create('orders', function ($table) {\n  $table->id();\n  $table->foreignId('buyer_id')->index()->constrained();\n  $table->enum('state', ['a', 'b'])->default('a');\n  $table->timestamps();\n});`,
+      },
+      'orders_buyer_id_index',
+    ],
+  ])('%s', (_, files, index) => {
+    expect(ask(LONE, files).findings).toMatchObject([
+      { code: 'assumed', message: expect.stringContaining(Object.keys(files)[0]) },
+    ]);
+    expect(locksOf(LONE, files)).toContain(`${index} X 7, 10`);
+  });
+
+  test('but never for a transcript that has its own', () => {
+    const { findings } = ask(`${BUYERS}\n-- @session A\n${LONE};`, { 'schema.sql': ORDERS });
+    expect(findings).toMatchObject([{ code: 'missing-table', severity: 'error' }]);
+  });
+
+  test('in the order of their numbers, and not from libraries', async () => {
+    const tree = {
+      '': ['m/', 'node_modules/', 'notes.sql'],
+      'm/': ['V10__b.sql', 'V9__a.sql', '9.down.sql'],
+      'node_modules/': ['x.sql'],
+    };
+    const found = await findSchemaFiles({
+      list: async (folder) =>
+        tree[folder].map((name) => ({ name: name.replace('/', ''), isFolder: name.endsWith('/') })),
+      read: async (file) => (file === 'notes.sql' ? 'SELECT 1' : ORDERS),
+    });
+    expect(found.map(({ name }) => name)).toEqual(['m/V9__a.sql', 'm/V10__b.sql']);
+  });
+});
+
+describe('rows', () => {
+  const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, k int NOT NULL, UNIQUE KEY k (k));\n';
+  const codesOf = (text) => ask(text).findings.map(({ code }) => code);
+
+  test('that a story searches for are made up', () => {
+    const steps = [
+      [1, 1],
+      [2, 2],
+      [1, 2],
+      [2, 1],
+    ].map(([session, id]) => `T${session}: DELETE FROM t WHERE id = ${id};`);
+    expect(codesOf(`${TABLE}T1: BEGIN;\nT2: BEGIN;\n${steps.join('\n')}`)).toEqual([
+      'empty-table',
+      'blocked',
+      'deadlock',
+    ]);
+  });
+
+  test('that it goes on to insert are not', () => {
+    expect(locksOf('BEGIN;\nSELECT * FROM t WHERE id = 15 FOR UPDATE;\nINSERT INTO t (id) VALUES (15);')).toContain(
+      'PRIMARY X,GAP 20',
+    );
+  });
+
+  test.each([
+    'BEGIN;\nINSERT INTO t VALUES (1, 7);\nERROR 1062 (23000): Duplicate entry',
+    'Now we insert a duplicate.\nBEGIN;\nINSERT INTO t VALUES (1, 7);',
+  ])('include the duplicate that %j tells of', (story) => {
+    expect(ask(TABLE + story).trace.steps.at(-1).outcome).toMatchObject({ code: 1062 });
+  });
+
+  test.each([
+    '-- @session A\nDELETE FROM t WHERE id = 1;',
+    'DELETE FROM t WHERE id = 1;\nQuery OK, 0 rows affected',
+    'BEGIN;\nDELETE FROM t WHERE id = 1;\nINSERT INTO t VALUES (1, 1);',
+  ])('are not made up for %j', (story) => expect(ask(TABLE + story).transcript.supplied).toBeUndefined());
+});
