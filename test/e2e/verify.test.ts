@@ -97,6 +97,17 @@ describe('agreement', () => {
     expect(await mysql.rows('SHOW TABLES FROM shop')).toEqual([]);
   });
 
+  test('a trigger, a procedure that returns rows, and a function', async () => {
+    await mysql.setGlobal('log_bin_trust_function_creators', 1);
+    const text = `${TABLE}CREATE TABLE total (n int PRIMARY KEY); INSERT INTO total VALUES (0);
+      CREATE DEFINER = nobody@nowhere TRIGGER counting AFTER DELETE ON t FOR EACH ROW UPDATE total SET n = n + 1;
+      CREATE FUNCTION twice(a int) RETURNS int DETERMINISTIC RETURN a * 2;
+      CREATE PROCEDURE totals() SELECT twice(n) FROM total FOR UPDATE;
+      -- @session A\nBEGIN; DELETE FROM t WHERE id = 10;\n-- @session B\nCALL totals();\n-- @session A\nCOMMIT;`;
+    const options = { url: await mysql.user('author'), env: { LOCKLENS_PASSWORD: PASSWORD } };
+    expect(await agreed(text, options)).toEqual(['OK', '1 row affected', 'waits', 'OK', '1 row']);
+  });
+
   test('the ends of pages are no difference', async () => {
     const rows = Array.from({ length: 600 }, (_, at) => `(${at * 2}, '')`);
     const text = `CREATE TABLE t (id int PRIMARY KEY, pad char(255)) CHARSET latin1;\nINSERT INTO t VALUES ${rows};

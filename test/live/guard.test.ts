@@ -78,10 +78,10 @@ describe("the transcript's own databases", () => {
 
   test('each has its own', () => {
     expect(sentAs('DROP DATABASE IF EXISTS a; CREATE DATABASE a; CREATE SCHEMA b; USE b')).toEqual([
-      'DROP DATABASE IF EXISTS SCRATCH',
-      'CREATE DATABASE SCRATCH',
-      'CREATE SCHEMA SCRATCH_1',
-      'USE SCRATCH_1',
+      'DROP DATABASE IF EXISTS SCRATCH_1',
+      'CREATE DATABASE SCRATCH_1',
+      'CREATE SCHEMA SCRATCH_2',
+      'USE SCRATCH_2',
     ]);
   });
 
@@ -120,6 +120,10 @@ test("a version comment is judged as the server's own version reads it", () => {
   const text = inSession('SELECT * FROM t /*!80000 , other.t o */');
   expect(sent(text, 50729)).toEqual(['SELECT * FROM t']);
   expect(refusalsOf(text, { version: 80000 })).toEqual([refusal(4, 'database other')]);
+});
+
+test('the statement that ended a query log is not sent', () => {
+  expect(sent(inSession("SET GLOBAL general_log = 'OFF'"))).toEqual(['DO 0']);
 });
 
 test('before connecting, only what no version would be sent is refused', () => {

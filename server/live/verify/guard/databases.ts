@@ -19,25 +19,24 @@ export class OwnDatabases implements ScratchDatabases {
     private readonly grammar: Grammar,
     readonly main: string,
   ) {
-    const isCreated = new Map<string, boolean>();
+    const mentions = new Map<string, string[]>();
     for (const { sql } of statements.filter((each) => MAY_OWN.test(each.sql))) {
       const statement = parseStatement(sql, grammar);
       const { kind } = statement;
       let name = kind === 'create-database' || kind === 'drop-database' ? statement.name : undefined;
       if (kind === 'use') name = statement.database;
       if (kind === 'create-table') name = statement.table.database;
-      if (!name || SERVERS_OWN.test(name) || isCreated.has(name)) continue;
-      isCreated.set(name, kind === 'create-database');
+      if (name && !SERVERS_OWN.test(name)) mentions.set(name, [...(mentions.get(name) ?? []), kind]);
     }
     this.all = [main];
     this.given = [main];
     // Tables that were defined without a database belong to the first one that is taken for granted.
-    const granted = [...isCreated].find(([, created]) => !created)?.[0];
-    for (const [name, created] of isCreated) {
+    const granted = [...mentions].find(([, kinds]) => !kinds.some((kind) => kind.endsWith('-database')))?.[0];
+    for (const [name, [first]] of mentions) {
       const scratch = name === granted ? main : `${main}_${this.all.length}`;
       this.scratchNames.set(name, scratch);
       if (scratch !== main) this.all.push(scratch);
-      if (scratch !== main && !created) this.given.push(scratch);
+      if (scratch !== main && first !== 'create-database') this.given.push(scratch);
     }
   }
 

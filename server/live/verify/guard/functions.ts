@@ -27,7 +27,9 @@ const HARMLESS = wordSet(`
 export function functionFault(statement: Statement, defined: Set<string>): string | undefined {
   // A CALL is of this kind too, and has no name. A name with a database can only be a stored function's.
   const calls = expressionsIn(statement, 'call').filter((call) => call.name !== undefined && !call.database);
-  const name = calls.find((call) => !HARMLESS.has(call.name) && !defined.has(call.name.toUpperCase()))?.name;
+  const name = calls.find(
+    (call) => !HARMLESS.has(call.name) && call.name !== 'MEMBER OF' && !defined.has(call.name.toUpperCase()),
+  )?.name;
   if (name === undefined) return undefined;
   if (name === 'LOAD_FILE') return "LOAD_FILE() reads the server's files.";
   if (/_LOCKS?$/.test(name)) return `${name}() works on named locks, which the whole server shares.`;

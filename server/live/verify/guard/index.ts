@@ -29,6 +29,8 @@ const LISTED = 10;
 const SAMPLE_VERSIONS = [80408, 50729, 50624, 90704];
 /** A server takes a statement of comments alone, but not an empty one. */
 const NOTHING = 'DO 0';
+/** A query log holds the statement that switched it off. That is left out, as it bears on no lock. */
+const CAPTURING = /^SET\s+GLOBAL\s+(general_log|slow_query_log)\s*=\s*'?\w+'?[\s;]*$/i;
 
 export class Refused extends Error {
   constructor(readonly refusals: Refusal[]) {
@@ -62,7 +64,10 @@ export function placeOfStatement({ line, included }: Pick<SetupStatement, 'line'
 
 function inspect(written: Transcript, version: number): Admitted & { refusals: Refusal[] } {
   const grammar = grammarOf(mysql(version));
-  const plain = rewritten(written, (sql) => withoutDefiner(withoutComments(sql, grammar), grammar) || NOTHING);
+  const plain = rewritten(
+    written,
+    (sql) => withoutDefiner(withoutComments(sql, grammar), grammar).replace(CAPTURING, '') || NOTHING,
+  );
   const databases = new OwnDatabases(statementsOf(plain), grammar, newScratchName());
   const transcript = rewritten(plain, (sql) => databases.renamed(sql));
   const statements = statementsOf(transcript);
