@@ -70,6 +70,8 @@ export interface Finding extends Located {
   severity: Severity;
   /** Plain text. Its first line can stand alone. */
   message: string;
+  /** The word at fault, where that is less than the statement. */
+  underline?: Span;
   related?: Related[];
   cause?: Cause;
   /** Of a potential deadlock: is an order of whole statements enough? */

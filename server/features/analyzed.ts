@@ -23,6 +23,8 @@ export interface AnalyzedDocument {
   search: SearchState;
   /** Those of the written order and, once it is done, of the search. None for SQL that may be no transcript. */
   findings: Finding[];
+  /** Where the last key was typed. */
+  typingAt?: number;
 }
 
 export function rangeOf(document: TextDocument, span: Span): Range {

@@ -1,11 +1,16 @@
-/** Directives and their values. Elsewhere nothing is offered, because other extensions complete SQL. */
+/** Directives and their values, and a transcript's tables, columns and indexes. Keywords are left to other extensions. */
 import { type CompletionItem, CompletionItemKind, InsertTextFormat, type Position } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { CODES } from '../advice/finding.js';
+import { uniqueBy } from '../advice/wording/words.js';
 import type { Analysis } from '../analysis/index.js';
 import { VERSION_NAMES } from '../dialect/index.js';
+import type { IndexDefinition } from '../engine/index.js';
+import { quoteName } from '../sql/index.js';
 import { DIRECTIVES, type Directive } from '../transcript/index.js';
+import { rangeOf } from './analyzed.js';
 import type { Client } from './client.js';
+import { type NameInText, nameAt } from './names.js';
 
 /** The arguments that depend on more than the directive. */
 function valuesOf({ name, values = [] }: Directive, analysis: Analysis | undefined): string[] {
@@ -55,11 +60,53 @@ export function completion(
   }
   const [, word = '', typed = ''] = VALUE.exec(before) ?? [];
   const directive = DIRECTIVES.find((each) => each.name === word);
-  return (directive ? valuesOf(directive, analysis) : []).map((label) => ({
+  if (!directive) return analysis ? names(document, analysis, document.offsetAt(position)) : [];
+  return valuesOf(directive, analysis).map((label) => ({
     label,
     kind: CompletionItemKind.Value,
     textEdit: replacing(typed.length, label),
   }));
+}
+
+function names(document: TextDocument, analysis: Analysis, offset: number): CompletionItem[] {
+  const typed = nameAt(analysis, offset);
+  if (!typed) return [];
+  const range = rangeOf(document, typed.span);
+  const quote = analysis.text[typed.span.start] === '`' ? '`' : '';
+  return uniqueBy(candidates(typed, analysis), ({ label }) => label).map((item, rank) => ({
+    ...item,
+    sortText: String(rank).padStart(4, '0'),
+    filterText: quote + item.label,
+    textEdit: { range, newText: item.label === 'PRIMARY' ? item.label : quoteName(item.label) },
+  }));
+}
+
+function candidates({ role, tables }: NameInText, { trace }: Analysis): CompletionItem[] {
+  const partsOf = ({ parts }: IndexDefinition): string => parts.map(({ column }) => column.name).join(', ');
+  const all = trace.initial.definitions();
+  if (role.kind === 'table') return all.map(({ name }) => ({ label: name, kind: CompletionItemKind.Struct }));
+  if (role.kind === 'index') {
+    return tables.flatMap(({ definition: { name, indexes } }) =>
+      indexes
+        .filter(({ visible }) => visible)
+        .map((index) => ({
+          label: index.name,
+          kind: CompletionItemKind.Reference,
+          detail: `${name} (${partsOf(index)})`,
+        })),
+    );
+  }
+  // A SELECT's columns are typed before its tables.
+  const owners = tables.length > 0 || 'qualifier' in role ? tables.map(({ definition }) => definition) : all;
+  return owners.flatMap(({ name, columns, indexes }) =>
+    columns
+      .filter(({ hidden }) => !hidden || hidden === 'invisible')
+      .map((column) => {
+        const leading = indexes.filter(({ parts }) => parts[0]?.column === column).map((index) => index.name);
+        const detail = leading.length > 0 ? `${name}, indexed by ${leading.join(', ')}` : name;
+        return { label: column.name, kind: CompletionItemKind.Field, detail };
+      }),
+  );
 }
 
 function tailOf(directive: Directive, analysis: Analysis | undefined, client: Client): string {

@@ -24,7 +24,7 @@ export function diagnostics({ document, findings, search }: AnalyzedDocument, cl
 export function diagnosticOf(document: TextDocument, finding: Finding, client: Client): Diagnostic {
   const { code, span, related = [] } = finding;
   const base = {
-    range: rangeOf(document, span),
+    range: rangeOf(document, finding.underline ?? span),
     severity: SEVERITIES[finding.severity],
     code,
     codeDescription: manualLink(code, client),

@@ -1,10 +1,11 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
 import { headline } from '../advice/explain/summary.js';
 import { shorten } from '../advice/wording/words.js';
-import { ER } from '../base/server-errors.js';
+import { ER, sqlStateOf } from '../base/server-errors.js';
 import type { Execution } from '../engine/index.js';
 import type { ScriptEntry } from '../transcript/model.js';
 import { type AnalyzedDocument, linesOf } from './analyzed.js';
+import { statementAround } from './names.js';
 import { visible } from './visible.js';
 
 export const HINT_DETAILS = ['all', 'problems', 'off'] as const;
@@ -43,8 +44,13 @@ export function hints(analyzed: AnalyzedDocument, range: Range, detail: HintDeta
     .map(({ entry, label }) => ({ position: document.positionAt(entry.span.end), label, paddingLeft: true }));
 }
 
-function candidates({ analysis: { trace } }: AnalyzedDocument): Candidate[] {
-  const ran = trace.steps.map(({ execution }): Candidate => {
+function candidates({ analysis, typingAt }: AnalyzedDocument): Candidate[] {
+  const { trace } = analysis;
+  const typed = typingAt === undefined ? undefined : statementAround(analysis, typingAt);
+  const shown = trace.steps.filter(
+    ({ execution }) => execution.entry.span.start !== typed?.start || !isUnfinished(execution),
+  );
+  const ran = shown.map(({ execution }): Candidate => {
     const sign = SIGNS[troubleOf(execution) ?? 'none'];
     const label = (budget: number): string =>
       shorten(sign + visible(headline(trace, execution, budget - sign.length)), budget);
@@ -61,6 +67,13 @@ function candidates({ analysis: { trace } }: AnalyzedDocument): Candidate[] {
 export function troubleOf({ outcome, waits }: Execution): 'deadlock' | 'wait' | undefined {
   if (outcome.status === 'error' && outcome.code === ER.LOCK_DEADLOCK) return 'deadlock';
   return waits.length > 0 ? 'wait' : undefined;
+}
+
+/** It failed before it reached a row, as a statement does that is half typed. */
+function isUnfinished({ outcome, waits, locks }: Execution): boolean {
+  if (outcome.status === 'unsupported') return true;
+  const isMisread = outcome.status === 'error' && /^42/.test(sqlStateOf(outcome.code));
+  return isMisread && waits.length === 0 && locks.every(({ kind }) => kind === 'metadata');
 }
 
 function isProblem({ outcome, waits }: Execution): boolean {

@@ -17,7 +17,8 @@ export const CAPABILITIES: ServerCapabilities = {
   documentSymbolProvider: true,
   documentHighlightProvider: true,
   foldingRangeProvider: true,
-  completionProvider: { triggerCharacters: ['@'] },
+  completionProvider: { triggerCharacters: ['@', '.'] },
+  definitionProvider: true,
   executeCommandProvider: { commands: [SEARCH_COMMAND, CAVEAT_COMMAND] },
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };

@@ -9,6 +9,11 @@ export function includeKey(path: string, from: string | undefined): string {
   return JSON.stringify([path, from]);
 }
 
+export function includeOf(key: string): { path: string; from: string | undefined } {
+  const [path, from] = JSON.parse(key);
+  return { path, from: from ?? undefined };
+}
+
 export function resolverOf(results: IncludeResults): IncludeResolver {
   return (path, from) => results.get(includeKey(path, from)) ?? { error: 'it was not read.' };
 }

@@ -1,6 +1,6 @@
 import { URI, Utils } from 'vscode-uri';
-import { decodeText, type IncludeResolver } from '../transcript/index.js';
-import { type IncludeResult, type IncludeResults, includeKey } from './include-results.js';
+import { decodeText } from '../transcript/index.js';
+import { type IncludeResult, type IncludeResults, includeOf } from './include-results.js';
 import type { Disk } from './platform.js';
 
 type Content = { text: string } | { error: string };
@@ -19,10 +19,11 @@ const OUTSIDE = 'it is outside the workspace, and the workspace is not trusted.'
 
 /** The files that one document includes. */
 export class Includes {
-  /** Of the last analysis. */
-  results: IncludeResults = new Map();
   /** The URIs that the last analysis asked for, whether or not they exist. */
   uris = new Set<string>();
+  /** By `includeKey`. */
+  private wanted: string[] = [];
+  private results: IncludeResults = new Map();
   private readonly cache = new Map<string, { stamp?: string; content?: Content }>();
 
   constructor(
@@ -36,32 +37,52 @@ export class Includes {
     return [...this.uris].some((uri) => this.cache.has(uri) && !this.cache.get(uri)?.content);
   }
 
-  /** Starts an analysis, and returns its reader. */
-  reader(): IncludeResolver {
-    for (const uri of this.cache.keys()) if (!this.uris.has(uri)) this.cache.delete(uri);
-    this.results = new Map();
+  /** Notes what an analysis asked for. Returns whether any of that has not been read. */
+  want(keys: string[]): boolean {
+    const lacks = keys.some((key) => !this.results.has(key));
+    // An analysis stops at the first that it lacks, and may want the others yet.
+    this.wanted = [...new Set([...keys, ...(lacks ? this.wanted : [])])];
+    if (this.wanted.length < this.results.size) this.read();
+    return lacks;
+  }
+
+  /** A file that has not changed costs only a look at its stamp. */
+  read(): IncludeResults {
     this.uris = new Set();
-    return (path, from) => {
-      const result = this.resolve(path, from);
-      this.results.set(includeKey(path, from), result);
-      return result;
-    };
+    this.results = new Map(this.wanted.map((key) => [key, this.resolve(includeOf(key))]));
+    for (const uri of this.cache.keys()) if (!this.uris.has(uri)) this.cache.delete(uri);
+    return this.results;
+  }
+
+  haveChanged(): boolean {
+    const textOf = (result: IncludeResult | undefined): unknown =>
+      result && ('text' in result ? result.text : result.error);
+    return [...this.results].some(([key, result]) => textOf(this.resolve(includeOf(key))) !== textOf(result));
+  }
+
+  /** Of a file as the analysis names it. */
+  uriOf(file: string): string | undefined {
+    return this.base && locate(this.base, file).toString();
+  }
+
+  private get base(): URI | undefined {
+    return this.owner.scheme === 'untitled' ? this.sources.folders[0] : Utils.dirname(this.owner);
   }
 
   forget(uri: string): void {
     this.cache.delete(uri);
   }
 
-  private resolve(path: string, from: string | undefined): IncludeResult {
-    const base = this.owner.scheme === 'untitled' ? this.sources.folders[0] : Utils.dirname(this.owner);
+  private resolve({ path, from }: ReturnType<typeof includeOf>): IncludeResult {
+    const { base } = this;
     if (!base) return { error: 'this file has no folder yet, so save it first.' };
     const uri = locate(from === undefined ? base : Utils.dirname(locate(base, from)), path);
-    const content = this.read(uri);
+    const content = this.contentOf(uri);
     const file = contains(base, uri) ? uri.path.slice(withSlash(base.path).length) : uri.path;
     return 'error' in content ? content : { file, text: content.text };
   }
 
-  private read(uri: URI): Content {
+  private contentOf(uri: URI): Content {
     const { trusted, folders, disk, openText } = this.sources;
     if (!trusted && !folders.some((folder) => contains(folder, uri))) return { error: OUTSIDE };
     this.uris.add(uri.toString());

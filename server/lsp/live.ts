@@ -13,13 +13,13 @@ import {
   type VerifyParams,
 } from '../protocol/verify.js';
 import { finishBeforeExit } from './exit.js';
+import type { Verifiable } from './platform.js';
 import { type LiveContext, verifyDocument } from './verify.js';
-import type { Workspace } from './workspace.js';
 
 const KEY_BYTES = 256;
 
 /** Answers the requests that reach a MySQL server. Returns what ends them, and resolves once they have cleared up. */
-export function answerLiveRequests(connection: Connection, workspace: Workspace): () => Promise<void> {
+export function answerLiveRequests(connection: Connection, workspace: Verifiable): () => Promise<void> {
   const running = new Map<AbortController, Promise<object>>();
   const envelope = new Envelope();
   const stop = async (): Promise<void> => {
@@ -35,7 +35,7 @@ export function answerLiveRequests(connection: Connection, workspace: Workspace)
     work: (params: P, context: LiveContext) => Promise<object>,
   ): void => {
     const run = async (params: P, signal: AbortSignal): Promise<object> => {
-      if (!workspace.sources.trusted) throw new Error('No server is reached from a workspace that is not trusted.');
+      if (!workspace.isTrusted) throw new Error('No server is reached from a workspace that is not trusted.');
       const address = parseAddress(params.url, await envelope.open(params.password));
       return work(params, { address, signal, onProgress });
     };

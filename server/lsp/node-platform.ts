@@ -5,9 +5,9 @@ import { Worker } from 'node:worker_threads';
 import { LIMITS, limitMessage } from '../base/limits.js';
 import { diskProject } from './disk-project.js';
 import { answerLiveRequests } from './live.js';
-import type { Disk, Platform, SearchWorker, WorkerListener } from './platform.js';
+import { type Disk, type JobWorker, type Platform, TIME_AT_HOME, type WorkerListener } from './platform.js';
 
-/** A search that outgrows this ends its own thread, and the server goes on. */
+/** A worker that outgrows this ends its own thread, and the server goes on. */
 const WORKER_MEGABYTES = 2048;
 
 const REASONS: Record<string, string> = {
@@ -19,6 +19,7 @@ const REASONS: Record<string, string> = {
 export function nodePlatform(workerScript: string): Platform {
   return {
     disk,
+    timeAtHome: TIME_AT_HOME,
     projectAt: diskProject,
     manual: pathToFileURL(join(workerScript, '../../docs')).href,
     startWorker: (listener) => startWorker(workerScript, listener),
@@ -26,7 +27,7 @@ export function nodePlatform(workerScript: string): Platform {
   };
 }
 
-function startWorker(script: string, listener: WorkerListener): SearchWorker {
+function startWorker(script: string, listener: WorkerListener): JobWorker {
   const worker = new Worker(script, { resourceLimits: { maxOldGenerationSizeMb: WORKER_MEGABYTES } });
   worker.on('message', listener.answered);
   worker.on('error', (error) => listener.died(error.message));

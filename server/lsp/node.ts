@@ -1,10 +1,11 @@
-/** The entry point under Node, both of the language server and of the thread that searches for it. */
+/** The entry point under Node, both of the language server and of its workers. */
 import { parentPort } from 'node:worker_threads';
 import { createConnection } from 'vscode-languageserver/node';
+import { runJob } from './jobs.js';
+import { lifecycleOptions } from './lifecycle.js';
 import { nodePlatform } from './node-platform.js';
-import { runSearchJob } from './search-job.js';
 import { startServer } from './server.js';
 
 // The connection follows `--stdio` or `--node-ipc` in the process's arguments.
-if (parentPort) parentPort.on('message', (job) => parentPort?.postMessage(runSearchJob(job)));
-else startServer(createConnection(), nodePlatform(__filename));
+if (parentPort) parentPort.on('message', (job) => parentPort?.postMessage(runJob(job)));
+else startServer(createConnection(lifecycleOptions()), nodePlatform(__filename));

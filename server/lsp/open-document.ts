@@ -1,13 +1,17 @@
+import type { CancellationToken } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { Analyzer } from '../analysis/index.js';
-import type { AnalyzedDocument, SearchState } from '../features/analyzed.js';
+import type { Client } from '../features/client.js';
 import type { SchemaSource } from '../protocol/index.js';
-import { resolverOf } from './include-results.js';
+import type { Reply } from './analyst.js';
+import { AnalystHost } from './analyst-host.js';
+import type { DocumentInput } from './document-input.js';
 import { type FileSources, Includes } from './includes.js';
+import type { StartWorker } from './platform.js';
 import type { Project } from './project.js';
+import type { AnswerOf, News, ParamsOf, Question } from './questions.js';
 import type { SearchAnswer } from './search-job.js';
-import type { SearchQueue } from './search-queue.js';
+import { SearchQueue } from './search-queue.js';
 import type { Settings } from './settings.js';
 
 /** Edits that come this close together, in milliseconds, are reported on once. A request never waits for it. */
@@ -15,26 +19,30 @@ const REPORT_DELAY = 20;
 
 export interface Surroundings {
   settings: Settings;
+  client: Client;
   sources: FileSources;
   searches: SearchQueue;
   project: Project;
-  /** There is news of the document to send. */
-  report(open: OpenDocument): void;
+  startWorker: StartWorker;
+  timeAtHome: number;
+  typingAt(document: TextDocument): number | undefined;
+  /** With no news and no fault, the document is no transcript. */
+  report(document: TextDocument, news: News | undefined, fault: string | undefined): void;
   /** What the editor has already asked for and drawn is out of date. */
   refresh(): void;
 }
 
-type Outcome = { analyzed?: AnalyzedDocument; fault?: string };
-
-/** A document's analysis and search, which are made when they are needed and dropped by any change. */
+/** Gathers what a document's analysis needs, and has it made again, with its search, after any change. */
 export class OpenDocument {
   readonly includes: Includes;
-  private readonly analyzer = new Analyzer();
-  private outcome: Outcome | undefined;
+  private readonly host: AnalystHost;
+  /** A slow document's search is slow too, so it does not stand in the others' queue. */
+  private readonly ownSearches: SearchQueue;
+  private input: DocumentInput | undefined;
+  private searched: SearchAnswer | undefined;
   private asked = false;
-  /** Undefined until the document has wanted them. */
   private schemas: SchemaSource[] | undefined;
-  private findingSchemas: Promise<void> | undefined;
+  private isClosed = false;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private cancelSearch: (() => void) | undefined;
 
@@ -42,94 +50,108 @@ export class OpenDocument {
     readonly document: TextDocument,
     private readonly around: Surroundings,
   ) {
-    this.includes = new Includes(URI.parse(document.uri), around.sources, () => {
-      if (!this.outcome) return;
-      this.invalidate();
-      around.refresh();
-    });
+    this.includes = new Includes(URI.parse(document.uri), around.sources, () => this.outdate());
+    this.host = new AnalystHost(around.startWorker, around.timeAtHome);
+    this.ownSearches = new SearchQueue(around.startWorker);
   }
 
-  /** Neither field is set for a document that is no transcript. */
-  current(): Outcome {
-    this.outcome ??= this.analyze();
-    return this.outcome;
+  /** Of the text as it is when the answer comes. Null for a document that is no transcript. */
+  async answer<Q extends Question>(
+    question: Q,
+    params: ParamsOf<Q>,
+    token?: CancellationToken,
+  ): Promise<AnswerOf<Q> | null> {
+    const reply = await this.reply(question, params, () => !token?.isCancellationRequested);
+    return (reply?.answer as AnswerOf<Q> | undefined) ?? null;
+  }
+
+  /** The user wants an answer, though the text may look like ordinary SQL. */
+  ask(): void {
+    this.asked = true;
+    this.invalidate();
   }
 
   invalidate(): void {
+    if (this.isClosed) return;
     this.around.searches.holdBack();
-    this.dispose();
-    this.timer = setTimeout(() => {
-      this.around.report(this);
-      if (this.outcome?.analyzed?.search.state === 'running') this.startSearch();
-    }, REPORT_DELAY);
+    if (this.host.isSlow) this.ownSearches.holdBack();
+    this.forget();
+    this.host.cancel();
+    this.timer = setTimeout(() => void this.report(), REPORT_DELAY);
   }
 
-  /** The user wants an answer, though the text may look like ordinary SQL. Resolves when there is one. */
-  async ask(): Promise<void> {
-    this.asked = true;
-    this.invalidate();
-    this.current();
-    await this.findingSchemas;
-  }
-
-  dispose(): void {
-    clearTimeout(this.timer);
-    this.cancelSearch?.();
-    this.cancelSearch = undefined;
-    this.outcome = undefined;
-  }
-
-  private analyze(): Outcome {
-    const { server, isolation, ignore } = this.around.settings;
-    const { document, asked, schemas } = this;
-    try {
-      const include = this.includes.reader();
-      const analysis = this.analyzer.analyze(document.getText(), {
-        server,
-        isolation,
-        ignore,
-        include,
-        asked,
-        schemas,
-      });
-      if (analysis.wantsSchemas) this.findingSchemas = this.findSchemas();
-      if (!analysis.isRunnable || this.includes.fetching || (analysis.wantsSchemas && !schemas)) return {};
-      const search = this.firstSearchState(analysis.transcript.namesSessions || analysis.transcript.inCode === true);
-      const findings = analysis.isTranscript ? analysis.findings : [];
-      return { analyzed: { document, analysis, include: resolverOf(this.includes.results), search, findings } };
-    } catch (error) {
-      return { fault: error instanceof Error ? error.message : String(error) };
-    }
-  }
-
-  private async findSchemas(): Promise<void> {
-    const found = await this.around.project.schemasFor(this.document.uri);
-    if (found === this.schemas) return;
-    this.schemas = found;
-    // Without an outcome it has been closed, or is about to be analyzed anyway.
-    if (!this.outcome) return;
+  /** After a change that the editor knows nothing of. */
+  outdate(): void {
     this.invalidate();
     this.around.refresh();
   }
 
-  private firstSearchState(namesSessions: boolean): SearchState {
-    if (this.around.settings.searchBudget === 0) return { state: 'off' };
-    return { state: namesSessions || this.asked ? 'running' : 'not-asked' };
+  dispose(): void {
+    this.isClosed = true;
+    this.forget();
+    this.host.stop();
+    this.ownSearches.dispose();
   }
 
-  private startSearch(): void {
-    const { document, around, includes, asked, schemas } = this;
-    const job = { text: document.getText(), settings: around.settings, includes: includes.results, asked, schemas };
-    this.cancelSearch = this.around.searches.add(job, (answer) => {
-      const before = this.outcome?.analyzed;
-      if (!before) return;
-      this.outcome = { analyzed: withSearch(before, answer) };
-      this.around.report(this);
+  private forget(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.cancelSearch?.();
+    this.cancelSearch = undefined;
+    this.input = undefined;
+    this.searched = undefined;
+  }
+
+  private async report(): Promise<void> {
+    const { timer, searched } = this;
+    const isLatest = (): boolean => this.timer === timer;
+    const reply = await this.reply('news', null, isLatest);
+    if (!reply || !isLatest()) return;
+    const news = reply.answer as News | undefined;
+    this.around.report(this.document, news, reply.fault);
+    if (searched) return;
+    if (reply.wantsSchemas) void this.findSchemas().then((changed) => changed && this.outdate());
+    if (news?.search !== 'running' || !this.input) return;
+    this.cancelSearch = (this.host.isSlow ? this.ownSearches : this.around.searches).add(this.input, (answer) => {
+      this.searched = answer;
+      void this.report();
     });
   }
-}
 
-function withSearch(analyzed: AnalyzedDocument, answer: SearchAnswer): AnalyzedDocument {
-  if ('fault' in answer) return { ...analyzed, search: { state: 'failed', message: answer.fault } };
-  return { ...analyzed, search: { state: 'done', result: answer.result }, findings: answer.result.findings };
+  /** Asks again until the input is the present one, and has all that the analysis wants. */
+  private async reply(question: Question, params: unknown, isWanted: () => boolean): Promise<Reply | undefined> {
+    while (!this.isClosed && isWanted()) {
+      this.input ??= this.gather();
+      const { input, searched } = this;
+      if (this.includes.fetching) return { includes: [] };
+      const reply = await this.host.ask(
+        { input, searched, question, params },
+        () => input === this.input && isWanted(),
+      );
+      if (!reply || input !== this.input) continue;
+      const lacksFile = this.includes.want(reply.includes);
+      const lacksSchemas = reply.wantsSchemas && !input.schemas;
+      if (!lacksFile && !lacksSchemas) return reply;
+      if (lacksSchemas) await this.findSchemas();
+      if (input === this.input) this.input = undefined;
+    }
+    return undefined;
+  }
+
+  private gather(): DocumentInput {
+    const { document, around, asked, schemas } = this;
+    const { uri, languageId, version } = document;
+    return {
+      ...{ uri, languageId, version, text: document.getText(), typingAt: around.typingAt(document) },
+      ...{ settings: around.settings, client: around.client, includes: this.includes.read(), asked, schemas },
+    };
+  }
+
+  /** Returns whether they have changed. */
+  private async findSchemas(): Promise<boolean> {
+    const found = await this.around.project.schemasFor(this.document.uri);
+    const changed = found !== this.schemas;
+    this.schemas = found;
+    return changed;
+  }
 }

@@ -1,18 +1,10 @@
-/** Which feature answers each request. */
+/** The requests and commands of the protocol. */
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import { Analyzer } from '../analysis/index.js';
 import { wholeTranscript } from '../analysis/whole-transcript.js';
 import { VERSION_NAMES } from '../dialect/index.js';
-import type { AnalyzedDocument } from '../features/analyzed.js';
-import { codeActions } from '../features/code-actions.js';
-import { codeLenses } from '../features/code-lens.js';
 import { completion } from '../features/completion.js';
-import { folding } from '../features/folding.js';
-import { blockerHighlights } from '../features/highlight.js';
-import { hints } from '../features/hints.js';
-import { hover } from '../features/hover.js';
 import { type LogDocument, logCodeLenses, logHints, logHover } from '../features/log/index.js';
-import { flatOutline, outline } from '../features/outline.js';
 import {
   ADOPT_REQUEST,
   CAVEAT_COMMAND,
@@ -22,6 +14,7 @@ import {
   VERSIONS_REQUEST,
 } from '../protocol/index.js';
 import type { Editor } from './editor.js';
+import type { AnswerOf, ParamsOf, Question } from './questions.js';
 import type { Workspace } from './workspace.js';
 
 type AdoptParams = { uri: string; languageId: string; asLog?: boolean };
@@ -30,47 +23,45 @@ type OnDocument = { textDocument: { uri: string } };
 export function answerRequests(connection: Connection, editor: Editor, workspace: Workspace): void {
   const { client } = editor;
   const onDocument =
-    <P extends OnDocument, R>(
-      ofTranscript: (analyzed: AnalyzedDocument, params: P) => R,
-      ofLog?: (log: LogDocument, params: P) => R,
-    ) =>
-    (params: P, token: CancellationToken): R | null | ResponseError<never> => {
+    <Q extends Question>(question: Q, ofLog?: (log: LogDocument, params: ParamsOf<Q>) => AnswerOf<Q>) =>
+    async (params: ParamsOf<Q> & OnDocument, token: CancellationToken): Promise<AnswerOf<Q> | null> => {
       // A request that an edit has overtaken must not cost an analysis.
-      if (token.isCancellationRequested) return new ResponseError<never>(LSPErrorCodes.RequestCancelled, 'Cancelled');
-      const log = workspace.logs.of(params.textDocument.uri);
-      if (log && ofLog) return ofLog(log, params);
-      const analyzed = workspace.analyzed(params.textDocument.uri);
-      return analyzed ? ofTranscript(analyzed, params) : null;
+      refuseCancelled(token);
+      const { uri } = params.textDocument;
+      const log = ofLog && workspace.logs.of(uri);
+      if (log) return ofLog(log, params);
+      const answer = await workspace.open(uri)?.answer(question, params, token);
+      refuseCancelled(token);
+      return answer ?? null;
     };
 
   connection.languages.inlayHint.on(
-    onDocument(
-      (each, { range }) => hints(each, range, workspace.settings.hints),
-      (log, { range }) => (workspace.settings.hints === 'off' ? [] : logHints(log, range)),
-    ),
+    onDocument('hints', (log, { range }) => (workspace.settings.hints === 'off' ? [] : logHints(log, range))),
   );
-  connection.onHover(
-    onDocument(
-      (each, { position }) => hover(each, position, client),
-      (log, { position }) => logHover(log, position, client),
-    ),
-  );
-  connection.onCodeAction(onDocument((each, params) => codeActions(each, params, client)));
-  connection.onCodeLens(
-    onDocument(
-      (each) => codeLenses(each, client),
-      (log) => logCodeLenses(log, client),
-    ),
-  );
-  connection.onDocumentHighlight(onDocument((each, { position }) => blockerHighlights(each, position)));
-  connection.onFoldingRanges(onDocument(folding));
-  connection.onDocumentSymbol(
-    onDocument((each) => (client.nestedSymbols ? outline(each) : flatOutline(each.document.uri, outline(each)))),
-  );
-  connection.onCompletion(({ textDocument: { uri }, position }) => {
-    const open = workspace.open(uri);
-    return open ? completion(open.document, open.current().analyzed?.analysis, position, client) : null;
+  connection.onHover(onDocument('hover', (log, { position }) => logHover(log, position, client)));
+  connection.onCodeAction(onDocument('codeActions'));
+  connection.onCodeLens(onDocument('codeLenses', (log) => logCodeLenses(log, client)));
+  connection.onDocumentHighlight(onDocument('highlights'));
+  connection.onFoldingRanges(onDocument('folding'));
+  connection.onDocumentSymbol(onDocument('outline'));
+  connection.onCompletion(async (params, token) => {
+    const open = workspace.open(params.textDocument.uri);
+    if (!open) return null;
+    // A first directive is what makes a file a transcript.
+    return (
+      (await open.answer('completion', params, token)) ?? completion(open.document, undefined, params.position, client)
+    );
   });
+  connection.onDefinition(async (params, token) => {
+    const open = workspace.open(params.textDocument.uri);
+    const found = await open?.answer('definition', params, token);
+    const uri = found?.file === undefined ? params.textDocument.uri : open?.includes.uriOf(found.file);
+    return found && uri ? { uri, range: found.range } : null;
+  });
+}
+
+function refuseCancelled(token: CancellationToken): void {
+  if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled');
 }
 
 export function answerCommands(connection: Connection, editor: Editor, workspace: Workspace): void {
@@ -81,7 +72,7 @@ export function answerCommands(connection: Connection, editor: Editor, workspace
   connection.onRequest(VERSIONS_REQUEST, () => VERSION_NAMES);
   connection.onRequest(ADOPT_REQUEST, async ({ uri, languageId, asLog = false }: AdoptParams) => {
     await workspace.adopt(uri, languageId, asLog);
-    const isAnswered = asLog || workspace.logs.of(uri) || workspace.analyzed(uri);
+    const isAnswered = asLog || workspace.logs.of(uri) || (await workspace.open(uri)?.answer('isRunnable', null));
     if (!isAnswered && !workspace.open(uri)?.includes.fetching) editor.inform(NO_SQL);
   });
   connection.onRequest(SELECTION_REQUEST, async ({ uri, text }: { uri: string; text: string }) => {
@@ -92,8 +83,9 @@ export function answerCommands(connection: Connection, editor: Editor, workspace
 }
 
 async function searchOnRequest(uri: string, editor: Editor, workspace: Workspace): Promise<void> {
-  await workspace.open(uri)?.ask();
-  if (!workspace.analyzed(uri)) editor.inform(NO_SQL);
+  const open = workspace.open(uri);
+  open?.ask();
+  if (!(await open?.answer('isRunnable', null))) editor.inform(NO_SQL);
   else if (workspace.settings.searchBudget === 0)
     editor.inform('The search is off, because locklens.searchBudget is 0.');
   workspace.refresh();

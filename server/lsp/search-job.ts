@@ -2,27 +2,18 @@
 
 import { type Checked, check } from '../analysis/check.js';
 import { Analyzer } from '../analysis/index.js';
-import type { SchemaSource } from '../protocol/index.js';
-import { type IncludeResults, resolverOf } from './include-results.js';
-import type { Settings } from './settings.js';
-
-export interface SearchJob {
-  text: string;
-  settings: Settings;
-  includes: IncludeResults;
-  asked: boolean;
-  schemas: SchemaSource[] | undefined;
-}
+import { type DocumentInput, optionsOf } from './document-input.js';
 
 export type SearchAnswer = { result: Checked } | { fault: string };
 
 const analyzer = new Analyzer();
 
-export function runSearchJob({ text, settings, includes, asked, schemas }: SearchJob): SearchAnswer {
+export function runSearchJob(input: DocumentInput): SearchAnswer {
   try {
-    const { server, isolation, ignore, searchBudget: budget } = settings;
-    const include = resolverOf(includes);
-    const analysis = analyzer.analyze(text, { server, isolation, ignore, include, asked, schemas });
+    const options = optionsOf(input);
+    const { ignore, include } = options;
+    const budget = input.settings.searchBudget;
+    const analysis = analyzer.analyze(input.text, options);
     return { result: check(analysis, { budget, ignore, include, againstItself: true }) };
   } catch (error) {
     return { fault: error instanceof Error ? error.message : String(error) };

@@ -1,11 +1,12 @@
-import type { SearchWorker, WorkerListener } from './platform.js';
-import type { SearchAnswer, SearchJob } from './search-job.js';
+import type { DocumentInput } from './document-input.js';
+import type { JobWorker, StartWorker } from './platform.js';
+import type { SearchAnswer } from './search-job.js';
 
 /** In milliseconds. A search starts only in a pause in the typing, since each key might end its thread. */
 const PAUSE = 250;
 
 interface Ticket {
-  job: SearchJob;
+  job: DocumentInput;
   done(answer: SearchAnswer): void;
 }
 
@@ -13,13 +14,13 @@ interface Ticket {
 export class SearchQueue {
   private readonly waiting = new Set<Ticket>();
   private running: Ticket | undefined;
-  private worker: SearchWorker | undefined;
+  private worker: JobWorker | undefined;
   private heldBack: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly startWorker: (listener: WorkerListener) => SearchWorker) {}
+  constructor(private readonly startWorker: StartWorker) {}
 
   /** Returns a function that cancels the search, after which `done` is never called. */
-  add(job: SearchJob, done: Ticket['done']): () => void {
+  add(job: DocumentInput, done: Ticket['done']): () => void {
     const ticket = { job, done };
     this.waiting.add(ticket);
     this.advance();
@@ -55,18 +56,18 @@ export class SearchQueue {
     this.running = next;
     try {
       this.worker ??= this.newWorker();
-      this.worker.post(next.job);
+      this.worker.post({ search: next.job });
     } catch (error) {
       this.dropWorker();
       this.finish({ fault: error instanceof Error ? error.message : String(error) });
     }
   }
 
-  private newWorker(): SearchWorker {
+  private newWorker(): JobWorker {
     // A worker that was dropped may still have a last word on its way.
     const worker = this.startWorker({
       answered: (answer) => {
-        if (worker === this.worker) this.finish(answer);
+        if (worker === this.worker) this.finish(answer as SearchAnswer);
       },
       died: (cause) => {
         if (worker !== this.worker) return;

@@ -3,6 +3,7 @@ import { version } from '../../package.json';
 import { TRUST_NOTIFICATION } from '../protocol/index.js';
 import { CAPABILITIES } from './capabilities.js';
 import { Editor } from './editor.js';
+import { answerRefusals } from './lifecycle.js';
 import type { Platform } from './platform.js';
 import { answerCommands, answerRequests } from './requests.js';
 import { answerTimelineRequests } from './timeline-requests.js';
@@ -23,6 +24,7 @@ export function startServer(connection: Connection, platform: Platform): void {
     });
     return { capabilities: CAPABILITIES, serverInfo: { name: 'LockLens', version } };
   });
+  answerRefusals(connection);
   connection.listen();
 }
 

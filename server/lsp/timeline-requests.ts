@@ -2,41 +2,26 @@ import type { Connection } from 'vscode-languageserver';
 import { logStills } from '../features/log/index.js';
 import { reportOf } from '../features/report/index.js';
 import { type Drawable, frameOf, NO_TRANSCRIPT, timelineOf } from '../features/timeline/index.js';
-import { sourceOf } from '../features/timeline/source.js';
-import {
-  FRAME_REQUEST,
-  type Frame,
-  type FrameParams,
-  type NothingToDraw,
-  REPORT_REQUEST,
-  type ReportParams,
-  TIMELINE_REQUEST,
-  type TimelineParams,
-} from '../protocol/index.js';
+import { FRAME_REQUEST, type NothingToDraw, REPORT_REQUEST, TIMELINE_REQUEST } from '../protocol/index.js';
+import type { ParamsOf } from './questions.js';
 import type { Workspace } from './workspace.js';
 
-export { NO_TRANSCRIPT };
-
 export function answerTimelineRequests(connection: Connection, workspace: Workspace): void {
-  const answer = <P extends TimelineParams, R>(
+  const answer = <Q extends 'timeline' | 'frame' | 'report'>(
     method: string,
-    draw: (drawable: Drawable, params: P) => R,
-    otherwise: (nothing: NothingToDraw) => R,
+    question: Q,
+    drawLog: (drawable: Drawable, params: ParamsOf<Q>) => unknown,
   ): void => {
-    connection.onRequest(method, (params: P): unknown => {
-      const subject = subjectOf(workspace, params.uri);
-      return 'message' in subject ? otherwise(subject) : draw(subject, params);
+    const otherwise = (nothing: NothingToDraw): unknown => (question === 'timeline' ? nothing : null);
+    connection.onRequest(method, async (params: ParamsOf<Q>): Promise<unknown> => {
+      const log = workspace.logs.of(params.uri);
+      const stills = log && logStills(log);
+      if (stills) return 'message' in stills ? otherwise(stills) : drawLog(stills, params);
+      const drawn = await workspace.open(params.uri)?.answer(question, params);
+      return drawn ?? otherwise({ kind: 'empty', message: NO_TRANSCRIPT });
     });
   };
-  answer(TIMELINE_REQUEST, timelineOf, (nothing) => nothing);
-  answer<FrameParams, Frame | null>(FRAME_REQUEST, frameOf, () => null);
-  answer<ReportParams, string | null>(REPORT_REQUEST, reportOf, () => null);
-}
-
-function subjectOf(workspace: Workspace, uri: string): Drawable | NothingToDraw {
-  const log = workspace.logs.of(uri);
-  if (log) return logStills(log);
-  const analyzed = workspace.analyzed(uri);
-  if (!analyzed) return { kind: 'empty', message: NO_TRANSCRIPT };
-  return sourceOf(analyzed);
+  answer(TIMELINE_REQUEST, 'timeline', timelineOf);
+  answer(FRAME_REQUEST, 'frame', frameOf);
+  answer(REPORT_REQUEST, 'report', reportOf);
 }

@@ -1,10 +1,10 @@
-import { type AnalyzedDocument, rangeOf } from '../features/analyzed.js';
 import { NO_TRANSCRIPT } from '../features/timeline/index.js';
 import { type Address, placeOf } from '../live/address.js';
 import { conclusion, differenceLines, stepLines } from '../live/verify/account.js';
 import type { Verification } from '../live/verify/index.js';
 import type { VerifyResult } from '../protocol/verify.js';
-import type { Workspace } from './workspace.js';
+import type { Verifiable } from './platform.js';
+import type { ToVerify } from './questions.js';
 
 export interface LiveContext {
   address: Address;
@@ -14,23 +14,15 @@ export interface LiveContext {
 
 const COLUMNS = 80;
 
-export async function verifyDocument(workspace: Workspace, uri: string, context: LiveContext): Promise<VerifyResult> {
+export async function verifyDocument(workspace: Verifiable, uri: string, context: LiveContext): Promise<VerifyResult> {
   const { address, signal, onProgress: onStep } = context;
-  const analyzed = workspace.analyzed(uri);
-  if (!analyzed) throw new Error(NO_TRANSCRIPT);
-  const ranges = rangesByLine(analyzed);
+  const subject = await workspace.toVerify(uri);
+  if (!subject) throw new Error(NO_TRANSCRIPT);
   const { verify } = await import('../live/verify/index.js');
-  return resultOf(await verify(analyzed.analysis.transcript, address, { signal, onStep }), placeOf(address), ranges);
+  return resultOf(await verify(subject.transcript, address, { signal, onStep }), placeOf(address), subject.ranges);
 }
 
-type Ranges = Map<number, ReturnType<typeof rangeOf>>;
-
-/** Taken beforehand, since the document may be edited while the server runs it. */
-function rangesByLine({ document, analysis }: AnalyzedDocument): Ranges {
-  return new Map(analysis.transcript.script.map(({ line, span }) => [line, rangeOf(document, span)]));
-}
-
-function resultOf(result: Verification, place: string, ranges: Ranges): VerifyResult {
+function resultOf(result: Verification, place: string, ranges: ToVerify['ranges']): VerifyResult {
   const { text } = conclusion(result);
   const steps = stepLines(result, COLUMNS).map((line) => line.text);
   const differences = result.steps.flatMap((step) => {

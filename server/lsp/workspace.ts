@@ -1,16 +1,16 @@
-import { type Connection, TextDocuments } from 'vscode-languageserver';
+import { type Connection, TextDocumentContentChangeEvent, TextDocuments } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import type { AnalyzedDocument } from '../features/analyzed.js';
-import { diagnostics, faultDiagnostic } from '../features/diagnostics.js';
-import { transcriptStatus } from '../features/status.js';
-import { type DocumentStatus, LOG_LANGUAGE } from '../protocol/index.js';
+import type { Client } from '../features/client.js';
+import { faultDiagnostic } from '../features/diagnostics.js';
+import { LOG_LANGUAGE } from '../protocol/index.js';
 import type { Editor } from './editor.js';
 import type { FileSources } from './includes.js';
 import { Logs } from './logs.js';
 import { OpenDocument, type Surroundings } from './open-document.js';
-import type { Platform } from './platform.js';
+import type { Platform, StartWorker, Verifiable } from './platform.js';
 import { fetchedFiles, Project } from './project.js';
+import type { News, ToVerify } from './questions.js';
 import { SearchQueue } from './search-queue.js';
 import { readSettings, type Settings } from './settings.js';
 
@@ -19,15 +19,28 @@ const canonical = (uri: string): string => URI.parse(uri).toString();
 
 /** In milliseconds. An editor sends a language's documents just after it agrees to. */
 const LONGEST_ARRIVAL = 2000;
+/** Not every editor watches files, and few watch any outside the workspace. */
+const INCLUDES_INTERVAL = 1000;
 
 /** The open documents, and all that makes an analysis out of date. */
-export class Workspace implements Surroundings {
+export class Workspace implements Surroundings, Verifiable {
   settings: Settings = readSettings({}).settings;
   readonly sources: FileSources;
   readonly searches: SearchQueue;
   readonly logs: Logs;
   readonly project: Project;
-  private readonly documents = new TextDocuments(TextDocument);
+  readonly client: Client;
+  readonly startWorker: StartWorker;
+  readonly timeAtHome: number;
+  private readonly lastEdits = new WeakMap<TextDocument, TextDocumentContentChangeEvent | undefined>();
+  private readonly documents = new TextDocuments({
+    create: TextDocument.create,
+    update: (document: TextDocument, changes, version): TextDocument => {
+      this.lastEdits.set(document, changes.at(-1));
+      return TextDocument.update(document, changes, version);
+    },
+  });
+  private includesTimer: ReturnType<typeof setInterval> | undefined;
   private readonly opened = new Map<string, OpenDocument>();
   /** Languages that are synchronized only because the user asked for some of their documents. */
   private readonly onRequestOnly = new Set<string>();
@@ -40,7 +53,10 @@ export class Workspace implements Surroundings {
     private readonly editor: Editor,
     platform: Platform,
   ) {
-    this.searches = new SearchQueue((listener) => platform.startWorker(listener, editor.options));
+    this.client = editor.client;
+    this.startWorker = (listener) => platform.startWorker(listener, editor.options);
+    this.timeAtHome = platform.timeAtHome ?? Number.POSITIVE_INFINITY;
+    this.searches = new SearchQueue(this.startWorker);
     this.logs = new Logs(connection, {
       document: (uri) => this.documents.get(uri),
       changed: (uri) => {
@@ -70,8 +86,21 @@ export class Workspace implements Surroundings {
     return this.opened.get(canonical(uri));
   }
 
-  analyzed(uri: string): AnalyzedDocument | undefined {
-    return this.open(uri)?.current().analyzed;
+  get isTrusted(): boolean {
+    return this.sources.trusted;
+  }
+
+  async toVerify(uri: string): Promise<ToVerify | null> {
+    return (await this.open(uri)?.answer('toVerify', null)) ?? null;
+  }
+
+  typingAt(document: TextDocument): number | undefined {
+    const edit = this.lastEdits.get(document);
+    if (!edit || !TextDocumentContentChangeEvent.isIncremental(edit)) return undefined;
+    // A paste of several lines is not typing.
+    return edit.text.includes('\n') && edit.text.trim() !== ''
+      ? undefined
+      : document.offsetAt(edit.range.start) + edit.text.length;
   }
 
   async adopt(uri: string, languageId: string, asLog: boolean): Promise<void> {
@@ -83,7 +112,7 @@ export class Workspace implements Surroundings {
       await this.editor.synchronize(languageId);
     }
     if (!this.documents.get(uri)) await this.arrivalOf(uri);
-    if (!asLog) await this.open(uri)?.ask();
+    if (!asLog) this.open(uri)?.ask();
     this.refresh();
   }
 
@@ -110,14 +139,11 @@ export class Workspace implements Surroundings {
     if (dependents.length > 0) this.refresh();
   }
 
-  report(open: OpenDocument): void {
-    const { uri, version } = open.document;
-    const { analyzed, fault } = open.current();
-    const found = analyzed ? diagnostics(analyzed, this.editor.client) : [];
-    const status: DocumentStatus = { uri, transcript: analyzed && transcriptStatus(analyzed) };
-    this.editor.publish({ uri, version, diagnostics: fault ? [faultDiagnostic('analyze', fault)] : found });
-    this.editor.sendStatus(status);
-    if (analyzed?.search.state === 'done' || analyzed?.search.state === 'failed') this.editor.refreshCodeLenses();
+  report({ uri, version }: TextDocument, news: News | undefined, fault: string | undefined): void {
+    const diagnostics = fault ? [faultDiagnostic('analyze', fault)] : (news?.diagnostics ?? []);
+    this.editor.publish({ uri, version, diagnostics });
+    this.editor.sendStatus({ uri, transcript: news?.status });
+    if (news?.search === 'done' || news?.search === 'failed') this.editor.refreshCodeLenses();
     this.watchIncludes();
   }
 
@@ -127,6 +153,7 @@ export class Workspace implements Surroundings {
   }
 
   dispose(): void {
+    clearInterval(this.includesTimer);
     this.searches.dispose();
     for (const open of this.opened.values()) open.dispose();
   }
@@ -167,6 +194,16 @@ export class Workspace implements Surroundings {
   }
 
   private watchIncludes(): void {
-    this.editor.watch(new Set([...this.opened.values()].flatMap(({ includes }) => [...includes.uris])));
+    const files = new Set([...this.opened.values()].flatMap(({ includes }) => [...includes.uris]));
+    this.editor.watch(files);
+    if (files.size > 0) this.includesTimer ??= setInterval(() => this.checkIncludes(), INCLUDES_INTERVAL);
+    else {
+      clearInterval(this.includesTimer);
+      this.includesTimer = undefined;
+    }
+  }
+
+  private checkIncludes(): void {
+    for (const open of this.opened.values()) if (open.includes.haveChanged()) open.outdate();
   }
 }

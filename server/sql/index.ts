@@ -1,6 +1,7 @@
 export type * from './ast/index.js';
 export { childrenOf, tablesOf } from './ast/walk.js';
 export { quoteName } from './lex/keywords.js';
+export { isName, namedTables, type Role, roleAt } from './lex/roles.js';
 export { type Placeholder, placeholdersOf, type Token, type TokenKind, tokenize } from './lex/tokens.js';
 export { parseStatement, syntaxFeatures } from './parse/index.js';
 export { type ProgramExtent, programExtent } from './parse/program/extent.js';

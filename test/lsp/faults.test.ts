@@ -52,6 +52,29 @@ test('a search that never ends delays no hint, and an edit ends its thread', asy
   expect(workers[0].terminate).toHaveBeenCalled();
 });
 
+/** Too large for the server's own thread. */
+const LARGE = `${WAIT}${`-- ${'padding '.repeat(99)}\n`.repeat(1500)}`;
+
+test('an analysis that never ends delays no other document, and an edit ends its thread', async () => {
+  const { editor, workers } = await startWithWorkers('for (;;);');
+  await editor.configure({ searchBudget: 0 });
+  const document = await editor.open(LARGE);
+  await eventually(() => expect(workers).toHaveLength(1));
+  expect(await (await editor.open(WAIT, 'other.sql')).findings()).toEqual(['7 blocked']);
+  await document.replace('BEGIN', 'begin');
+  expect(await document.findings()).toEqual(['7 blocked']);
+  expect(workers[0].terminate).toHaveBeenCalled();
+});
+
+test('an analysis that kills its thread is reported, and tried again only after an edit', async () => {
+  const { editor, workers } = await startWithWorkers('process.exit(7)');
+  const document = await editor.open(LARGE);
+  expect(await document.findings()).toEqual(['1 internal-error']);
+  expect([await document.inlayHints(), workers.length]).toEqual([null, 1]);
+  await document.replace('BEGIN', 'begin');
+  expect(await document.findings()).toEqual(['7 blocked']);
+});
+
 test('a fault in one analysis is reported on that file, and the others go on', async () => {
   const { analyze } = Analyzer.prototype;
   const broken = vi.spyOn(Analyzer.prototype, 'analyze').mockImplementation(function (text, options) {

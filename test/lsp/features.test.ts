@@ -166,7 +166,7 @@ test('the cursor on a waiting statement highlights its blocker', async () => {
   expect(await document.at('documentHighlight', 5)).toBeNull();
 });
 
-test('directives and their values are completed, and SQL is left to others', async () => {
+test('directives and their values are completed, and variables are left to others', async () => {
   const document = await open(`${WAIT}-- @se\n-- @session \n-- @index P\nSELECT @`);
   const texts = async (line, character) =>
     (await document.at('completion', line, character)).map(({ textEdit }) => textEdit.newText);

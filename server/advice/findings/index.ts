@@ -9,6 +9,7 @@ import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
 import { pasteFindings } from './pastes.js';
 import { emptyTables, missingTables, planDifferences, redundantUniqueIndexes } from './tables.js';
+import { withTypos } from './typos.js';
 import { blocked, deadlocks, neverRuns } from './waits.js';
 
 /** A new finding is a code in finding.ts, a rule here and a section in docs/findings.md. */
@@ -35,7 +36,9 @@ export function findingsOf(subject: Subject, retry: Retry): Finding[] {
     ...RULES.flatMap((rule) => rule(subject)),
     ...evidenceFindings(subject.trace, retry, subject.transcript),
   ];
-  return inFileOrder(markUncertain(findings, subject.trace).map((finding) => withDialect(finding, subject)));
+  return inFileOrder(
+    markUncertain(withTypos(findings, subject), subject.trace).map((finding) => withDialect(finding, subject)),
+  );
 }
 
 export function inFileOrder(findings: readonly Finding[]): Finding[] {

@@ -1,4 +1,5 @@
 import { WORK_LIMITS, workLimitMessage } from '../../base/limits.js';
+import { checkTime } from '../../base/time-limit.js';
 import { LimitReached } from '../errors.js';
 
 /** What a JavaScript array and each of its places take, beside a string's characters. */
@@ -6,10 +7,12 @@ const ROW_BYTES = 64;
 const CELL_BYTES = 16;
 /** An event of the trace, with the lock or the record that it keeps alive. */
 const EVENT_BYTES = 200;
+const CALLS_A_CHECK = 1024;
 
 /** Counts the work of the present statement and of the whole simulation, and stops either at its limit. */
 export class WorkBudget {
   private rows = 0;
+  private calls = 0;
   private bytes = 0;
   private rowsAtStart = 0;
   private bytesAtStart = 0;
@@ -19,6 +22,7 @@ export class WorkBudget {
 
   /** Statements that this one wakes count with it. */
   startStatement(): void {
+    checkTime();
     this.rowsAtStart = this.rows;
     this.bytesAtStart = this.bytes;
     this.lastRow = Math.min(this.rows + WORK_LIMITS.statement.rows, WORK_LIMITS.file.rows);
@@ -29,6 +33,7 @@ export class WorkBudget {
   spend(rows: number): void {
     this.rows += rows;
     if (this.rows > this.lastRow) this.stop();
+    if (++this.calls % CALLS_A_CHECK === 0) checkTime();
   }
 
   /** Counts a row that stays in memory: in a table, a result, a sort or a join buffer. */
@@ -44,6 +49,7 @@ export class WorkBudget {
 
   private keep(bytes: number): void {
     this.bytes += bytes;
+    if (++this.calls % CALLS_A_CHECK === 0) checkTime();
     if (this.bytes - this.bytesAtStart > WORK_LIMITS.statement.bytes || this.isOutOfMemory) this.stop();
   }
 

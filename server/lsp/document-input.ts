@@ -1,0 +1,31 @@
+import type { AnalysisOptions } from '../analysis/index.js';
+import type { Client } from '../features/client.js';
+import type { SchemaSource } from '../protocol/index.js';
+import { type IncludeResults, resolverOf } from './include-results.js';
+import type { Settings } from './settings.js';
+
+/** All that a document's answers depend on. It is plain data, so a worker can be given it. */
+export interface DocumentInput {
+  uri: string;
+  languageId: string;
+  version: number;
+  text: string;
+  /** Where the last edit ended. */
+  typingAt: number | undefined;
+  settings: Settings;
+  client: Client;
+  includes: IncludeResults;
+  asked: boolean;
+  /** Undefined until the document has wanted them. */
+  schemas: SchemaSource[] | undefined;
+}
+
+export function optionsOf({
+  settings,
+  includes,
+  asked,
+  schemas,
+}: DocumentInput): Required<Pick<AnalysisOptions, 'include'>> & AnalysisOptions {
+  const { server, isolation, ignore } = settings;
+  return { server, isolation, ignore, include: resolverOf(includes), asked, schemas };
+}
