@@ -63,6 +63,20 @@ test('progress is shown, and Cancel drops the scratch database', async () => {
   await expect.poll(() => vscode.notifications()).toContainEqual(containing('Cancelled'));
 });
 
+test('tables are imported into a new document', async () => {
+  await mysql.rows('CREATE DATABASE shop');
+  await mysql.rows('CREATE TABLE shop.basket (id int PRIMARY KEY) SELECT 4711 AS id');
+  await vscode.command('LockLens: Import Tables from a Server');
+  await answer('Import Tables', `${mysql.url}/shop`);
+  await vscode.page.locator('.quick-input-message', { hasText: 'Which tables' }).waitFor();
+  await answer('Import Tables', 'basket');
+  await vscode.page.locator('.quick-input-list .monaco-list-row', { hasText: 'With a sample' }).click();
+  await expect
+    .poll(() => vscode.page.locator('.monaco-editor[data-uri^="untitled"]').innerText())
+    .toMatch(/basket.*4711/s);
+  await expect.poll(() => vscode.notifications()).toContainEqual(containing('Save this file'));
+});
+
 test('the language server itself refuses in an untrusted workspace', async () => {
   const editor = await startEditor({ options: { trusted: false } });
   const { uri } = await editor.open(inSession('DO 1'));
