@@ -14,6 +14,7 @@ export async function forEachInput(
   { files, encoding, json }: Pick<Options, 'files' | 'encoding' | 'json'>,
   work: (input: Input) => number | Promise<number>,
   blank: object = {},
+  onRefusal?: (file: string, reason: string) => void,
 ): Promise<number> {
   let worst = 0;
   for (const file of files) {
@@ -25,6 +26,7 @@ export async function forEachInput(
       const message = error instanceof Error ? error.message : String(error);
       warn(naming(file, message));
       if (json) print(JSON.stringify({ file, ...blank, error: message }));
+      onRefusal?.(file, message);
       worst = 2;
     }
     // A closed pipe ends the process early, with the status so far.

@@ -29,11 +29,16 @@ export function write(text: string): void {
 
 /** Users' text in it must have been made harmless. */
 export function print(text: string): void {
-  write(`${text}\n`);
+  write(`${withoutCommands(text)}\n`);
 }
 
 export function warn(text: string): void {
-  process.stderr.write(`locklens: ${harmless(text)}\n`);
+  process.stderr.write(`locklens: ${withoutCommands(harmless(text))}\n`);
+}
+
+/** GitHub Actions obeys a line that starts with `::`, and `##[` anywhere. In JSON these escapes change no value. */
+export function withoutCommands(text: string): string {
+  return text.replace(/^([^\S\n]*):(?=:)/gm, '$1\\u003a').replaceAll('##[', '#\\u0023[');
 }
 
 /** Shows control and direction-changing characters as escapes, so that no file can drive the terminal. Keeps line feeds and tabs. */

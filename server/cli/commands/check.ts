@@ -78,6 +78,7 @@ export async function run(args: string[]): Promise<number> {
       return checked.findings.some(({ severity }) => severity !== 'info') ? 1 : 0;
     },
     { exhaustive: false, findings: [] },
+    format.refused,
   );
   // A check of nothing must not pass in CI.
   if (skipped === found.length)

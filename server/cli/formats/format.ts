@@ -11,6 +11,8 @@ export interface CheckedFile extends Checked {
 /** One way to print what `check` finds. */
 export interface Format {
   file(checked: CheckedFile): void;
+  /** Standard error has the reason already. */
+  refused?(file: string, reason: string): void;
   /** `skipped` files were found in folders and are no transcripts; `failed` says that some file could not be checked. */
   end?(outcome: { skipped: number; failed: boolean }): void;
 }

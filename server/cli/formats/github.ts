@@ -1,5 +1,5 @@
 import type { Severity } from '../../advice/finding.js';
-import { harmless, print } from '../terminal.js';
+import { harmless, withoutCommands, write } from '../terminal.js';
 import { doubtOf, type Format, regionOf } from './format.js';
 
 const COMMANDS: Record<Severity, string> = { error: 'error', warning: 'warning', info: 'notice' };
@@ -17,14 +17,15 @@ export function githubFormat(): Format {
       const doubt = doubtOf(checked);
       if (doubt) annotate('info', { file }, doubt);
     },
+    refused: (file, reason) => annotate('error', { file, title: 'LockLens could not check this file' }, reason),
   };
 }
 
 function annotate(severity: Severity, properties: Record<string, string | number>, message: string): void {
   const pairs = Object.entries(properties).map(([name, value]) => `${name}=${encode(String(value), /[%\n:,]/g)}`);
-  print(`::${COMMANDS[severity]} ${pairs.join(',')}::${encode(message, /[%\n]/g)}`);
+  write(`::${COMMANDS[severity]} ${pairs.join(',')}::${encode(message, /[%\n]/g)}\n`);
 }
 
 function encode(text: string, special: RegExp): string {
-  return harmless(text).replace(special, encodeURIComponent);
+  return withoutCommands(harmless(text)).replace(special, encodeURIComponent);
 }

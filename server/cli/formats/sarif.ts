@@ -12,13 +12,17 @@ const LEVELS: Record<Severity, string> = { error: 'error', warning: 'warning', i
 export function sarifFormat(): Format {
   const results: object[] = [];
   const toolExecutionNotifications: object[] = [];
+  const notify = (level: string, file: string, text: string): void => {
+    const locations = [{ physicalLocation: { artifactLocation: { uri: uriOf(file) } } }];
+    toolExecutionNotifications.push({ level, message: messageOf(text), locations });
+  };
   return {
     file(checked): void {
       for (const finding of checked.findings) results.push(resultOf(finding, checked));
       const doubt = doubtOf(checked);
-      const locations = [{ physicalLocation: { artifactLocation: { uri: uriOf(checked.file) } } }];
-      if (doubt) toolExecutionNotifications.push({ level: 'note', message: messageOf(doubt), locations });
+      if (doubt) notify('note', checked.file, doubt);
     },
+    refused: (file, reason) => notify('error', file, reason),
     end({ failed }): void {
       const rules = Object.entries(CODES).map(([id, { severity, title }]) => ({
         id,
@@ -61,9 +65,9 @@ function fixOf({ title, caveat, edits }: Fix, artifactLocation: object): object 
   };
 }
 
-/** SARIF reads `[text](target)` in a plain message as a link. */
+/** SARIF reads `[text](target)` in a plain message as a link, and `{0}` as a placeholder. */
 function messageOf(text: string): { text: string } {
-  return { text: text.replaceAll('](', '] (') };
+  return { text: text.replaceAll('](', '] (').replace(/[{}]/g, '$&$&') };
 }
 
 /** Code scanning wants paths from the repository's root, which is where CI runs. */
