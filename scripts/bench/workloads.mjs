@@ -1,5 +1,5 @@
 // The transcripts that the benchmark times.
-import { readSet, recordingFor } from '../recordings/store.mjs';
+import { readSet } from '../recordings/store.mjs';
 
 const lines = (count, line) => Array.from({ length: count }, (_, at) => line(at));
 
@@ -7,7 +7,7 @@ const lines = (count, line) => Array.from({ length: count }, (_, at) => line(at)
 export function smallTranscripts() {
   const textsOf = (set) =>
     readSet(set)
-      .filter((transcript) => recordingFor('5.7', transcript))
+      .filter(({ recordings }) => recordings['5.7'])
       .map(({ sql }) => sql);
   const all = textsOf('random');
   return {

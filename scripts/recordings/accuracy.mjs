@@ -5,20 +5,20 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { firstDifference } from './difference.mjs';
-import { readSet, recordingFor, setNames } from './store.mjs';
-import { accuracyTable, VERSIONS } from './table.mjs';
+import { asRecorded, readSet, serversOf, setNames } from './store.mjs';
+import { accuracyTable } from './table.mjs';
 
 const CLI = fileURLToPath(new URL('../../dist/locklens.js', import.meta.url));
 
 function differing(set, version, folder) {
-  const transcripts = readSet(set).filter((transcript) => recordingFor(version, transcript));
-  if (transcripts.length === 0) return [];
-  for (const { name, sql } of transcripts) writeFileSync(join(folder, name), sql);
+  const transcripts = readSet(set).filter(({ recordings }) => recordings[version]);
+  for (const { name, sql, recordings } of transcripts)
+    writeFileSync(join(folder, name), asRecorded(sql, recordings[version]));
   const args = [CLI, 'run', '--json', '--server', version, ...transcripts.map(({ name }) => name)];
   const { stdout } = spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8', maxBuffer: 2 ** 30 });
   const runs = stdout.trim().split('\n');
   return transcripts.flatMap((transcript, at) => {
-    const difference = firstDifference(recordingFor(version, transcript), JSON.parse(runs[at]).steps);
+    const difference = firstDifference(transcript.recordings[version], JSON.parse(runs[at]).steps);
     if (difference) console.error(`${set}/${transcript.name} on ${version}: ${difference.slice(0, 200)}`);
     return difference ? [transcript.name] : [];
   });
@@ -26,7 +26,12 @@ function differing(set, version, folder) {
 
 const folder = mkdtempSync(join(tmpdir(), 'locklens-'));
 try {
-  const byVersion = (set) => Object.fromEntries(VERSIONS.map((version) => [version, differing(set, version, folder)]));
+  const byVersion = (set) =>
+    Object.fromEntries(
+      serversOf(readSet(set))
+        .map((version) => [version, differing(set, version, folder)])
+        .filter(([, names]) => names.length > 0),
+    );
   const differences = Object.fromEntries(setNames().map((set) => [set, byVersion(set)]));
   console.log(process.argv.includes('--json') ? JSON.stringify(differences, undefined, 2) : accuracyTable(differences));
 } finally {

@@ -22,6 +22,16 @@ export function lockText({ session, table, partition, index, mode, status, data 
   return [session, place, mode, status, data?.replace(/\b0x0000[0-9A-F]{8}\b/g, 'ROWID')].filter(Boolean).join(' ');
 }
 
+/**
+ * No session waits for two locks. But when an implicit lock is made explicit while its owner waits for another,
+ * `data_locks` can list it as WAITING, though the status output and `data_lock_waits` show that it is held.
+ */
+function waitsTwice(lock, locks) {
+  const session = lock.slice(0, lock.indexOf(' ') + 1);
+  const isWait = (other) => other !== lock && other.startsWith(session) && other.includes(' WAITING');
+  return lock.includes(' X,REC_NOT_GAP WAITING') && locks.some(isWait);
+}
+
 /** Where simulated steps first part from a recording's repeatable ones; undefined if they never do. */
 export function firstDifference({ steps, certain }, simulated) {
   for (const [at, real] of steps.slice(0, certain).entries()) {
@@ -29,7 +39,9 @@ export function firstDifference({ steps, certain }, simulated) {
       return `server ${stepText(real)}; simulated ${stepText(simulated[at])}`;
     if (!real.locks) continue;
     const locks = new Set(simulated[at].locks.filter((lock) => lock.kind === 'explicit').map(lockText));
-    const missing = real.locks.filter((lock) => !locks.delete(lock)).map((lock) => `missing ${lock}`);
+    const isSimulated = (lock) =>
+      locks.delete(lock) || (waitsTwice(lock, real.locks) && locks.delete(lock.replace(' WAITING', ' GRANTED')));
+    const missing = real.locks.filter((lock) => !isSimulated(lock)).map((lock) => `missing ${lock}`);
     const differences = [...missing, ...[...locks].map((lock) => `extra ${lock}`)];
     if (differences.length > 0) return `after line ${real.line}: ${differences.join('; ')}`;
   }

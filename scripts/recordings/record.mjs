@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { bundle, ROOT } from '../bundles.mjs';
 import { lockText } from './difference.mjs';
-import { SERVERS } from './store.mjs';
+import { serverName } from './store.mjs';
 
 const [url, ...files] = process.argv.slice(2);
 if (files.length === 0) throw new Error('usage: node scripts/recordings/record.mjs URL FILE.sql...');
@@ -31,13 +31,8 @@ const ASSUMED = [
   'innodb_autoinc_lock_mode',
   'innodb_locks_unsafe_for_binlog',
   'innodb_rollback_on_timeout',
-  'log_bin',
+  'innodb_native_foreign_keys',
 ];
-
-function nameOf({ version, variables }) {
-  const series = version.split('.', 2).join('.');
-  return variables.get('innodb_native_foreign_keys') === 'ON' ? `${series}-native-fk` : series;
-}
 
 function checkRecordable(transcript, server) {
   const problem = transcript.problems.find(({ severity }) => severity === 'error');
@@ -96,17 +91,19 @@ async function record(file, server, signal) {
   const unknown = steps.find(({ outcome }) => UNKNOWN_SYNTAX.includes(outcome.code));
   if (unknown) throw new Error(`this server does not know the syntax of line ${unknown.line}`);
   const certain = certainSteps(steps, await run(1));
-  const target = file.replace(/sql$/, `${nameOf(server)}.json`);
+  const target = file.replace(/sql$/, `${serverName(server.version)}.json`);
   const lines = steps.map((step) => JSON.stringify(step)).join(',\n');
-  writeFileSync(target, `{"version":${JSON.stringify(server.version)},"certain":${certain},"steps":[\n${lines}\n]}\n`);
+  const settings = JSON.stringify({ log_bin: server.variables.get('log_bin') });
+  writeFileSync(
+    target,
+    `{"version":${JSON.stringify(server.version)},"settings":${settings},"certain":${certain},"steps":[\n${lines}\n]}\n`,
+  );
   console.log(`${target}: ${certain} of ${steps.length} steps are certain`);
 }
 
 const interruption = new AbortController();
 process.once('SIGINT', () => interruption.abort());
 await withServer(parseAddress(url, process.env.LOCKLENS_PASSWORD), async (server) => {
-  if (!Object.values(SERVERS).flat().includes(nameOf(server)))
-    console.error(`add.mjs packs recordings of ${nameOf(server)} only once SERVERS in store.mjs lists it.`);
   for (const file of files) {
     if (interruption.signal.aborted) return;
     await record(file, server, interruption.signal).catch((error) => {

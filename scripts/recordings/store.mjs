@@ -6,8 +6,18 @@ import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 const FOLDER = fileURLToPath(new URL('../../test/recordings/', import.meta.url));
 const ENDING = '.json.br';
 
-/** The recordings that each simulated version is held against, the best first. */
-export const SERVERS = { 9.7: ['9.7'], 8.4: ['9.7-native-fk', '9.7'], 5.7: ['5.7'], 5.6: ['5.6'] };
+/** The short names that stand for one of several measured releases. */
+const SHORT_NAMES = { '8.0.33': '8.0', '8.4.2': '8.4' };
+
+/** The servers that whole sets are recorded on. The set `releases` has others too. */
+export const SERVERS = ['9.7', '8.4', '8.0', '8.0.25', '8.0.19', '5.7', '5.6'];
+
+/** From a server's VERSION(), the name that its recordings are filed under and simulated as. */
+export function serverName(version) {
+  const [release, series] = /^(\d+\.\d+)\.\d+/.exec(version);
+  if (version.includes('MariaDB')) return `mariadb-${series}`;
+  return /^(5\.|9\.7)/.test(series) ? series : (SHORT_NAMES[release] ?? release);
+}
 
 export function setNames() {
   return readdirSync(FOLDER)
@@ -15,7 +25,7 @@ export function setNames() {
     .map((name) => name.slice(0, -ENDING.length));
 }
 
-/** @returns {{name: string, sql: string, recordings: Record<string, {certain: number, steps: object[]}>}[]} */
+/** @returns {{name: string, sql: string, recordings: Record<string, {settings?: object, certain: number, steps: object[]}>}[]} */
 export function readSet(set) {
   const file = FOLDER + set + ENDING;
   return existsSync(file) ? JSON.parse(brotliDecompressSync(readFileSync(file)).toString()) : [];
@@ -26,8 +36,12 @@ export function writeSet(set, transcripts) {
   writeFileSync(FOLDER + set + ENDING, brotliCompressSync(JSON.stringify(transcripts), { params }));
 }
 
-export function recordingFor(version, { sql, recordings }) {
-  // Where there are foreign keys, an ordinary 9.7 cannot stand in for 8.4.
-  const servers = version === '8.4' && /\bREFERENCES\b/i.test(sql) ? SERVERS[version].slice(0, 1) : SERVERS[version];
-  return servers.map((server) => recordings[server]).find(Boolean);
+export function serversOf(transcripts) {
+  return [...new Set(transcripts.flatMap(({ recordings }) => Object.keys(recordings)))];
+}
+
+/** The transcript with the settings that it was recorded under. A recording that names none had no binary log. */
+export function asRecorded(sql, { settings = { log_bin: 'OFF' } }) {
+  const unset = Object.entries(settings).filter(([name]) => !new RegExp(`^-- @set ${name}\\b`, 'm').test(sql));
+  return [sql, ...unset.map(([name, value]) => `-- @set ${name} = ${value}`), ''].join('\n');
 }

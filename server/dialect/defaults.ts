@@ -7,6 +7,7 @@ export const DEFAULTS = {
   interleavedAutoIncrement: { mysql: 80003 },
   unicode9Collations: { mysql: 80001 },
   explicitTimestampDefaults: { mysql: 80002 },
+  binaryLogByDefault: { mysql: 80003 },
   unsafeForBinlogRemoved: { mysql: 80000 },
   transactionIsolationVariable: { mysql: 50720 },
   txIsolationVariableRemoved: { mysql: 80003 },

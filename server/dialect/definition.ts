@@ -7,6 +7,8 @@ export const DEFINITION = {
   instantAlter: { mysql: 80012 },
   /** TRUNCATE makes a new table, which older read views cannot use. */
   truncateRecreates: { mysql: 80000 },
+  /** A new foreign key must refer to a whole unique key. */
+  foreignKeysNeedUniqueParents: { mysql: 80400 },
   /** A missing parent is error 1824 or 1822 instead of 1215, and dropping a parent 3730 instead of 1217. */
   specificForeignKeyErrors: { mysql: 80003 },
   severalTriggersForAnEvent: { mysql: 50702 },

@@ -14,7 +14,7 @@ export const GRAMMAR = {
   renameColumn: { mysql: 80003 },
   sortedGroupsRemoved: { mysql: 80013 },
   deleteAlias: { mysql: 80016 },
-  intoAfterLocking: { mysql: 80020 },
+  intoAfterLocking: { mysql: 80000 },
   invisibleColumns: { mysql: 80023 },
   /** Earlier servers read REFERENCES on a column and then ignore it. */
   inlineReferences: { mysql: 90000 },

@@ -6,14 +6,18 @@ export const LOCKING = {
   undoneInsertKeepsGap: { mysql: 50726 },
   /** The record past a clustered range's end gets a gap lock, or none, instead of a next-key lock. */
   rangeEndLocksGapOnly: { mysql: 80018 },
+  /** That holds in a partitioned table too. */
+  partitionsSeeRangeEnd: { mysql: 90300 },
+  /** A scan that has passed only delete-marked records beyond its range stops short of the supremum. */
+  overrunSparesSupremum: { mysql: 90300 },
   /** A next-key request over a held record lock adds only the gap. */
   nextKeyAddsOnlyGap: { mysql: 80018 },
   /** An INSERT's duplicate check locks only the gap before the record that ends it. */
-  duplicateCheckEndsOnGap: { mysql: 80001 },
+  duplicateCheckEndsOnGap: { mysql: 80026 },
   /** Below REPEATABLE READ a removed record's locks pass on only during a statement that checked a constraint. */
   inheritsOnlyDuringChecks: { mysql: 80018 },
   /** Below REPEATABLE READ a secondary record that does not match is unlocked even if its row was not. */
-  unlocksSecondaryAlone: { mysql: 80018 },
+  unlocksSecondaryAlone: { mysql: 80028 },
   /** The victim is chosen from the whole cycle, not from its last two transactions. */
   victimFromWholeCycle: { mysql: 80018 },
   /** Each waiter notes one blocker, and a cycle made of those is seen first. */

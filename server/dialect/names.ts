@@ -2,12 +2,12 @@ import { mysql, type Release } from './release.js';
 
 export const DEFAULT_VERSION = '8.4';
 
-/** The release that each short name stands for. */
+/** Each short name stands for the release of its series that was measured. */
 const SERIES = new Map([
   ['5.6', mysql(50624)],
   ['5.7', mysql(50729)],
-  ['8.0', mysql(80040)],
-  ['8.4', mysql(80408)],
+  ['8.0', mysql(80033)],
+  ['8.4', mysql(80402)],
   ['9.7', mysql(90704)],
 ]);
 

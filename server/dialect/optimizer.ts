@@ -34,14 +34,14 @@ export const OPTIMIZER = {
   quicksort: { mysql: 80000 },
   /** A unique index on nullable columns finds at most one row for `=`. */
   nullableUniqueLookups: { mysql: 80018 },
-  /** A multi-table UPDATE reads its first table semi-consistently. The release is unverified. */
+  /** A multi-table UPDATE reads its first table semi-consistently. */
   semiConsistentJoins: { mysql: 80021 },
   /** An ordered UPDATE that changes the key being read no longer sorts every match first. */
   orderedUpdateKeepsIndexOrder: { mysql: 50700 },
   /** A LIMIT on UNION ALL keeps its later parts from being run. The release is unverified. */
   unionAllStopsEarly: { mysql: 80018 },
-  /** Rows with a TEXT or BLOB column are sorted whole, not as row keys. The release is unverified. */
-  sortsBlobs: { mysql: 80020 },
+  /** Rows with a TEXT or BLOB column are sorted whole, not as row keys. */
+  sortsBlobs: { mysql: 80022 },
   /** A scan's cost is not rounded down before a lookup is held against it. */
   fractionalScanCosts: { mysql: 80001 },
   /** Rows per key are not halved to favour indexes. */

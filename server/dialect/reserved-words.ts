@@ -30,8 +30,10 @@ const RESERVED: [RuleTable[string], words: string][] = [
   ],
   [{ mysql: 80014 }, 'LATERAL'],
   [{ mysql: 80031 }, 'INTERSECT'],
-  [{ mysql: 80400 }, 'QUALIFY TABLESAMPLE'],
-  [{ mysql: 90400 }, 'EXTERNAL LIBRARY'],
+  [{ mysql: 80300 }, 'QUALIFY'],
+  [{ mysql: 80400 }, 'TABLESAMPLE'],
+  [{ mysql: 90200 }, 'LIBRARY'],
+  [{ mysql: 90400 }, 'EXTERNAL'],
 ];
 
 const wordsOf = (entries: typeof RESERVED): Set<string> =>

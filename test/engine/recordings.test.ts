@@ -1,17 +1,20 @@
 import { describe, expect, test } from 'vitest';
 import { firstDifference } from '../../scripts/recordings/difference.mjs';
-import { readSet, recordingFor, SERVERS, setNames } from '../../scripts/recordings/store.mjs';
+import { asRecorded, readSet, serversOf, setNames } from '../../scripts/recordings/store.mjs';
 import known from '../recordings/known-differences.json';
 import { stepsOf } from './helper.js';
+import { checkingEachStep } from './innodb/lock-table-faults.js';
 
 describe.each(setNames())('the %s recordings', (set) => {
   const transcripts = readSet(set);
-  const versions = Object.keys(SERVERS).filter((version) => transcripts.some((each) => recordingFor(version, each)));
 
-  test.each(versions)('agree on %s, but for the known differences', (version) => {
+  test.each(serversOf(transcripts))('agree on %s, but for the known differences', (version) => {
     const differences = transcripts.flatMap((transcript) => {
-      const recording = recordingFor(version, transcript);
-      const difference = recording && firstDifference(recording, stepsOf(transcript.sql, version));
+      const recording = transcript.recordings[version];
+      if (!recording) return [];
+      const { result, faults } = checkingEachStep(() => stepsOf(asRecorded(transcript.sql, recording), version));
+      expect(faults, transcript.name).toEqual([]);
+      const difference = firstDifference(recording, result);
       return difference ? [{ name: transcript.name, difference }] : [];
     });
     const expected = known[set]?.[version] ?? [];

@@ -1,17 +1,19 @@
 import { expect, test } from 'vitest';
-import { readSet, recordingFor, SERVERS, setNames } from '../../scripts/recordings/store.mjs';
+import { asRecorded, readSet, SERVERS, setNames } from '../../scripts/recordings/store.mjs';
 import known from '../recordings/known-differences.json';
 import { traceOf } from './helper.js';
 
 const COUNTS = /(\d+) lock struct\(s\), heap size \d+, \d+ row lock\(s\)(?:, undo log entries (\d+))?/g;
+const SETS = setNames().map((set) => [set, readSet(set)]);
 
-test.each(Object.keys(SERVERS))('transactions weigh what the deadlock logs of %s say', (version) => {
-  const weights = setNames().flatMap((set) =>
-    readSet(set).flatMap((transcript) => {
-      const recording = recordingFor(version, transcript);
+test.each(SERVERS)('transactions weigh what the deadlock logs of %s say', (version) => {
+  const weights = SETS.flatMap(([set, transcripts]) =>
+    transcripts.flatMap((transcript) => {
+      const recording = transcript.recordings[version];
       const at = recording?.steps.slice(0, recording.certain).findIndex((step) => step.deadlockLog) ?? -1;
       if (at < 0 || known[set]?.[version]?.includes(transcript.name)) return [];
-      const candidates = traceOf(transcript.sql, version).steps[at].deadlocks.at(-1)?.candidates ?? [];
+      const candidates =
+        traceOf(asRecorded(transcript.sql, recording), version).steps[at].deadlocks.at(-1)?.candidates ?? [];
       const logged = [...recording.steps[at].deadlockLog.matchAll(COUNTS)].map(
         ([, structures, undo]) => `${structures}+${undo ?? 0}`,
       );

@@ -2,23 +2,34 @@ import type { Expression, TableSource, UpdateStatement } from '../../sql/ast/ind
 import { childrenOf } from '../../sql/index.js';
 import type { TableDefinition } from '../catalog/schema.js';
 import type { StatementFrame } from '../sessions/frame.js';
+import type { Session } from '../sessions/session.js';
 
 /**
  * Whether an UPDATE sets a column that it never reads. The SQL layer then cannot see that a row stays the same, so
- * InnoDB writes it all the same, with an undo record that makes the transaction heavier. A binary log reads every column.
+ * InnoDB writes it all the same, with an undo record that makes the transaction heavier.
  */
 export function updatesBlindly(
-  { statement, instance }: StatementFrame,
+  { statement, session }: StatementFrame,
   table: TableDefinition,
   assigned: ReadonlySet<number>,
 ): boolean {
-  if (statement.kind !== 'update' || instance.isOn('log_bin') || table.columns.some((column) => column.onUpdate))
+  if (statement.kind !== 'update' || logsWholeRows(session) || table.columns.some((column) => column.onUpdate))
     return false;
   const read = new Set([
     ...expressionsOf(statement).flatMap(columnNames),
     ...table.clustered.parts.map(({ column }) => column.name.toLowerCase()),
   ]);
   return table.columns.some(({ name, position }) => assigned.has(position) && !read.has(name.toLowerCase()));
+}
+
+/** A binary log of whole rows reads every column, even in a session that is not logged. */
+function logsWholeRows(session: Session): boolean {
+  const { variables } = session;
+  return (
+    session.isOn('log_bin') &&
+    variables.get('binlog_format') === 'ROW' &&
+    variables.get('binlog_row_image') !== 'MINIMAL'
+  );
 }
 
 function expressionsOf({ assignments, where, orderBy, from }: UpdateStatement): Expression[] {

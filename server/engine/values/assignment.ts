@@ -139,7 +139,7 @@ export class Assignment {
       const { digits, whole } = numberPrefix(scalarText(this.value, this.from));
       if (!Number.isFinite(Number(digits))) this.complain(ER.WARN_DATA_OUT_OF_RANGE, 'Out of range value');
       if (digits === '' || !whole) {
-        if (this.options.dialect?.values.preciseConversionErrors)
+        if (this.options.dialect?.values.preciseFloatErrors)
           this.incorrect(ER.TRUNCATED_WRONG_VALUE_FOR_FIELD, type.name.toUpperCase());
         this.complain(ER.WARN_DATA_TRUNCATED, 'Data truncated');
       }

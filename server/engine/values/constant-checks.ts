@@ -35,7 +35,7 @@ function checkCharacters(
 ): void {
   const charset = charsetOf(type);
   if (fitCharset(String(value), charset) === value) return;
-  if (!dialect.values.preciseConversionErrors) throw illegalMix([type, from], operator);
+  if (!dialect.values.preciseCharsetErrors) throw illegalMix([type, from], operator);
   const shown = escapedBytes(toBytes(value, from), 6);
   throw new SqlError(
     ER.CANNOT_CONVERT_STRING,

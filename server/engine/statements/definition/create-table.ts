@@ -72,8 +72,16 @@ export function* createTable(statement: CreateTableStatement, frame: StatementFr
 
 /** Refuses a foreign key whose parent could never be looked up. */
 export function checkParents(table: TableDefinition, { session, instance, dialect }: StatementFrame): void {
+  const existing = instance.database.definition(table.name)?.foreignKeys.map(({ name }) => name) ?? [];
   for (const { name, parentTable, parentColumns } of table.foreignKeys) {
     const parent = parentTable === table.name ? table : instance.database.definition(parentTable);
+    // The set-up describes tables that exist, and an upgrade keeps such a key.
+    const needsUnique = dialect.definition.foreignKeysNeedUniqueParents && !instance.loading;
+    if (parent && needsUnique && !existing.includes(name) && !hasUniqueKey(parent, parentColumns))
+      throw new SqlError(
+        ER.FK_NO_UNIQUE_INDEX_PARENT,
+        `Failed to add the foreign key constraint. Missing unique key for constraint '${name}' in the referenced table '${parentTable}'`,
+      );
     if (parent ? indexStartingWith(parent, parentColumns) : !session.isOn('foreign_key_checks')) continue;
     if (!dialect.definition.specificForeignKeyErrors)
       throw new SqlError(ER.CANNOT_ADD_FOREIGN, 'Cannot add foreign key constraint');
@@ -83,6 +91,11 @@ export function checkParents(table: TableDefinition, { session, instance, dialec
       `Failed to add the foreign key constraint. Missing index for constraint '${name}' in the referenced table '${parentTable}'`,
     );
   }
+}
+
+function hasUniqueKey({ indexes }: TableDefinition, columns: string[]): boolean {
+  const candidates = indexes.filter(({ unique, parts }) => unique && parts.length === columns.length);
+  return indexStartingWith({ indexes: candidates }, columns) !== undefined;
 }
 
 /** The server writes each row as it reads it, so it has the new table's intention lock from the first. */
