@@ -16,6 +16,7 @@ const LAYERS = [
   'server/engine/values/',
   'server/engine/catalog/',
   'server/engine/storage/',
+  'server/engine/statistics/',
   'server/engine/trace/',
   'server/engine/innodb/locks/',
   'server/engine/innodb/transactions/',

@@ -16,7 +16,12 @@ export const CODES = {
   'wide-gap-lock': { severity: 'info', title: 'A search for a missing row locks a wide gap' },
   'ddl-behind-transaction': { severity: 'warning', title: 'DDL is queued behind an open transaction' },
   'redundant-unique-index': { severity: 'info', title: 'One unique index repeats another' },
-  'plan-may-differ': { severity: 'info', title: 'A large table would be read through another index' },
+  'plan-may-differ': { severity: 'info', title: 'A large table could be read in another way' },
+  'plan-dependent-deadlock': {
+    severity: 'info',
+    title: 'The sessions deadlock under a plan that a large table could get',
+  },
+  'excess-locks': { severity: 'warning', title: 'A statement locks far more rows than it changes or returns' },
   'missing-table': { severity: 'error', title: 'A table is not defined' },
   'empty-table': { severity: 'info', title: 'A table has no rows to lock' },
   'setup-error': { severity: 'error', title: 'A set-up statement fails' },
@@ -73,6 +78,8 @@ export interface Finding extends Located {
   /** The word at fault, where that is less than the statement. */
   underline?: Span;
   related?: Related[];
+  /** It changes no wait in the file, so an editor tells it in the hover alone. */
+  quiet?: boolean;
   cause?: Cause;
   /** Of a potential deadlock: is an order of whole statements enough? */
   granularity?: 'statement' | 'race';

@@ -7,6 +7,18 @@ export interface Subject {
   text: string;
   transcript: Transcript;
   trace: Trace;
+  /** Runs another script from the same set-up. */
+  replay?(transcript: Transcript): Trace;
+}
+
+/** The transcript with `-- @index` above some statements, which are given by where they start. */
+export function withPlans(transcript: Transcript, pins: ReadonlyMap<number, string>): Transcript {
+  const script = transcript.script.map((entry) =>
+    entry.kind === 'statement' && pins.has(entry.span.start)
+      ? { ...entry, forcedIndex: pins.get(entry.span.start) }
+      : entry,
+  );
+  return { ...transcript, script };
 }
 
 /** In the order in which they started. */

@@ -52,6 +52,7 @@ export class Analyzer {
     const transcript = supplied ? withSupplied(read, supplied) : read;
     const setup = prepared(transcript);
     const trace = simulateAsWritten(transcript, setup);
+    const replay = (other: Transcript): Trace => simulateAsWritten(other, setup);
     const retry: Retry = (other, level = isolation) =>
       simulateAsWritten(transcript, prepare({ ...transcript, server: undefined }, { server: other, isolation: level }));
     const hasSql = transcript.setup.length + transcript.script.length > 0;
@@ -66,7 +67,7 @@ export class Analyzer {
       isRunnable: kind !== 'other',
       wantsSchemas: isWanted && lackingTables(read, supplied ? prepared(read) : setup).length > 0,
       get findings(): Finding[] {
-        findings ??= withoutIgnored(findingsOf({ text, transcript, trace }, retry), transcript, ignore);
+        findings ??= withoutIgnored(findingsOf({ text, transcript, trace, replay }, retry), transcript, ignore);
         return findings;
       },
     };

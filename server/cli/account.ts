@@ -2,7 +2,15 @@ import { isNotable } from '../advice/explain/coverage.js';
 import { deadlockDetails, explainDeadlock } from '../advice/explain/deadlock.js';
 import { explainLocks, type LockExplanation, lockName } from '../advice/explain/lock.js';
 import { isRecordLock } from '../advice/explain/neighbours.js';
-import { outcomeText, planText, RACED, releaseText, UNCERTAIN } from '../advice/explain/statement.js';
+import {
+  otherPlanText,
+  outcomeText,
+  planText,
+  RACED,
+  releaseText,
+  sizeText,
+  UNCERTAIN,
+} from '../advice/explain/statement.js';
 import { explainWait } from '../advice/explain/wait.js';
 import { count, groupBy, sentences, shorten } from '../advice/wording/words.js';
 import type { Analysis } from '../analysis/index.js';
@@ -95,10 +103,12 @@ export class Account {
     return told ? wrap(told, TEXT_WIDTH) : [];
   }
 
-  private plans({ plans, locks }: Execution): string[] {
+  private plans(execution: Execution): string[] {
+    const { plans, locks } = execution;
     const locksRecords = locks.some((lock) => lock.kind === 'record');
     const surprising = plans.filter((plan) => this.verbose || (locksRecords && (plan.lacksIndex || plan.onLargeTable)));
-    const news = surprising.map(planText).filter((text) => this.isNews(text));
+    const texts = [sizeText(execution), ...surprising.map(planText), surprising.length > 0 && otherPlanText(execution)];
+    const news = texts.filter((text) => text !== false).filter((text) => this.isNews(text));
     return news.flatMap((text) => wrap(text, TEXT_WIDTH).map(colors.dim));
   }
 

@@ -26,6 +26,7 @@ export type { Table } from './storage/table.js';
 export { conflicts, covers, TABLE_CONFLICTS } from './trace/conflicts.js';
 export type { Extent, LockReason, MetadataMode, TableMode } from './trace/lock.js';
 export { type LockRow, lockData, lockRow, modeText } from './trace/lock-rows.js';
+export type { OtherPlan } from './trace/plan-note.js';
 export { Playback } from './trace/playback.js';
 export type {
   Deadlock,

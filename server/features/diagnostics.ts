@@ -17,7 +17,7 @@ const SEVERITIES = {
 };
 
 export function diagnostics({ document, findings, search }: AnalyzedDocument, client: Client): Diagnostic[] {
-  const found = findings.map((finding) => diagnosticOf(document, finding, client));
+  const found = findings.filter(({ quiet }) => !quiet).map((finding) => diagnosticOf(document, finding, client));
   return search.state === 'failed' ? [...found, faultDiagnostic('search the other orders of', search.message)] : found;
 }
 

@@ -40,8 +40,34 @@ export const DIRECTIVES: readonly Directive[] = [
   {
     name: 'index',
     argument: 'NAME',
-    description: 'The next statement uses this index, as it would on the full-size table.',
+    description:
+      'The next statement uses this index, as it would on the full-size table. Several are a merge, and scan is none.',
     example: 'PRIMARY',
+  },
+  {
+    name: 'rows',
+    argument: 'TABLE = N',
+    description: 'The rows given for this table are a sample of N.',
+    example: 'orders = 2400000',
+  },
+  {
+    name: 'pages',
+    argument: 'TABLE = N',
+    description: 'The full table fills N pages of 16 KB.',
+    example: 'orders = 18000',
+  },
+  {
+    name: 'cardinality',
+    argument: 'TABLE.INDEX = N1, N2',
+    description: 'In the full table, this index has N1 distinct values in its first column, and N2 in its first two.',
+    example: 'orders.by_customer = 90000',
+  },
+  {
+    name: 'histogram',
+    argument: 'TABLE.COLUMN = JSON',
+    description:
+      "How this column's values are spread in the full table, as information_schema.COLUMN_STATISTICS has it.",
+    example: 'orders.paid = {"buckets": [[0, 0.02], [1, 1]]}',
   },
   {
     name: 'param',

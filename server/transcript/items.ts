@@ -90,3 +90,7 @@ export function assumption(span: Span, message: string): ProblemItem {
 export function assumedAt({ line, span }: Located, message: string): Problem {
   return { line, span, code: 'assumed', severity: 'info', message };
 }
+
+export function unreadableAt({ line, span }: Located, message: string): Problem {
+  return { line, span, code: 'unreadable', severity: 'warning', message };
+}

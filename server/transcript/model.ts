@@ -1,3 +1,5 @@
+import type { SizeFact } from './sizes/facts.js';
+
 /** UTF-16 offsets into the document, the end excluded. */
 export interface Span {
   start: number;
@@ -44,7 +46,7 @@ export interface SessionStatement extends Located {
   sql: string;
   /** It ended with `\G`. */
   vertical?: boolean;
-  /** From `-- @index`. */
+  /** The argument of `-- @index`, or the same from a pasted EXPLAIN. */
   forcedIndex?: string;
   /** Finding codes from `-- @ignore`. */
   ignored?: string[];
@@ -108,6 +110,8 @@ export interface Transcript {
   purge?: Setting<PurgeMode>;
   /** From `-- @set`, by lower-case name. */
   options: Map<string, Setting<string>>;
+  /** How large the tables are in production, from `-- @rows` and its kin, and from pasted statistics. */
+  sizes?: SizeFact[];
   /** From `-- @param`: SQL literals, by name. */
   parameters: Map<string, Setting<string[]>>;
   problems: Problem[];

@@ -2,6 +2,7 @@ import { LIMITS, type Limit, limitMessage } from '../base/limits.js';
 import { readDocument } from './article.js';
 import { type Draft, Drafter } from './assemble/drafts.js';
 import { type IncludeResolver, Includer } from './assemble/includes.js';
+import { takePastedStatistics } from './assemble/pasted-statistics.js';
 import { divide } from './assemble/script.js';
 import { withTrustedLabels } from './assemble/sessions.js';
 import { withSupplied } from './assemble/supplied.js';
@@ -33,6 +34,7 @@ export function readTranscript(text: string, options: ReadOptions = {}): Transcr
   if (medium === 'code') transcript.inCode = true;
   const drafter = new Drafter(transcript, lines, new Includer(options.include, text.length));
   drafter.read(items);
+  takePastedStatistics(drafter.drafts, transcript);
   const { setup, script } = divide(drafter, transcript.problems);
 
   transcript.namesSessions = drafter.firstLabel !== undefined;

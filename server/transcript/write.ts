@@ -1,4 +1,5 @@
 import type { ScriptEntry, SetupStatement, Transcript } from './model.js';
+import { writeSizeDirective } from './sizes/directives.js';
 
 /** The plain form of a transcript. Reading it gives the same set-up and the same steps. */
 export function writeTranscript(transcript: Transcript): string {
@@ -9,11 +10,12 @@ export function writeTranscript(transcript: Transcript): string {
     .join('\n');
 }
 
-function settingLines({ server, purge, options, parameters }: Transcript): string[] {
+function settingLines({ server, purge, options, parameters, sizes = [] }: Transcript): string[] {
   return [
     ...(server ? [`-- @server ${server.value}`] : []),
     ...(purge ? [`-- @purge ${purge.value}`] : []),
     ...[...options].map(([name, { value }]) => `-- @set ${name} = ${/^[\w.,-]+$/.test(value) ? value : `'${value}'`}`),
+    ...sizes.map(writeSizeDirective),
     ...[...parameters].map(([name, { value }]) => `-- @param ${name} = ${value.join(', ')}`),
   ];
 }

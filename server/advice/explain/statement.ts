@@ -4,9 +4,11 @@ import { locksRows } from '../subject.js';
 import { KNOWN_ERRORS } from '../wording/errors.js';
 import { isKeyless } from '../wording/keys.js';
 import { count, linesText, list, sentences, unique } from '../wording/words.js';
+import { lockedRowsTexts, widestEstimate } from './at-size.js';
 import { explainDeadlock } from './deadlock.js';
 import { explainLocks, isRoutine, type LockExplanation } from './lock.js';
 import { isRecordLock } from './neighbours.js';
+import { notableRivalsOf, rivalText } from './other-plans.js';
 import { aftermathOf } from './steps.js';
 import { explainWait } from './wait.js';
 
@@ -36,7 +38,9 @@ export function explainStatement(trace: Trace, execution: Execution): StatementE
   const notes = [
     execution.uncertain && execution.outcome.status !== 'unsupported' && UNCERTAIN,
     ...deadlockNotes(trace, execution),
+    sizeText(execution),
     ...unique(execution.plans.map(planText)),
+    otherPlanText(execution),
     plainReadNote(execution),
     releaseText(trace, execution),
   ];
@@ -68,12 +72,20 @@ export function outcomeText({ outcome, statement, session, transaction }: Execut
   }
 }
 
-export function planText({ table, index, why, onLargeTable }: PlanNote): string {
-  return sentences(
-    `Reads ${table.name} through ${index.name}${isKeyless({ table, index }) ? KEYLESS : ''}. ${why}`,
-    onLargeTable &&
-      `A large table would probably be read through ${onLargeTable.name}; -- @index ${onLargeTable.name} shows that.`,
-  );
+export function planText({ table, index, why }: PlanNote): string {
+  return `Reads ${table.name} through ${index.name}${isKeyless({ table, index }) ? KEYLESS : ''}. ${why}`;
+}
+
+export function otherPlanText(execution: Execution): string | false {
+  const [rival] = notableRivalsOf(execution);
+  return rival !== undefined && `${rivalText(execution, rival)} -- @index ${rival.other.pin} shows that.`;
+}
+
+export function sizeText(execution: Execution): string | false {
+  const { plan, rows } = widestEstimate(execution) ?? {};
+  if (!plan?.size || !rows) return false;
+  const sample = `The locks listed are those on its sample of ${count(plan.size.sampleRows, 'row')}.`;
+  return `At the full size of ${plan.table.name}, this locks ${lockedRowsTexts(execution, rows)[0]}. ${sample}`;
 }
 
 function deadlockNotes(trace: Trace, execution: Execution): string[] {

@@ -3,6 +3,7 @@ import type { Execution, Lock, Trace, Wait } from '../../engine/index.js';
 import { isLockingRead } from '../subject.js';
 import { KNOWN_ERRORS } from '../wording/errors.js';
 import { list, shorten, unique } from '../wording/words.js';
+import { lockedRowsTexts, widestEstimate } from './at-size.js';
 import { closesTableEnd, coverage, isNotable, keptLocks, rangeText } from './coverage.js';
 import { isShared, lockPlace } from './lock.js';
 import { belowWhenTaken } from './neighbours.js';
@@ -102,6 +103,11 @@ function failed(trace: Trace, execution: Execution, { code, message }: { code: n
 
 function succeeded(trace: Trace, execution: Execution): Wordings {
   const kept = keptLocks(trace, execution);
+  const estimate = widestEstimate(execution);
+  if (estimate) {
+    const verb = execution.locks.filter(isNotable).every(isShared) ? 'share-locks' : 'locks';
+    return lockedRowsTexts(execution, estimate.rows).map((text) => `${verb} ${text}`);
+  }
   if (kept.length > 0) return locking(trace, kept);
   if (aftermathOf(trace, execution).released.length > 0) return releasing(trace, execution);
   const taken = execution.locks.filter(isNotable);

@@ -1,3 +1,4 @@
+import { roughly } from '../explain/at-size.js';
 /** A hazard that several statements share is told once, on the first. */
 
 import { type Execution, type PlanNote, type RecordLock, SUPREMUM, type Trace } from '../../engine/index.js';
@@ -22,7 +23,7 @@ export function wholeTableLocks(subject: Subject): Finding[] {
   return uniqueBy(scans, ({ plan }) => `${plan.table.name} ${plan.wantedColumns}`).map(({ execution, plan }) => {
     const until = execution.transaction?.autocommit ? 'while it runs' : `until ${execution.session}'s transaction ends`;
     const message = sentences(
-      `This locks every row and gap of ${plan.table.name}, so nobody else can write to the table ${until}.`,
+      `This locks every row and gap of ${plan.table.name}${plan.size ? `, ${roughly(plan.size.tableRows)} rows` : ''}, so nobody else can write to the table ${until}.`,
       plan.why,
       plan.wantedColumns.length > 0 && `An index on (${plan.wantedColumns.join(', ')}) would narrow the locks.`,
     );
@@ -31,14 +32,14 @@ export function wholeTableLocks(subject: Subject): Finding[] {
 }
 
 /** The index goes at the end of the set-up, so the table must exist by then. */
-function indexFixes(subject: Subject, plan: PlanNote): Fix[] {
+export function indexFixes(subject: Subject, plan: PlanNote): Fix[] {
   const { table, wantedColumns } = plan;
   if (wantedColumns.length === 0 || subject.trace.initial.definition(table.name) !== table) return [];
   const edits = [appendToSetup(subject, [`${createIndex(plan)};`])];
   return [{ title: `Add an index on ${table.name} (${wantedColumns.join(', ')})`, edits, caveat: INDEX_CAVEAT }];
 }
 
-function locksWholeTable({ locks }: Execution, { table, lacksIndex }: PlanNote): boolean {
+export function locksWholeTable({ locks }: Execution, { table, lacksIndex }: PlanNote): boolean {
   return (
     lacksIndex &&
     locks.some((lock) => lock.reason === 'index-end' && isRecordLock(lock) && lock.address.table === table)

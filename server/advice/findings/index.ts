@@ -8,7 +8,8 @@ import { problems, statementErrors, unsupported } from './faults.js';
 import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
 import { pasteFindings } from './pastes.js';
-import { emptyTables, missingTables, planDifferences, redundantUniqueIndexes } from './tables.js';
+import { excessLocks, planDifferences, unknownPins } from './plans.js';
+import { emptyTables, missingTables, redundantUniqueIndexes } from './tables.js';
 import { withTypos } from './typos.js';
 import { blocked, deadlocks, neverRuns } from './waits.js';
 
@@ -28,7 +29,9 @@ const RULES: ((subject: Subject) => Finding[])[] = [
   ddlBehindTransactions,
   redundantUniqueIndexes,
   emptyTables,
+  excessLocks,
   planDifferences,
+  unknownPins,
 ];
 
 export function findingsOf(subject: Subject, retry: Retry): Finding[] {

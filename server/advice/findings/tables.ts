@@ -1,12 +1,12 @@
 import { ER } from '../../base/server-errors.js';
 import { type Execution, type IndexDefinition, prepare, type TableDefinition } from '../../engine/index.js';
-import { parseStatement, quoteName } from '../../sql/index.js';
+import { parseStatement } from '../../sql/index.js';
 import type { Located, SetupStatement } from '../../transcript/model.js';
 import { type Finding, finding } from '../finding.js';
 import { executionsOf, locksRows, type Subject } from '../subject.js';
 import { guessTable, makeUpRows, type Reference, referencesOf } from '../supply/index.js';
 import { uniqueBy } from '../wording/words.js';
-import { appendToSetup, directiveAbove } from './edits.js';
+import { appendToSetup } from './edits.js';
 
 const MISSING_NAME = /^Table '[^.]*\.(.*)' doesn't exist$/s;
 
@@ -91,19 +91,6 @@ export function emptyTables(subject: Subject): Finding[] {
     return finding('empty-table', execution.entry, message, {
       fixes: [{ title: `Add sample rows to ${table.name}`, edits }],
     });
-  });
-}
-
-export function planDifferences({ text, trace }: Subject): Finding[] {
-  return executionsOf(trace).flatMap((execution) => {
-    const plan = execution.plans.find(({ onLargeTable }) => onLargeTable);
-    if (!plan?.onLargeTable || !locksRows(execution)) return [];
-    const { name } = plan.onLargeTable;
-    const scans = plan.access === 'table-scan' ? 'scans all of' : `uses ${plan.index.name} on`;
-    const message = `With so few rows, MySQL ${scans} ${plan.table.name}. On a large table it would probably use ${name}, and take other locks. Put -- @index ${name} above the statement to see those.`;
-    const edit = directiveAbove(text, execution.entry, `@index ${quoteName(name)}`);
-    const fixes = edit && [{ title: `Use the index ${name}, as a large table would`, edits: [edit] }];
-    return finding('plan-may-differ', execution.entry, message, { fixes });
   });
 }
 

@@ -36,7 +36,7 @@ export class SharedState<Session extends Waiter> {
     /** The set-up runs alone, so it takes no row locks. */
     readonly loading: boolean,
   ) {
-    this.locks = new LockTable(dialect.locking, this.recorder);
+    this.locks = new LockTable(dialect.locking, this.recorder, database);
     this.metadata = new MetadataLocks(dialect.locking, this.recorder);
     this.transactions = new Transactions(dialect.locking, this.recorder, this.locks, purge === 'lagging');
   }

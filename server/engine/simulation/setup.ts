@@ -4,6 +4,7 @@ import { Database } from '../storage/database.js';
 import type { Outcome } from '../trace/trace.js';
 import { type Configuration, configure, type ServerOptions } from './configuration.js';
 import { Simulation, type StartingPoint } from './simulation.js';
+import { withStatedSizes } from './stated-sizes.js';
 
 export type { ServerOptions };
 
@@ -98,5 +99,6 @@ function locate({ remarks, ...loaded }: Loaded, transcript: Transcript, configur
       message: included ? `${included.file}, line ${included.line}: ${message}` : message,
     };
   });
-  return { ...loaded, problems: [...configuration.problems, ...problems] };
+  const sized = withStatedSizes(loaded.database, transcript);
+  return { ...loaded, database: sized.database, problems: [...configuration.problems, ...problems, ...sized.problems] };
 }

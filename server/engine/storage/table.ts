@@ -1,6 +1,7 @@
 import type { IndexDefinition, TableDefinition } from '../catalog/schema.js';
+import type { StatedSize } from '../catalog/stated-size.js';
+import { IndexCounts } from './index-counts.js';
 import { Index } from './index-tree.js';
-import { Statistics } from './statistics.js';
 
 export interface TablePart {
   name?: string;
@@ -17,15 +18,17 @@ export class Table {
   createdAt = 0;
   /** The server would still have the row versions from before this point, and the simulation has not. */
   historyLostAt = 0;
-  statistics: Statistics;
+  counts: IndexCounts;
+  /** Set when its rows are only a sample of a larger table. */
+  stated: StatedSize | undefined;
 
   private constructor(
     readonly definition: TableDefinition,
     /** One, unless the table is partitioned. */
     readonly parts: TablePart[],
-    statistics: Statistics | undefined,
+    counts: IndexCounts | undefined,
   ) {
-    this.statistics = statistics ?? new Statistics(cloneParts(parts));
+    this.counts = counts ?? new IndexCounts(cloneParts(parts));
   }
 
   static empty(table: TableDefinition): Table {
@@ -38,7 +41,8 @@ export class Table {
   }
 
   clone(): Table {
-    const copy = new Table(this.definition, cloneParts(this.parts), this.statistics);
+    const copy = new Table(this.definition, cloneParts(this.parts), this.counts);
+    copy.stated = this.stated;
     copy.createdAt = this.createdAt;
     copy.historyLostAt = this.historyLostAt;
     copy.rowCount = this.rowCount;
@@ -53,8 +57,8 @@ export class Table {
 
   /** What ANALYZE TABLE does. */
   analyze(): void {
-    this.statistics = new Statistics(cloneParts(this.parts));
-    this.rowCount = this.statistics.rows;
+    this.counts = new IndexCounts(cloneParts(this.parts));
+    this.rowCount = this.counts.rows;
     this.rowCountWhenOpened = this.rowCount;
   }
 }

@@ -1,10 +1,13 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel, ProgramType, Statement } from '../../sql/ast/index.js';
 import type { Problem, PurgeMode, ScriptEntry } from '../../transcript/model.js';
-import type { IndexAddress, IndexDefinition, TableDefinition } from '../catalog/schema.js';
+import type { IndexAddress, TableDefinition } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import type { IndexRecord, Key } from '../storage/record.js';
 import type { Extent, LockEnd, LockReason, MetadataMode, RecordMode, TableMode } from './lock.js';
+import type { PlanNote } from './plan-note.js';
+
+export type { PlanNote };
 
 export type Outcome =
   | { status: 'ok'; columns: string[]; rows: (string | null)[][] }
@@ -13,21 +16,6 @@ export type Outcome =
   | { status: 'waiting' }
   /** `limit`: the statement is modelled, but was stopped at a limit of work. */
   | { status: 'unsupported'; message: string; limit?: true };
-
-/** How a statement read one table, and why. */
-export interface PlanNote {
-  table: TableDefinition;
-  index: IndexDefinition;
-  access: 'const' | 'ref' | 'range' | 'index-merge' | 'index-scan' | 'table-scan';
-  /** A sentence for the user. */
-  why: string;
-  /** No index could have served the condition, on a table of any size. */
-  lacksIndex: boolean;
-  /** The columns that an index should have, when one is lacking. */
-  wantedColumns: string[];
-  /** The index that a large table would probably be read through instead. */
-  onLargeTable?: IndexDefinition;
-}
 
 /** One run of a statement, or of a condition, in a stored program's body. */
 export interface ProgramStep {

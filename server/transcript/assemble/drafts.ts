@@ -3,6 +3,7 @@ import { intendedDirective } from '../directives.js';
 import type { DirectiveItem, Item, Label, OutputItem, ProblemItem, StatementItem } from '../items.js';
 import type { LineIndex } from '../lines.js';
 import type { Located, PastedResult, SessionStatement, SetupStatement, Span, Transcript } from '../model.js';
+import { PINS, readPins } from '../plan-pins.js';
 import type { Includer } from './includes.js';
 import { SessionNames } from './names.js';
 import { openTransactionAt, roleOf } from './set-up.js';
@@ -15,7 +16,7 @@ const SKIPPED = 'This line is not SQL, and was skipped. Start it with -- to make
 const NO_SESSION = 'No session has started, so nothing can be waiting. Write "-- @session NAME" above.';
 /** The directives that bear on one statement, and what each may be given. */
 const MODIFIER_ARGUMENTS = new Map([
-  ['index', /^\S+$/],
+  ['index', new RegExp(`^\\S+$|${PINS.source}`)],
   ['ignore', /./],
   ['pause', /^[1-9]\d{0,8}$/],
   ['inferred', /^$/],
@@ -112,9 +113,9 @@ export class Drafter {
   private modify(draft: Draft): void {
     const words = (name: string): string[] =>
       this.modifiers.filter((item) => item.name === name).flatMap((item) => argumentOf(item).split(/[\s,]+/));
-    const [index] = words('index');
+    const index = this.modifiers.filter(({ name }) => name === 'index').map(argumentOf)[0];
     const ignored = words('ignore').map((code) => code.toLowerCase());
-    if (index) draft.forcedIndex = unquoted(index);
+    if (index) draft.forcedIndex = readPins(index).length > 1 || index.includes('`.') ? index : unquoted(index);
     if (ignored.length > 0) draft.ignored = ignored;
     const [pause] = words('pause');
     if (pause) draft.pause = Number(pause);

@@ -2,6 +2,7 @@ import { LIMITS, limitMessage } from '../../base/limits.js';
 import { readItems } from '../item-reader.js';
 import type { DirectiveItem, Item } from '../items.js';
 import { LineIndex, withLineFeeds } from '../lines.js';
+import { SIZE_DIRECTIVES } from '../sizes/directives.js';
 import { argumentOf, unquoted } from './settings.js';
 
 /** Finds the file that `path` means in the file `from`, which is undefined for the transcript itself. */
@@ -16,7 +17,7 @@ export interface Included {
   errors: string[];
 }
 
-const SETTINGS = new Set(['server', 'purge', 'set', 'param']);
+const SETTINGS = new Set(['server', 'purge', 'set', 'param', ...SIZE_DIRECTIVES]);
 const REMEMBERED_FILES = 4;
 /** A transcript is read again at each keystroke, and its dump has seldom changed. */
 const remembered = new Map<string, { text: string; items: Item[]; lines: LineIndex }>();

@@ -1,10 +1,12 @@
 import { DIRECTIVES, directiveNamed, intendedDirective, usageMessage } from '../directives.js';
 import type { DirectiveItem } from '../items.js';
 import type { Located, Setting, Transcript } from '../model.js';
+import { readSizeDirective, SIZE_DIRECTIVES } from '../sizes/directives.js';
 
 const ASSIGNMENT = /^[:@]{0,2}([\p{L}\p{N}_.-]+)\s*=\s*(\S.*)$/su;
 const VALUE = /(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\([^()]*\)|[^,'"])+|['"]/g;
-const LONGEST_ARGUMENT = 10_000;
+/** A histogram of 1,024 buckets fits. */
+const LONGEST_ARGUMENT = 100_000;
 
 /** A directive's argument, without the remark or the semicolon that may follow it. */
 export function argumentOf({ argument }: DirectiveItem): string {
@@ -35,6 +37,12 @@ export function applySetting(transcript: Transcript, name: string, argument: str
     const setting = transcript.options.get(option) ?? { ...at, value: unquoted(value) };
     transcript.options.set(option, setting);
     return conflict(setting, unquoted(value), option);
+  }
+  const size = SIZE_DIRECTIVES.includes(name) ? readSizeDirective(name, argument, at) : undefined;
+  if (size) {
+    transcript.sizes ??= [];
+    transcript.sizes.push(size);
+    return undefined;
   }
   const values = value?.match(VALUE)?.map((literal) => literal.trim());
   if (name === 'param' && key && values?.every((literal) => !/^['"]?$/.test(literal))) {

@@ -1,8 +1,10 @@
 import type { LockingRules } from '../../../dialect/index.js';
 import type { IndexAddress } from '../../catalog/schema.js';
+import { pageOf } from '../../statistics/pages.js';
+import type { Database } from '../../storage/database.js';
 import { type IndexRecord, type Key, SUPREMUM } from '../../storage/record.js';
 import { conflicts, covers, type RecordRequest, TABLE_COVERS } from '../../trace/conflicts.js';
-import type { Extent, LockEnd, LockReason, RecordMode, TableMode } from '../../trace/lock.js';
+import type { Extent, LockEnd, LockReason, TableMode } from '../../trace/lock.js';
 import { NOT_YET, type Recorder } from '../../trace/recorder.js';
 import type { RecordLock } from '../../trace/trace.js';
 import { stopsRecordRequest, stopsTableRequest } from './blocking.js';
@@ -14,6 +16,8 @@ export interface LockRequest extends RecordRequest {
   record: IndexRecord;
   reason: LockReason;
   inserting?: Key;
+  /** The whole index is being read, and so are the pages that a sample leaves out. */
+  sweeps?: boolean;
 }
 
 /** The new lock; or `held` if none was needed; or `waiting`; or `busy` for a request that may not wait. */
@@ -36,6 +40,8 @@ export class LockTable {
   constructor(
     private readonly rules: LockingRules,
     private readonly recorder: Recorder,
+    /** Tells the pages of large tables. Without it, each index is one page. */
+    private readonly database?: Database,
   ) {
     this.waits = new Waits(rules, recorder);
   }
@@ -223,14 +229,15 @@ export class LockTable {
     const isSame = (held: QueuedLock): boolean =>
       held.owner === owner && held.mode === mode && (held as RecordLock).extent === extent;
     if (queue.granted.some(isSame)) return;
-    const structure = this.structureFor(owner, address, mode, extent, this.mayShare(queue));
-    const lock = this.create('record', owner, queue, { address, record, mode, extent, reason }, structure, origin);
+    const request = { address, record, mode, extent, reason };
+    const structure = this.structureFor(owner, request, this.mayShare(queue));
+    const lock = this.create('record', owner, queue, request, structure, origin);
     queue.add(lock);
     this.recorder.derived(wanted === 'record' ? 'converted' : 'inherited', lock);
   }
 
   private grant(owner: LockOwner, queue: LockQueue, request: LockRequest): QueuedLock {
-    const structure = this.structureFor(owner, request.address, request.mode, request.extent, this.mayShare(queue));
+    const structure = this.structureFor(owner, request, this.mayShare(queue));
     const lock = this.create('record', owner, queue, request, structure);
     queue.add(lock);
     this.recorder.granted(lock);
@@ -238,7 +245,7 @@ export class LockTable {
   }
 
   private wait(owner: LockOwner, queue: LockQueue, request: LockRequest): 'waiting' {
-    const structure = this.structureFor(owner, request.address, request.mode, request.extent, false);
+    const structure = this.structureFor(owner, request, false);
     this.waits.begin(this.create('record', owner, queue, request, structure));
     return 'waiting';
   }
@@ -250,20 +257,19 @@ export class LockTable {
 
   private structureFor(
     owner: LockOwner,
-    address: IndexAddress,
-    mode: RecordMode,
-    extent: Extent,
+    { address, record, mode, extent, sweeps }: LockRequest,
     mayShare: boolean,
   ): Structure {
-    const structures = owner.structures.get(address) ?? [];
+    const page = this.database && pageOf(this.database, address, record);
+    const structures = owner.structures.get(page ?? address) ?? [];
     const similar =
       mayShare &&
       structures.find((other) => other.mode === mode && other.extent === extent && other !== owner.waiting?.structure);
     if (similar) return similar;
     const structure = { order: this.waits.nextOrder(), mode, extent };
     structures.push(structure);
-    owner.structures.set(address, structures);
-    owner.structureCount++;
+    owner.structures.set(page ?? address, structures);
+    owner.structureCount += page && sweeps ? page.standsFor : 1;
     return structure;
   }
 

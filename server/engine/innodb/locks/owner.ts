@@ -1,5 +1,6 @@
 import type { IndexAddress } from '../../catalog/schema.js';
 import type { SqlError } from '../../errors.js';
+import type { Page } from '../../statistics/pages.js';
 import type { Extent, RecordMode } from '../../trace/lock.js';
 import type { Execution, Lock, RecordLock, TableLock } from '../../trace/trace.js';
 
@@ -13,7 +14,7 @@ export interface Waiter {
   wake(error?: SqlError): void;
 }
 
-/** One structure serves all of a transaction's record locks of one mode in one index. */
+/** One structure serves all of a transaction's record locks of one mode on one page. */
 export interface Structure {
   /** When it was made, among all structures. */
   order: number;
@@ -59,7 +60,8 @@ export abstract class LockOwner {
   locks: QueuedLock[] = [];
   /** AUTO-INC locks, which last only for the statement. */
   readonly statementLocks: QueuedLock[] = [];
-  readonly structures = new Map<IndexAddress, Structure[]>();
+  /** By page; a small index is its own one page. */
+  readonly structures = new Map<IndexAddress | Page, Structure[]>();
   structureCount = 0;
   waiting: QueuedLock | undefined;
   /** The one transaction that the server notes as the cause of the wait. */

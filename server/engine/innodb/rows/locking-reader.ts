@@ -235,6 +235,7 @@ export class LockingReader extends RangeReader {
       mode: scan.lock as RecordMode,
       extent,
       reason: this.shared.reason ?? reason,
+      sweeps: index === this.index && !this.range.low && !this.range.high,
     };
     const grant = context.locks.lockRecord(context.transaction, request, scan.policy === 'wait' && !semiConsistent);
     if (!this.locksGaps && typeof grant === 'object') this.fresh.push(grant);

@@ -6,6 +6,9 @@ import { bestLookup, type Prefix, type PricedLookup } from './lookups.js';
 import { within } from './model.js';
 import type { Access, Candidate, Planning, RangePlan, Step } from './plan.js';
 
+/** Before conditions were weighed one by one, any usable equality was taken to remove this share of the rows. */
+const REMOVED_BY_AN_EQUALITY = 0.25;
+
 export interface Place extends Prefix {
   /** A scan here could be run once and joined through a buffer. */
   mayBuffer: boolean;
@@ -71,7 +74,7 @@ function scanStep(planning: Planning, candidate: Candidate, place: Place): Step 
   if (best) readCost = place.rows * (best.cost + discarding);
   else {
     const forced =
-      stored?.usable.forced && rowReadCost(costs, stored.table, stored.table.definition.clustered, 1, found);
+      stored?.usable.forced && rowReadCost(costs, stored.statistics, stored.table.definition.clustered, 1, found);
     readCost = (place.mayBuffer ? 1 : place.rows) * ((forced || candidate.scanCost) + discarding);
   }
   const filtered =
@@ -81,7 +84,6 @@ function scanStep(planning: Planning, candidate: Candidate, place: Place): Step 
   return { candidate, access: best ?? wholeScan(candidate), rows, filtered, readCost, buffered: place.mayBuffer };
 }
 
-/** Before conditions were weighed one by one, any usable equality was taken to remove a quarter of the rows. */
 function guessedRows(candidate: Candidate, place: Place, found: number): number {
   if (candidate.matchingRows !== found) return candidate.matchingRows;
   const indexes = candidate.stored?.usable.join ?? [];
@@ -90,7 +92,7 @@ function guessedRows(candidate: Candidate, place: Place, found: number): number 
       within(value?.tables ?? 0, place.available) &&
       indexes.some((index) => searchParts(index).some((part) => part.column === field.column)),
   );
-  return constrained ? found - Math.floor(found / 4) : found;
+  return constrained ? found - Math.floor(found * REMOVED_BY_AN_EQUALITY) : found;
 }
 
 function searchedColumns(plan: RangePlan | undefined): Column[] {

@@ -1,17 +1,23 @@
-import { findIndex } from '../../catalog/schema.js';
+import { type Statistics, statisticsOf } from '../../statistics/index.js';
 import type { Table } from '../../storage/table.js';
 import { tablePages } from './costs.js';
 import { lookupsOf } from './equalities.js';
-import { coveringIndexes, onlyIndex, usableIndexes } from './indexes.js';
+import { coveringIndexes, hintOn, onlyIndexes, usableIndexes } from './indexes.js';
 import { type Block, filterOf, type Source, type UsableIndexes, within } from './model.js';
 import { prunePartitions } from './partitions.js';
+import { pinnedIndexes } from './pins.js';
 import type { Candidate, Lookup, LookupAccess, Planning, StoredTable } from './plan.js';
 import { chooseRanges, type RangeRequest } from './range-choice.js';
 import { remembered } from './remembered.js';
 
+/** The server's guess at what reading a materialised table costs. */
+const DERIVED = { rowsInAPage: 20, pagesToOpen: 10 };
+
+type AllowedIndexes = Pick<StoredTable, 'usable' | 'covering' | 'merges'>;
+
 interface Unchanging {
   lookups: Lookup[];
-  indexes?: Pick<StoredTable, 'usable' | 'covering'>;
+  indexes?: AllowedIndexes;
 }
 
 /** What follows from the statement and the table's definition alone. */
@@ -27,20 +33,16 @@ const unchangingOf = remembered((block: Block) => {
 export function candidateFor(planning: Planning, block: Block, source: Source, content: Table | number): Candidate {
   const unchanging = unchangingOf(block).get(source) as Unchanging;
   const filter = filterOf(block, source);
-  let stored: StoredTable | undefined;
-  let rows: number;
-  let scanCost: number;
-  if (typeof content === 'number') {
-    rows = content;
-    scanCost = (rows / 20 + 10) * planning.costs.page;
-  } else {
-    const partitions = prunePartitions(planning, source, filter);
-    const { usable, covering } = indexesOf(planning, source, content, unchanging);
-    stored = { table: content, usable, covering, partitions };
-    const sizes = partitions?.map((part) => content.index(content.definition.clustered, part).size);
-    rows = Math.max(1, sizes?.reduce((sum, size) => sum + size, 0) ?? content.rowCount);
-    scanCost = tablePages(content, partitions?.length) * planning.costs.page;
-  }
+  const stored =
+    typeof content === 'number'
+      ? undefined
+      : {
+          table: content,
+          statistics: statisticsOf(content),
+          partitions: prunePartitions(planning, source, filter),
+          ...indexesOf(planning, source, content, unchanging),
+        };
+  const { rows, scanCost } = stored ? sizeOf(planning, stored) : sizeOfDerived(planning, content as number);
   const impossible = stored?.partitions?.length === 0;
   return {
     source,
@@ -57,19 +59,37 @@ export function candidateFor(planning: Planning, block: Block, source: Source, c
   };
 }
 
-function indexesOf(
-  planning: Planning,
-  source: Source,
-  { definition }: Table,
-  unchanging: Unchanging,
-): Pick<StoredTable, 'usable' | 'covering'> {
-  const describe = (usable: UsableIndexes): Pick<StoredTable, 'usable' | 'covering'> => ({
+/** The same source before range analysis, had its table other statistics. */
+export function withStatistics(planning: Planning, candidate: Candidate, statistics: Statistics): Candidate {
+  const stored = { ...(candidate.stored as StoredTable), statistics };
+  const size = sizeOf(planning, stored);
+  return { ...candidate, ...size, stored, ranges: [], best: undefined, matchingRows: size.rows };
+}
+
+function sizeOf({ costs }: Planning, { statistics, partitions }: StoredTable): Pick<Candidate, 'rows' | 'scanCost'> {
+  return {
+    rows: Math.max(1, statistics.rows(partitions)),
+    scanCost: tablePages(statistics, partitions?.length) * costs.page,
+  };
+}
+
+function sizeOfDerived({ costs }: Planning, rows: number): Pick<Candidate, 'rows' | 'scanCost'> {
+  return { rows, scanCost: (rows / DERIVED.rowsInAPage + DERIVED.pagesToOpen) * costs.page };
+}
+
+function indexesOf(planning: Planning, source: Source, { definition }: Table, unchanging: Unchanging): AllowedIndexes {
+  const describe = (usable: UsableIndexes, merges: boolean): AllowedIndexes => ({
     usable,
+    merges,
     covering: source.changed && planning.statement.endsWith('update') ? [] : coveringIndexes(source, usable),
   });
-  const forced = planning.forcedIndex === undefined ? undefined : findIndex(definition, planning.forcedIndex);
-  if (forced) return describe(onlyIndex(forced));
-  unchanging.indexes ??= describe(usableIndexes(source, definition, planning.dialect));
+  const pinned =
+    planning.forcedIndex === undefined ? undefined : pinnedIndexes(planning.forcedIndex, source, definition);
+  if (pinned) return describe(onlyIndexes(pinned), pinned.length > 1);
+  unchanging.indexes ??= describe(
+    usableIndexes(source, definition, planning.dialect),
+    hintOn(source, 'INDEX_MERGE') !== undefined,
+  );
   return unchanging.indexes;
 }
 

@@ -27,6 +27,7 @@ export function planChange(
   const { best, rows, scanCost, source } = candidate;
   const access: Access = best ?? { kind: 'scan', index: stored.table.definition.clustered };
   const step: Step = { candidate, access, rows: best?.rows ?? rows, filtered: 1, readCost: scanCost, buffered: false };
+  step.choice = { block, steps: [step], isChange: true, sorts: false };
   const terms = simplifyOrder(planning, block, block.order, source.bit);
   if (terms.length === 0 || readsOneRow(access)) return { step, sorts: false, ordered: terms.length > 0 };
   if (!best && block.limit !== Infinity) {
@@ -39,6 +40,7 @@ export function planChange(
         chosenForOrder: true,
       });
   } else if (best?.kind === 'range') step.order = indexOrder(planning, candidate, best.index, terms);
+  step.choice.sorts = !step.order;
   return { step, sorts: !step.order, ordered: true };
 }
 

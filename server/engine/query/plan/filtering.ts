@@ -9,6 +9,8 @@ import type { Candidate, Planning } from './plan.js';
 const EQUAL = 0.1;
 export const UNEQUAL = 0.3333;
 export const BETWEEN = 0.1111;
+const MOST_IN_A_LIST = 0.5;
+/** No step is expected to give fewer rows than this, or the tables after it would look free. */
 const FEWEST_ROWS = 0.05;
 
 /**
@@ -74,7 +76,11 @@ class Guesser {
       case 'between':
         return this.guess(condition, [condition.low, condition.high], this.atLeastOneRow(BETWEEN));
       case 'in':
-        return this.guess(condition, condition.list, Math.min(0.5, condition.list.length * this.atLeastOneRow(EQUAL)));
+        return this.guess(
+          condition,
+          condition.list,
+          Math.min(MOST_IN_A_LIST, condition.list.length * this.atLeastOneRow(EQUAL)),
+        );
       case 'like':
         return this.guess(condition, [condition.pattern], this.atLeastOneRow(BETWEEN));
       default:
@@ -104,5 +110,5 @@ class Guesser {
 /** An index that begins with the column knows how many rows share a value. */
 function shareOfOneKey(dialect: Dialect, { stored, rows }: Candidate, { column }: Field): number | undefined {
   const index = stored?.table.definition.indexes.find(({ parts, visible }) => visible && parts[0]?.column === column);
-  return stored && index && Math.min(1, rowsPerKey(dialect, stored.table, index, 1) / rows);
+  return stored && index && Math.min(1, rowsPerKey(dialect, stored.statistics, index, 1) / rows);
 }

@@ -14,7 +14,7 @@ function mayMerge({ source }: Candidate, index: IndexDefinition): boolean {
 
 function fetchCost(planning: Planning, candidate: Candidate, stored: StoredTable, rows: number): number {
   const ownLoop = planning.statement !== 'select' && candidate.source.changed;
-  return sweepCost(planning.costs, stored.table, rows, ownLoop);
+  return sweepCost(planning.costs, stored.statistics, rows, ownLoop);
 }
 
 /** `a = 1 AND b = 2` through an index on each: only the rows that both hold are fetched. */
@@ -28,7 +28,7 @@ export function bestIntersection(
   const ordered = ranges.filter((range) => range.inRowOrder && mayMerge(candidate, range.index));
   if (ordered.length < 2) return undefined;
   const { costs } = planning;
-  const hinted = hintOn(candidate.source, 'INDEX_MERGE') !== undefined;
+  const hinted = stored.merges;
   const rowKey = stored.table.definition.clustered.parts.map((part) => part.column);
   const needed = [...candidate.source.used].filter((column) => !rowKey.includes(column));
   const covered = new Set<Column>();
@@ -41,7 +41,7 @@ export function bestIntersection(
     sum.scans = [...sum.scans, scan];
     sum.rows *= share;
     sum.records += scan.rows;
-    sum.indexCost += indexOnlyCost(costs, stored.table, scan.index, scan.rows);
+    sum.indexCost += indexOnlyCost(costs, stored.statistics, scan.index, scan.rows);
     const covering = needed.every((column) => covered.has(column));
     const cost = sum.indexCost + (covering ? 0 : fetchCost(planning, candidate, stored, sum.rows));
     if (!best || cost < best.cost || hinted) best = { ...sum, cost, covering };
@@ -183,7 +183,7 @@ function interleavedUnion(
   let [indexCost, rows, overlap] = [0, 0, 1];
   for (const [i, range] of cheapest.entries()) {
     const alone = range.inRowOrder
-      ? rowReadCost(planning.costs, stored.table, range.index, 1, range.rows) + range.rows * planning.costs.row
+      ? rowReadCost(planning.costs, stored.statistics, range.index, 1, range.rows) + range.rows * planning.costs.row
       : Infinity;
     const scan = bestIntersection(planning, candidate, stored, branches[i] ?? [], alone) ?? range;
     if (scan === range && !range.inRowOrder) return undefined;

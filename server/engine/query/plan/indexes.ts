@@ -1,6 +1,7 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Dialect } from '../../../dialect/index.js';
 import type { IndexHint, OptimizerHint } from '../../../sql/ast/index.js';
+import { keyBytes } from '../../catalog/record-sizes.js';
 import {
   type Column,
   findIndex,
@@ -9,10 +10,9 @@ import {
   type TableDefinition,
 } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import { keyBytes } from './costs.js';
 import type { Source, UsableIndexes } from './model.js';
 
-type Purpose = NonNullable<IndexHint['purpose']>;
+type HintScope = NonNullable<IndexHint['purpose']>;
 
 const INDEX_HINT = /^(NO_)?(?:(JOIN|ORDER|GROUP)_)?INDEX$/;
 
@@ -66,7 +66,7 @@ export function usableIndexes(source: Source, table: TableDefinition, dialect: D
     ? source.hints.flatMap((hint) => asIndexHint(hint, source, visible))
     : [];
   const hints = commented.length > 0 ? commented : written;
-  const forces = (purpose: Purpose): boolean => hintsFor(hints, purpose).some((hint) => hint.action === 'force');
+  const forces = (purpose: HintScope): boolean => hintsFor(hints, purpose).some((hint) => hint.action === 'force');
   return {
     join: allowed(visible, hintsFor(hints, 'join')),
     order: allowed(visible, hintsFor(hints, 'order')),
@@ -77,11 +77,12 @@ export function usableIndexes(source: Source, table: TableDefinition, dialect: D
   };
 }
 
-export function onlyIndex(index: IndexDefinition): UsableIndexes {
-  return { join: [index], order: [index], group: [index], forced: true, forcedOrder: true, hinted: true };
+export function onlyIndexes(indexes: IndexDefinition[]): UsableIndexes {
+  const forced = indexes.length > 0;
+  return { join: indexes, order: indexes, group: indexes, forced, forcedOrder: forced, hinted: true };
 }
 
-function hintsFor(hints: readonly IndexHint[], purpose: Purpose): IndexHint[] {
+function hintsFor(hints: readonly IndexHint[], purpose: HintScope): IndexHint[] {
   return hints.filter((hint) => (hint.purpose ?? purpose) === purpose);
 }
 
@@ -100,7 +101,7 @@ function asIndexHint(hint: OptimizerHint, source: Source, visible: IndexDefiniti
   const match = INDEX_HINT.exec(hint.name);
   const [alias, ...names] = hint.args;
   if (!match || alias !== source.alias) return [];
-  const purpose = match[2]?.toLowerCase() as Purpose | undefined;
+  const purpose = match[2]?.toLowerCase() as HintScope | undefined;
   const indexes = names.length > 0 ? names : visible.map((index) => index.name);
   return [{ action: match[1] ? 'ignore' : 'force', purpose, indexes }];
 }

@@ -1,10 +1,16 @@
 import { EMPTY_PREFIX, type JoinPrefix, JoinPricing } from './join-prefix.js';
 import { type Nest, type Semijoin, type Source, type TableSet, within } from './model.js';
+import { pinnedBefore } from './pins.js';
 import type { Candidate, Step } from './plan.js';
 import { settleSemijoins } from './semijoins.js';
 
 /** With more tables than this, only the best next table is followed up at each step. */
 const MOST_TABLES_SEARCHED = 7;
+
+/** Steps within a tenth of each other are taken to be alike. */
+const ALIKE = { from: 0.9, to: 1.1 };
+/** A later order must be cheaper by this much, so that a tie goes to the first. */
+const LEAST_GAIN = 0.001;
 
 /** Tries the join orders depth first, dropping those that the server would drop. */
 export class JoinSearch {
@@ -67,7 +73,7 @@ export class JoinSearch {
   /** Adds every step that finds as many rows as the last one did, at about its cost. */
   private withLikeSteps(prefix: JoinPrefix): JoinPrefix {
     const last = prefix.steps.at(-1) as Step;
-    const isNear = (a: number, b: number): boolean => a >= b * 0.9 && a <= b * 1.1;
+    const isNear = (a: number, b: number): boolean => a >= b * ALIKE.from && a <= b * ALIKE.to;
     const next = this.options(prefix).find(({ steps }) => {
       const { access, rows, readCost } = steps.at(-1) as Step;
       return access.kind === 'lookup' && isNear(rows, last.rows) && isNear(readCost, last.readCost);
@@ -77,10 +83,14 @@ export class JoinSearch {
 
   private options(prefix: JoinPrefix): JoinPrefix[] {
     const remaining = this.pricing.tables & ~prefix.tables;
+    const { forcedIndex } = this.pricing.planning;
     const possible = this.ordered.filter(
       ({ source }) => source.bit & remaining && mayFollow(prefix, source, remaining),
     );
-    const options = possible.map((candidate) => this.step(prefix, candidate));
+    const pinned = forcedIndex
+      ? possible.filter(({ source }) => !(pinnedBefore(forcedIndex, source, this.ordered) & remaining))
+      : [];
+    const options = (pinned.length > 0 ? pinned : possible).map((candidate) => this.step(prefix, candidate));
     return options.length > MOST_TABLES_SEARCHED ? [options.reduce((a, b) => (b.cost < a.cost ? b : a))] : options;
   }
 
@@ -109,7 +119,7 @@ export class JoinSearch {
     const cost = plan.cost + (sorts ? plan.rows : 0);
     if (this.best && cost >= this.bestCost) return;
     this.best = plan;
-    this.bestCost = cost - 0.001;
+    this.bestCost = cost - LEAST_GAIN;
   }
 }
 

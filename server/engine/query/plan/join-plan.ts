@@ -37,6 +37,8 @@ export function planJoin(planning: Planning, block: Block, candidates: Candidate
     if (needsRangesForEachRow(step, earlier, ~own)) Object.assign(step, { replanned: true, buffered: false });
   }
   arrangeOrder(planning, block, plan, own);
+  const [first] = plan.steps;
+  if (first) first.choice = { block, steps: plan.steps, isChange: false, sorts: plan.sort !== 'nothing' };
   return plan;
 }
 

@@ -1,8 +1,14 @@
 import type { IndexDefinition } from '../../catalog/schema.js';
 import { indexOnlyCost, rowReadCost, rowsPerKey } from './costs.js';
-import { hintOn, searchParts } from './indexes.js';
+import { searchParts } from './indexes.js';
 import { type TableSet, within } from './model.js';
 import type { Candidate, Lookup, LookupAccess, Planning, StoredTable } from './plan.js';
+
+/** A unique lookup ranks 0 in the clustered index and 1 in another. Lookups of one rank are compared by cost. */
+const UNRANKED = 2;
+const ROWS_FOR_A_DERIVED_KEY = 10;
+/** The server's bounds on the pages of one lookup, which is why it prefers a lookup to a scan however many rows match. */
+const SEEKS = { least: 2, rowsForOne: 10, mostScans: 3 };
 
 export interface PricedLookup {
   access: LookupAccess | { kind: 'rows' };
@@ -47,7 +53,7 @@ export function lookupAccess({ dialect }: Planning, index: IndexDefinition, part
 export function bestLookup(planning: Planning, candidate: Candidate, prefix: Prefix): PricedLookup | undefined {
   const { stored } = candidate;
   if (!stored) return derivedLookup(planning, candidate, prefix);
-  if (candidate.best && 'scans' in candidate.best && hintOn(candidate.source, 'INDEX_MERGE')) return undefined;
+  if (candidate.best && 'scans' in candidate.best && stored.merges) return undefined;
   let best: PricedLookup | undefined;
   let [bestRank, bestCost] = [Infinity, Infinity];
   for (const index of stored.usable.join) {
@@ -57,7 +63,7 @@ export function bestLookup(planning: Planning, candidate: Candidate, prefix: Pre
     const priced = price(planning, candidate, stored, access, prefix);
     if (!priced) continue;
     const { rankedLookups } = planning.dialect.optimizer;
-    const rank = rankedLookups && access.unique ? Number(!index.clustered) : 2;
+    const rank = rankedLookups && access.unique ? Number(!index.clustered) : UNRANKED;
     const cost = priced.readCost + (rankedLookups ? prefix.rows : 1) * priced.rows * planning.costs.row;
     if (rank < bestRank || (rank === bestRank && cost < bestCost)) [best, bestRank, bestCost] = [priced, rank, cost];
   }
@@ -70,7 +76,10 @@ function derivedLookup({ costs }: Planning, candidate: Candidate, prefix: Prefix
     ({ value, orNull }) => value && !orNull && within(value.tables, prefix.available),
   );
   if (parts.length === 0 || !['derived', 'function'].includes(candidate.source.origin.kind)) return undefined;
-  const rows = Math.max(2, candidate.rows / Math.max(10, Math.floor(candidate.rows / 10)));
+  const rows = Math.max(
+    2,
+    candidate.rows / Math.max(ROWS_FOR_A_DERIVED_KEY, Math.floor(candidate.rows / ROWS_FOR_A_DERIVED_KEY)),
+  );
   return { access: { kind: 'rows' }, parts, rows, readCost: prefix.rows * rows * costs.page };
 }
 
@@ -90,23 +99,26 @@ function price(
   const rows = rowsFound(planning, candidate, stored, access);
   if (rows === undefined) return undefined;
   let each: number;
-  if (stored.covering.includes(index)) each = indexOnlyCost(costs, stored.table, index, rows);
+  if (stored.covering.includes(index)) each = indexOnlyCost(costs, stored.statistics, index, rows);
   else if (index.clustered && dialect.optimizer.clusteredLookupsReadPages)
-    each = rowReadCost(costs, stored.table, index, 1, rows);
+    each = rowReadCost(costs, stored.statistics, index, 1, rows);
   else each = Math.min(rows * costs.page, worstSeeks(planning, candidate));
   return { access, parts, rows, readCost: prefix.rows * each };
 }
 
 /** However many rows a lookup finds, it is not taken to read more pages than this. */
 function worstSeeks({ costs }: Planning, { rows, scanCost }: Candidate): number {
-  return Math.max(2 * costs.page, Math.min((rows / 10) * costs.page, 3 * scanCost));
+  return Math.max(
+    SEEKS.least * costs.page,
+    Math.min((rows / SEEKS.rowsForOne) * costs.page, SEEKS.mostScans * scanCost),
+  );
 }
 
 /** A range's count is better than the statistics, where the range is the same search. */
 function rowsFound(
   { known, dialect }: Planning,
   candidate: Candidate,
-  { table }: StoredTable,
+  { statistics }: StoredTable,
   { index, parts }: LookupAccess,
 ): number | undefined {
   const range = candidate.ranges.find((found) => found.index === index);
@@ -116,7 +128,7 @@ function rowsFound(
   if (same?.partCount === parts.length && same.ranges.length === searches) return same.rows;
   const longer = same && same.partCount > parts.length ? same : undefined;
   if (longer && dialect.optimizer.rangeOutranksLookup) return undefined;
-  const rows = searches * Math.max(rowsPerKey(dialect, table, index, parts.length), longer?.rows ?? 0);
+  const rows = searches * Math.max(rowsPerKey(dialect, statistics, index, parts.length), longer?.rows ?? 0);
   const narrows = range && range.partCount <= parts.length && range.ranges.length === searches;
   return narrows && parts.slice(0, range.partCount).every(isConstant) ? Math.min(rows, range.rows) : rows;
 }

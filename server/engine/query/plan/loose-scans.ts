@@ -1,6 +1,6 @@
 import type { Column, IndexDefinition } from '../../catalog/schema.js';
 import type { KeyRange } from '../../storage/record.js';
-import { indexOnlyCost, keyBytes, rowsPerKey } from './costs.js';
+import { indexOnlyCost, keysPerPage, rowsPerKey } from './costs.js';
 import { BETWEEN, UNEQUAL } from './filtering.js';
 import { hintCovers, hintOn, searchParts } from './indexes.js';
 import { isPoint, type Keys, type KeyTree } from './intervals.js';
@@ -8,8 +8,6 @@ import { KeyConditions } from './key-conditions.js';
 import { type Block, type Condition, isGrouped, type Term } from './model.js';
 import type { Candidate, LooseAccess, Planning, RangeAccess, StoredTable } from './plan.js';
 import { equalKey, keyRanges } from './ranges.js';
-
-const HALF_PAGE_BYTES = 8192;
 
 function columnsOf(terms: readonly Term[]): Column[] | undefined {
   const columns = terms.flatMap((term) => (term.field ? [term.field.column] : []));
@@ -122,14 +120,13 @@ function innerFieldsEnd(
 function priceGroups(
   { costs, dialect }: Planning,
   { rows }: Candidate,
-  { table }: StoredTable,
+  { statistics }: StoredTable,
   index: IndexDefinition,
   shape: { prefix: number; end: number; range: RangeAccess | undefined; both: boolean },
 ): { rows: number; cost: number } {
-  const perPage =
-    Math.floor(HALF_PAGE_BYTES / (keyBytes(index.parts) + keyBytes(table.definition.clustered.parts))) + 1;
+  const perPage = keysPerPage(statistics, index);
   const pages = Math.floor(rows / perPage) + 1;
-  const perGroup = rowsPerKey(dialect, table, index, shape.prefix);
+  const perGroup = rowsPerKey(dialect, statistics, index, shape.prefix);
   let groups = Math.floor(Math.fround(rows / perGroup)) + 1;
   const keys = shape.range?.ranges.map((range) => equalKey(range)?.length ?? 0);
   if (dialect.optimizer.groupsCountedFromKeys && keys?.every((length) => length >= shape.prefix)) groups = keys.length;
@@ -184,16 +181,20 @@ function skipScanOf(
   const inRanges =
     fixed === 0
       ? candidate.rows
-      : ranges.reduce((sum, range) => sum + Math.max(1, stored.table.index(index).count(range)), 0);
-  const perGroup = rowsPerKey(dialect, stored.table, index, prefix);
+      : ranges.reduce((sum, range) => sum + Math.max(1, stored.statistics.recordsIn(index, range, [0])), 0);
+  const perGroup = rowsPerKey(dialect, stored.statistics, index, prefix);
   const groups = Math.max(1, Math.floor(Math.fround(inRanges / perGroup)) + 1);
   const [interval] = last.intervals;
   const bounded = interval?.low?.value != null && interval.high !== undefined;
-  const share = isPoints(last) ? 1 / rowsPerKey(dialect, stored.table, index, prefix + 1) : bounded ? BETWEEN : UNEQUAL;
+  const share = isPoints(last)
+    ? 1 / rowsPerKey(dialect, stored.statistics, index, prefix + 1)
+    : bounded
+      ? BETWEEN
+      : UNEQUAL;
   const rows = Math.max(1, Math.floor(inRanges * Math.max(share, 1 / perGroup)));
   const descent = Math.ceil(Math.log2(candidate.rows)) * costs.comparison;
   const cost =
-    indexOnlyCost(costs, stored.table, index, rows) + rows * (costs.row + costs.comparison) + 2 * groups * descent;
+    indexOnlyCost(costs, stored.statistics, index, rows) + rows * (costs.row + costs.comparison) + 2 * groups * descent;
   const inner = rangesOver(planning, candidate, index, prefix, prefix + 1);
   return { kind: 'skip-scan', index, prefix, ranges, inner, reads: { first: false, last: false }, rows, cost };
 }

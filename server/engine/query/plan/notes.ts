@@ -1,9 +1,11 @@
 import type { Column, IndexDefinition, TableDefinition } from '../../catalog/schema.js';
-import type { PlanNote } from '../../trace/trace.js';
+import type { PlanNote, SampledRead } from '../../trace/plan-note.js';
 import { canUseIndex } from '../../values/index.js';
 import { indexesRead, readsOneRow } from './change-plan.js';
-import { type Condition, type Field, type Source, type TableSet, type Term, within } from './model.js';
+import { type Condition, type Field, isGrouped, type Source, type TableSet, within } from './model.js';
+import { otherPlans } from './other-plans.js';
 import type { Access, Candidate, LookupAccess, Planning, Step, StoredTable } from './plan.js';
+import { idealColumns, operandsOf, searchableColumns } from './wanted-index.js';
 
 function list(names: string[]): string {
   return names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)}` : (names[0] ?? '');
@@ -35,8 +37,41 @@ export function extremeNote({ table }: StoredTable, index: IndexDefinition, aggr
   return note(table.definition, index, 'range', why);
 }
 
-/** How a step reads its table , and why, in a sentence for the user. */
+/** How a step reads its table, and why, in a sentence for the user. */
 export function stepNote(planning: Planning, step: Step, stored: StoredTable): PlanNote {
+  const told = accessNote(planning, step, stored);
+  const { choice } = step;
+  const alone = choice?.steps.length === 1 ? choice : undefined;
+  if (stored.statistics.basis !== 'counted') told.size = sampledRead(step, stored, alone !== undefined);
+  if (told.access === 'const') return told;
+  if (choice) told.otherPlans = () => otherPlans(planning, choice);
+  if (alone) told.idealColumns = () => idealColumns(alone.block, step.candidate, stored);
+  if (alone && alone.block.limit !== Infinity && !isGrouped(alone.block))
+    told.limit = { rows: alone.block.limit + alone.block.offset, sortsFirst: alone.sorts };
+  return told;
+}
+
+function sampledRead({ access, candidate }: Step, stored: StoredTable, isAlone: boolean): SampledRead {
+  const { statistics, partitions, table } = stored;
+  const rowsOf = (read: Access): number => {
+    if ('scans' in read) return (read.kind === 'intersection' ? Math.max : sum)(...read.scans.map(rowsOf));
+    const searched = read.kind === 'lookup' ? candidate.ranges.find(({ index }) => index === read.index) : read;
+    if (searched?.kind !== 'range') return statistics.rows(partitions);
+    return sum(...searched.ranges.map((range) => statistics.recordsIn(searched.index, range, partitions)));
+  };
+  return {
+    tableRows: statistics.rows(),
+    sampleRows: table.counts.rows,
+    measured: statistics.basis === 'measured',
+    searchedRows: isAlone ? Math.min(statistics.rows(), rowsOf(access)) : undefined,
+  };
+}
+
+function sum(...numbers: number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}
+
+function accessNote(planning: Planning, step: Step, stored: StoredTable): PlanNote {
   const { access, candidate } = step;
   const { definition } = stored.table;
   const [index = definition.clustered] = indexesRead(access);
@@ -80,26 +115,32 @@ function searchSentence({ known }: Planning, access: Access): string {
 function scanNote(step: Step, stored: StoredTable, index: IndexDefinition): PlanNote {
   const { candidate, after = 0 } = step;
   const access = index.clustered && !step.order ? 'table-scan' : 'index-scan';
-  const onLargeTable = bestOnLargeTable(candidate, stored);
+  const passedOver = bestOnLargeTable(candidate, stored);
+  const onLargeTable = stored.statistics.basis === 'counted' ? passedOver : undefined;
   const base = { ...note(stored.table.definition, index, access, ''), onLargeTable };
   const whole = index.clustered ? 'the whole table is read' : `the whole of ${nameOf(index)} is read`;
   const own = candidate.filter.all.filter(
     ({ tables }) => tables & candidate.source.bit && within(tables, after | candidate.source.bit),
   );
-  if (step.chosenForOrder && (onLargeTable || own.length === 0 || !index.clustered)) {
+  if (step.chosenForOrder && (passedOver || own.length === 0 || !index.clustered)) {
     return {
       ...base,
       why: `Reading ${nameOf(index)} gives the rows in the order wanted, which looked cheaper than sorting them.`,
     };
   }
-  if (onLargeTable) {
-    const size = candidate.rows === 1 ? 'at most one row' : `about ${candidate.rows} rows`;
+  if (passedOver) {
+    const size =
+      candidate.rows === 1
+        ? 'at most one row'
+        : `about ${String(candidate.rows).replace(/\B(?=(\d{3})+$)/g, ',')} rows`;
     return {
       ...base,
-      why: `With ${size} in the table, ${whole}: that looked cheaper than searching ${nameOf(onLargeTable)}.`,
+      why: `With ${size} in the table, ${whole}: that looked cheaper than searching ${nameOf(passedOver)}.`,
     };
   }
   if (own.length === 0) return { ...base, why: `No condition narrows the search, so ${whole}.` };
+  if (stored.usable.hinted && stored.usable.join.length === 0)
+    return { ...base, why: `No index is allowed, so ${whole}.` };
   if (stored.usable.hinted) return { ...base, why: `None of the indexes allowed serves the condition, so ${whole}.` };
   const wantedColumns = searchableColumns(own, candidate.source).map((column) => column.name);
   return { ...base, why: `${obstacle(own, candidate.source, stored)}, so ${whole}.`, lacksIndex: true, wantedColumns };
@@ -145,45 +186,4 @@ function hidingCause(condition: Condition, field: Field): string {
   if (operands.some((operand) => !canUseIndex(field.type, operand.type)))
     return 'the column must be converted to the type or collation of the value';
   return condition.kind === 'like' ? 'the pattern has no fixed beginning' : 'it gives no value to search for';
-}
-
-function operandsOf(condition: Condition): Term[] {
-  switch (condition.kind) {
-    case 'compare':
-      return [condition.left, condition.right];
-    case 'between':
-      return [condition.operand, condition.low, condition.high];
-    case 'in':
-      return [condition.operand, ...condition.list];
-    case 'like':
-      return [condition.operand, condition.pattern];
-    default:
-      return condition.kind === 'null' ? [condition.operand] : [];
-  }
-}
-
-/** The columns that a new index could be searched by: those tested for equality, then one tested for a range. */
-function searchableColumns(conditions: Condition[], source: Source): Column[] {
-  const tested = conditions.flatMap((condition) => {
-    const [own, ...others] = operandsOf(condition).toSorted(
-      (a, b) => (b.tables & source.bit) - (a.tables & source.bit),
-    );
-    if (
-      own?.field?.source !== source ||
-      own.type.large ||
-      others.some(({ tables, type }) => tables & source.bit || !canUseIndex(own.type, type))
-    )
-      return [];
-    if (condition.kind === 'like' && /^string [%_]/.test(condition.pattern.literal ?? '')) return [];
-    const isEquality =
-      condition.kind === 'compare'
-        ? ['=', '<=>'].includes(condition.operator)
-        : condition.kind === 'null' && !condition.negated;
-    return [{ column: own.field.column, isEquality }];
-  });
-  const ordered = [
-    ...tested.filter(({ isEquality }) => isEquality),
-    ...tested.filter(({ isEquality }) => !isEquality).slice(0, 1),
-  ];
-  return [...new Set(ordered.map(({ column }) => column))];
 }

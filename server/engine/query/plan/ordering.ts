@@ -75,7 +75,7 @@ export function cheaperOrdering(
   const matching =
     rangeRows(current) ??
     (access.kind === 'lookup'
-      ? rowsPerKey(dialect, stored.table, access.index, access.parts.length)
+      ? rowsPerKey(dialect, stored.statistics, access.index, access.parts.length)
       : candidate.matchingRows);
   // The estimate grows with each index tried, as it does in the server.
   let read = wanted.limit;
@@ -86,14 +86,14 @@ export function cheaperOrdering(
     const covers = index.clustered || stored.covering.includes(index);
     const insisted = wanted.grouping || stored.usable.forcedOrder;
     if (!covers && read === Infinity && (current || !insisted)) continue;
-    const perGroup = wanted.grouping ? rowsPerKey(dialect, stored.table, index, order.fields) : 1;
+    const perGroup = wanted.grouping ? rowsPerKey(dialect, stored.statistics, index, order.fields) : 1;
     const needed = Math.max(
       1,
       Math.floor(Math.min(read * perGroup, wanted.grouping ? rows : Infinity) / wanted.fanout),
     );
     // The wanted rows are taken to be spread evenly through the index.
     read = needed > matching ? rows : Math.floor((needed * rows) / matching);
-    const perKey = rowsPerKey(dialect, stored.table, index, index.parts.length);
+    const perKey = rowsPerKey(dialect, stored.statistics, index, index.parts.length);
     const cost = (read / perKey) * Math.min(perKey * costs.page, candidate.scanCost);
     if (!(access.kind === 'scan' && (covers || insisted)) && cost >= step.readCost) continue;
     if ((best?.covers && !covers) || (covers && current && stored.covering.includes(current) && matching < read))

@@ -1,10 +1,11 @@
 import type { Dialect } from '../../../dialect/index.js';
 import type { Column, IndexDefinition } from '../../catalog/schema.js';
+import type { Statistics } from '../../statistics/index.js';
 import type { KeyRange } from '../../storage/record.js';
 import type { Table } from '../../storage/table.js';
 import type { Frame } from '../../values/index.js';
 import type { Costs } from './costs.js';
-import type { Conjunction, Field, Semijoin, SortTerm, Source, TableSet, Term, UsableIndexes } from './model.js';
+import type { Block, Conjunction, Field, Semijoin, SortTerm, Source, TableSet, Term, UsableIndexes } from './model.js';
 
 /** What holds while one block is planned. */
 export interface Planning {
@@ -13,7 +14,7 @@ export interface Planning {
   frame: Frame;
   /** The const tables, whose rows are in the frame already. */
   known: TableSet;
-  /** From `-- @index`. */
+  /** From `-- @index`, or a pasted EXPLAIN. */
   forcedIndex: string | undefined;
   statement: 'select' | 'insert' | 'update' | 'delete' | 'multi-table-update' | 'multi-table-delete';
 }
@@ -108,8 +109,12 @@ export interface Candidate {
 }
 
 export interface StoredTable {
+  /** For the runner. The planner reads its definition, and asks `statistics` about its rows. */
   table: Table;
+  statistics: Statistics;
   usable: UsableIndexes;
+  /** The indexes of `usable` are to be merged, whatever that costs. */
+  merges: boolean;
   /** The indexes that hold every column that the statement reads. */
   covering: readonly IndexDefinition[];
   /** Those left after pruning; absent for all. */
@@ -138,8 +143,20 @@ export interface Step {
   order?: { backward: boolean; byRowKey: boolean };
   /** It was chosen for that order, over a cheaper way to the rows. */
   chosenForOrder?: boolean;
+  /** On the first step: what was chosen, so that the choice can be made again for other statistics. */
+  choice?: Choice;
   /** On the first of the `length` steps that a semijoin's strategy spans. */
   semijoin?: { of: Semijoin; strategy: SemijoinStrategy; length: number };
+}
+
+/** A block's plan. */
+export interface Choice {
+  block: Block;
+  steps: Step[];
+  /** It is of a single-table UPDATE or DELETE, which has a planner of its own. */
+  isChange: boolean;
+  /** Every row that matches is read before the first is given out. */
+  sorts: boolean;
 }
 
 export interface JoinPlan {

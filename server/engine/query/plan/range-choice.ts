@@ -8,6 +8,10 @@ import type { Block } from './model.js';
 import type { Candidate, Planning, RangeAccess, RangePlan, StoredTable } from './plan.js';
 import { rangeAccess } from './ranges.js';
 
+/** What the server adds to a scan's cost before it holds ranges against it, so that a tie goes to the index. */
+const SCAN_HANDICAP = 2.1;
+const LIMITED_SCAN_HANDICAP = 2;
+
 export interface RangeRequest {
   indexes: readonly IndexDefinition[];
   /** How many rows are wanted at most. */
@@ -59,7 +63,7 @@ export function chooseRanges(
   }
   for (const range of ranges) consider(range);
   if (!request.descending && indexes.length > 1 && hintOn(source, 'NO_INDEX_MERGE')?.length !== 0) {
-    const hinted = hintOn(source, 'INDEX_MERGE') !== undefined;
+    const hinted = stored.merges;
     if (planning.statement !== 'delete')
       consider(bestIntersection(planning, candidate, stored, ranges, hinted ? Infinity : cost), hinted);
     consider(bestUnion(planning, candidate, stored, indexes, hinted ? Infinity : cost), hinted);
@@ -74,10 +78,10 @@ function costToBeat(
   request: RangeRequest,
 ): number {
   const evaluating = rows * costs.row;
-  let cost = scanCost + evaluating + 2.1;
+  let cost = scanCost + evaluating + SCAN_HANDICAP;
   if (stored.usable.forced || request.forced) cost = Infinity;
   // With a LIMIT, a scan is priced as if each row were a page, so that an index wins.
-  else if (request.limit < rows) cost = rows * costs.page + evaluating + 2;
+  else if (request.limit < rows) cost = rows * costs.page + evaluating + LIMITED_SCAN_HANDICAP;
   const covering = shortestIndex(stored.table.definition, stored.covering);
-  return covering ? Math.min(cost, indexOnlyCost(costs, stored.table, covering, rows) + evaluating) : cost;
+  return covering ? Math.min(cost, indexOnlyCost(costs, stored.statistics, covering, rows) + evaluating) : cost;
 }

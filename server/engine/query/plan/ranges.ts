@@ -5,6 +5,16 @@ import { indexOnlyCost, rowReadCost, rowsPerKey } from './costs.js';
 import { type End, type Interval, isPoint, type KeyTree } from './intervals.js';
 import type { Planning, RangeAccess, StoredTable } from './plan.js';
 
+/** InnoDB counts a range of up to this many pages. A longer one it estimates, doubles, and caps at half the table. */
+const PAGES_COUNTED = 10;
+const UNCOUNTED_MARGIN = 2;
+const MOST_ESTIMATED = 0.5;
+/** `eq_range_index_dive_limit`: from this many keys on, the statistics are asked instead of the index. */
+const MOST_DIVES = 200;
+const MOST_OLD_DIVES = 10;
+/** The fixed price of using ranges, which decides ties against them. */
+const RANGE_SET_UP = 0.01;
+
 type Side = 'low' | 'high';
 
 /** A range whose bounds are one object is a search for equal keys. */
@@ -62,25 +72,29 @@ function boundOf(
 }
 
 /** What InnoDB answers when asked how many records a range holds: never none. */
-export function countRange({ table, partitions }: StoredTable, index: IndexDefinition, range: KeyRange): number {
-  const parts = partitions ?? table.parts.map((_, part) => part);
+export function countRange({ statistics, partitions }: StoredTable, index: IndexDefinition, range: KeyRange): number {
+  const records = statistics.recordsIn(index, range, partitions);
+  const isCounted = records <= PAGES_COUNTED || records <= PAGES_COUNTED * statistics.recordsPerPage(index);
   return Math.max(
     1,
-    parts.reduce((sum, part) => sum + table.index(index, part).count(range), 0),
+    isCounted
+      ? records
+      : Math.min(records * UNCOUNTED_MARGIN, Math.floor(statistics.rows(partitions) * MOST_ESTIMATED)),
   );
 }
 
 function estimateRows(planning: Planning, stored: StoredTable, index: IndexDefinition, ranges: KeyRange[]): number {
   const { dialect } = planning;
-  const trustsStatistics = ranges.filter(equalKey).length >= (dialect.optimizer.moreIndexDives ? 200 : 10);
+  const trustsStatistics =
+    ranges.filter(equalKey).length >= (dialect.optimizer.moreIndexDives ? MOST_DIVES : MOST_OLD_DIVES);
   let rows = 0;
   for (const range of ranges) {
     const key = equalKey(range);
     if (isUniqueRange(index, range)) rows += 1;
     else if (trustsStatistics && key && !key.includes(null))
-      rows += Math.floor(rowsPerKey(dialect, stored.table, index, key.length));
+      rows += Math.floor(rowsPerKey(dialect, stored.statistics, index, key.length));
     else if (dialect.optimizer.revisedRangeEstimates) rows += countRange(stored, index, range);
-    else rows += miscounted(stored.table.index(index).count(range), range);
+    else rows += miscounted(stored.statistics.recordsIn(index, range, [0]), range);
   }
   return rows;
 }
@@ -97,10 +111,10 @@ export function rangeAccess(
   const rows = estimateRows(planning, stored, index, ranges);
   const reading =
     indexOnly && !index.clustered && (rows > 2 || planning.dialect.optimizer.revisedRangeEstimates)
-      ? indexOnlyCost(costs, stored.table, index, rows)
-      : rowReadCost(costs, stored.table, index, ranges.length, rows);
+      ? indexOnlyCost(costs, stored.statistics, index, rows)
+      : rowReadCost(costs, stored.statistics, index, ranges.length, rows);
   const partCount = depthOf(tree);
-  const cost = reading + rows * costs.row + 0.01;
+  const cost = reading + rows * costs.row + RANGE_SET_UP;
   return {
     kind: 'range',
     index,

@@ -136,8 +136,8 @@ function looseStep(
   const range = candidate.best?.kind === 'range' && leads(candidate.best.index, 0) ? candidate.best : undefined;
   const index = range?.index ?? stored.covering.find((covering) => leads(covering, 0));
   if (!index) return undefined;
-  const rows = (range?.rows ?? candidate.rows) / rowsPerKey(dialect, stored.table, index, columns.length);
+  const rows = (range?.rows ?? candidate.rows) / rowsPerKey(dialect, stored.statistics, index, columns.length);
   const filtered = (step.rows * step.filtered) / (candidate.best?.rows ?? candidate.rows);
-  const readCost = range?.cost ?? indexOnlyCost(costs, stored.table, index, candidate.rows);
+  const readCost = range?.cost ?? indexOnlyCost(costs, stored.statistics, index, candidate.rows);
   return { candidate, access: range ?? { kind: 'scan', index }, rows, filtered, readCost, buffered: false };
 }

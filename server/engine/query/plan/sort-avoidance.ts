@@ -1,6 +1,6 @@
+import { keyBytes } from '../../catalog/record-sizes.js';
 import type { IndexDefinition } from '../../catalog/schema.js';
 import { wholeScan } from './access.js';
-import { keyBytes } from './costs.js';
 import { holdsColumn } from './indexes.js';
 import { lookupAccess } from './lookups.js';
 import type { Condition } from './model.js';

@@ -46,6 +46,7 @@ export function rebuild(
 ): Table {
   const table = Table.empty(definition);
   table.createdAt = old.createdAt;
+  table.stated = old.stated;
   const writers = new Set(
     old.parts.flatMap(({ indexes }) => indexes[0]?.records().map((record) => record.writer) ?? []),
   );

@@ -1,11 +1,12 @@
 import type { Index } from './index-tree.js';
 import type { IndexRecord } from './record.js';
 
-/** What the optimizer knows of a table, as it was when last analyzed. */
-export class Statistics {
+/** A table as it was when last analyzed. */
+export class IndexCounts {
   readonly rows: number;
   private counted: number[][] | undefined;
-  private readonly largestPart: Index[];
+  /** The indexes of the largest partition. */
+  readonly largestPart: Index[];
 
   constructor(parts: { indexes: Index[] }[]) {
     const sizes = parts.map(({ indexes: [clustered] }) => clustered?.liveSize ?? 0);
