@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { TimelinePosition, TimelineRow } from '../../server/protocol/index.js';
 import { Icon, type IconName } from './icon.js';
+import { NestedSteps } from './nested-steps.js';
 import { GoToLine, LineLink } from './prose.js';
 import { SessionName, sessionClass } from './sessions.js';
 
@@ -14,6 +15,7 @@ interface LaneRowProps {
   numbered: boolean;
   sessions: string[];
   selected: boolean;
+  moment: number | undefined;
   go(position: TimelinePosition): void;
 }
 
@@ -25,7 +27,7 @@ function iconOf(row: TimelineRow): IconName | undefined {
   return row.kind === 'resumed' ? 'play' : undefined;
 }
 
-export function LaneRow({ row, index, numbered, sessions, selected, go }: LaneRowProps): VNode {
+export function LaneRow({ row, index, numbered, sessions, selected, moment, go }: LaneRowProps): VNode {
   const goToLine = useContext(GoToLine);
   const icon = iconOf(row);
   const lane = row.session + 2;
@@ -35,6 +37,7 @@ export function LaneRow({ row, index, numbered, sessions, selected, go }: LaneRo
     `session ${sessions[row.session]}`,
     row.sql,
     row.result.text,
+    ...row.nested.map(({ program, sql, result }) => `in ${program}: ${sql} ${result.text}`),
     row.race && 'a race',
     row.inferred && 'inferred',
   ];
@@ -75,6 +78,9 @@ export function LaneRow({ row, index, numbered, sessions, selected, go }: LaneRo
             <span class="tag" title="The log does not show this statement: it is a guess at one that ran">
               inferred
             </span>
+          )}
+          {row.nested.length > 0 && (
+            <NestedSteps steps={row.nested} moment={moment} go={(to) => go({ row: index, moment: to })} />
           )}
         </div>
       </div>

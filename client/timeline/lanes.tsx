@@ -75,6 +75,7 @@ export function Lanes({ timeline, position, asked, go }: LanesProps): VNode {
             numbered={rows[index - 1]?.line !== row.line}
             sessions={sessions}
             selected={index === selected}
+            moment={index === selected ? position.moment : undefined}
             go={go}
           />
         ))}

@@ -35,6 +35,7 @@ export function codeActions(analyzed: AnalyzedDocument, params: CodeActionParams
   const asked = params.context.triggerKind !== CodeActionTriggerKind.Automatic;
   const actions = [
     ...forFindings((finding) => fixActions(document, finding, client)),
+    ...forFindings((finding) => adviceActions(document, finding)),
     ...forFindings((finding) => witnessActions(analyzed, finding, client)),
     ...forFindings((finding) => timelineActions(analyzed, finding, client)),
     ...forFindings((finding) => (touches(finding.span, lines) ? ignoreActions(analyzed, finding) : [])),
@@ -56,6 +57,14 @@ function fixActions(document: TextDocument, { fixes = [] }: Finding, client: Cli
     if (opens) return openActions(title, edits[0]?.text ?? '', `${document.uri}.sql`, client);
     const command = caveat ? { title, command: CAVEAT_COMMAND, arguments: [caveat] } : undefined;
     return { title, isPreferred: position === 0, edit: editOf(document, edits), command };
+  });
+}
+
+function adviceActions(document: TextDocument, { advice = [] }: Finding): CodeAction[] {
+  return advice.flatMap(({ title: what, text, edits }) => {
+    if (!edits?.length) return [];
+    const title = `${what} (advice, not a checked fix)`;
+    return { title, edit: editOf(document, edits), command: { title, command: CAVEAT_COMMAND, arguments: [text] } };
   });
 }
 

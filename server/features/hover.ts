@@ -1,10 +1,11 @@
 import type { Hover, Position } from 'vscode-languageserver';
 import { deadlockDetails, explainDeadlock } from '../advice/explain/deadlock.js';
 import type { LockExplanation } from '../advice/explain/lock.js';
+import { sqlOfStep, stepsOf, stepText } from '../advice/explain/programs.js';
 import { explainStatement, outcomeText } from '../advice/explain/statement.js';
 import { aftermathOf } from '../advice/explain/steps.js';
 import type { Finding } from '../advice/finding.js';
-import { capitalize, count, unique } from '../advice/wording/words.js';
+import { capitalize, count, shorten, unique } from '../advice/wording/words.js';
 import type { Execution, Outcome } from '../engine/index.js';
 import { SHOW_TIMELINE_COMMAND } from '../protocol/index.js';
 import { type AnalyzedDocument, executionAt, rangeOf, touches } from './analyzed.js';
@@ -118,7 +119,7 @@ function statementSections(execution: Execution, findings: Finding[], writer: Wr
       ...notable.slice(0, LOCKS_EXPLAINED).map((lock) => describeLock(lock, writer)),
       notable
         .slice(LOCKS_EXPLAINED, LOCKS_NAMED)
-        .map((lock) => `- ${nameLock(lock, writer)}`)
+        .map((lock) => `- ${[nameLock(lock, writer), describeOrigin(lock, writer)].filter(Boolean).join('. ')}`)
         .join('\n'),
       more > 0 ? text(`And ${count(more, 'more group')} of locks.`) : '',
       say(...notable.slice(0, LOCKS_EXPLAINED).map(({ released }) => released.replace(/^It is (\w)/, heldStart))),
@@ -142,8 +143,17 @@ function nameLock(lock: LockExplanation, { text, strong, code }: Markup): string
 }
 
 function describeLock(lock: LockExplanation, writer: Writer): string {
-  const facts = [writer.say(lock.why), writer.say(lock.stops)].filter((fact) => fact !== '');
+  const facts = [describeOrigin(lock, writer), writer.say(lock.why), writer.say(lock.stops)].filter(
+    (fact) => fact !== '',
+  );
   return [`${nameLock(lock, writer)}: ${writer.text(lock.covers)}.`, ...facts.map((fact) => `- ${fact}`)].join('\n');
+}
+
+/** The statement in a trigger, routine or view that took it, and how it was reached. */
+function describeOrigin({ locks: [lock] }: LockExplanation, { analyzed, prose, code }: Writer): string {
+  if (!lock?.within) return '';
+  const path = stepsOf(lock).map((step) => stepText(analyzed.analysis.trace, step));
+  return `${prose(`In ${path.reverse().join(', from ')}:`)} ${code(shorten(sqlOfStep(lock.within), LONGEST_CELL))}`;
 }
 
 function describeRoutine(locks: LockExplanation[], { text, code }: Markup): string {

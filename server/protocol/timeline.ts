@@ -103,6 +103,22 @@ export interface Frame {
   focus?: number;
 }
 
+/** A statement in the body of a trigger, routine or view, that took locks or led to one that did. */
+export interface NestedStep {
+  /** 0 when the session's own statement fired or called it. */
+  depth: number;
+  /** `trigger audit`. */
+  program: string;
+  /** Absent when another file defines it. */
+  line?: number;
+  sql: string;
+  /** How many of its runs took locks. */
+  runs: number;
+  result: Verdict;
+  /** The row's instant just after its last lock. */
+  moment?: number;
+}
+
 /** Something that happened in one session. A step is a statement's row, and the rows of all that it set off. */
 export interface TimelineRow {
   kind: 'statement' | 'timeout' | 'waits-again' | 'deadlock' | 'resumed';
@@ -123,6 +139,7 @@ export interface TimelineRow {
   race: boolean;
   /** The statement is a guess at one that ran. */
   inferred?: boolean;
+  nested: NestedStep[];
   /** How many instants inside it can be stepped through: lock requests, releases and changes to records. */
   moments: number;
 }

@@ -58,7 +58,7 @@ test("a hover's line numbers are links, and a finding's code opens its section o
   await hover.locator('a.code-link', { hasText: 'blocked' }).click();
   const heading = vscode.webview.locator('h2#blocked');
   await expect.poll(() => heading.evaluate((node) => Math.abs(node.getBoundingClientRect().top))).toBeLessThan(100);
-  await vscode.command('View: Close All Editors');
+  await vscode.command('View: Join All Editor Groups');
 });
 
 test('a quick fix tells its caveat, and then makes the warning of a deadlock in another order go', async () => {

@@ -15,6 +15,11 @@ const FILES = {
   'transfer.sql': example('potential-opposite-order.sql')
     .replace('session A', 'session checkout')
     .replace('session B', 'session refund'),
+  'trigger.sql': read('test/fixtures/timeline/trigger.sql'),
+  'three.sql': read('test/fixtures/timeline/three-way-cycle.sql')
+    .replaceAll('session A', 'session checkout')
+    .replaceAll('session B', 'session nightly_audit')
+    .replaceAll('session C', 'session restock'),
   'deadlock.txt': read('docs/logs/deadlock.txt'),
   'schema.sql': read('docs/logs/schema.sql'),
 };
@@ -76,6 +81,17 @@ test.each(['dark', 'light'])('%s', { timeout: 900_000 }, async (theme) => {
   }
 
   await page.setViewportSize({ width: 1366, height: 768 });
+  await vscode.open('trigger.sql');
+  await webview.locator('.nested').first().waitFor();
+  await vscode.hover('orders VALUES (4', 'Why:');
+  await take('trigger');
+
+  await vscode.open('three.sql');
+  await vscode.command('View: Toggle Maximized Panel');
+  await webview.locator('.vertex').nth(2).waitFor();
+  await take('three');
+  await vscode.command('View: Toggle Maximized Panel');
+
   await vscode.open('deadlock.txt');
   await vscode.command('LockLens: Explain Deadlock Log');
   await webview.getByRole('button', { name: /^Reproduce/ }).waitFor();

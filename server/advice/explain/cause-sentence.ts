@@ -32,11 +32,10 @@ const TELLINGS: Partial<Record<Cause, (facts: Cycle) => string | false>> = {
       : `${who} each lock a gap (${takenOn}) that ${other} then needs to insert into (${wantedOn}).`;
   },
   'opposite-order': ({ who, other, wanted, allHeld, takenOn, wantedOn }) => {
-    const targets = unique(wanted.map(targetText));
     return (
       allHeld &&
-      targets.length > 1 &&
-      `${who} lock ${list(targets)} in different orders, so each holds one (${takenOn}) that ${other} needs next (${wantedOn}).`
+      unique(wanted.map(targetText)).length > 1 &&
+      `${who} lock ${targetsText(wanted)} in different orders, so each holds one (${takenOn}) that ${other} needs next (${wantedOn}).`
     );
   },
   'shared-then-exclusive': (facts) =>
@@ -116,4 +115,12 @@ function targetText(lock: Lock): string {
   if (isInsert(lock)) return `a gap in ${lockPlace(lock)}`;
   const { address, record } = lock;
   return `${recordText(address, record)} of ${address.index.clustered ? address.table.name : lockPlace(lock)}`;
+}
+
+/** `row id = 1 and row id = 2 of account`: rows of one table name it once. */
+function targetsText(locks: Lock[]): string {
+  const rows = locks.filter(isRecordLock).filter((lock) => !isInsert(lock) && lock.address.index.clustered);
+  const [table, ...others] = unique(rows.map(({ address }) => address.table.name));
+  if (rows.length < locks.length || others.length > 0) return list(unique(locks.map(targetText)));
+  return `${list(unique(rows.map(({ address, record }) => recordText(address, record))))} of ${table}`;
 }

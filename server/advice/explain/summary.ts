@@ -56,6 +56,12 @@ function namingPrograms(execution: Execution, wordings: Wordings): Wordings {
   ];
 }
 
+/** What some locks are on, and in which mode, in at most `budget` characters. */
+export function lockingText(trace: Trace, locks: Lock[], budget: number): string {
+  const wordings = locking(trace, locks);
+  return shorten(wordings.find((text) => text.length <= budget) ?? wordings.at(-1) ?? '', budget);
+}
+
 function wordingsOf(trace: Trace, execution: Execution): Wordings {
   const { outcome, statement, waits } = execution;
   if (!statement) return [];

@@ -74,9 +74,14 @@ function stepTable({ rows, sessions }: Timeline): string {
   return table(['Line', ...sessions.map(prose)], cells);
 }
 
-function rowText({ kind, sql, result, race }: TimelineRow): string {
+function rowText({ kind, sql, result, race, nested }: TimelineRow): string {
   const said = result.text && (result.tone === 'plain' ? prose(result.text) : `**${prose(result.text)}**`);
-  return [kind === 'statement' && code(sql), said && race ? `${said} (a race)` : said].filter(Boolean).join(' → ');
+  const own = [kind === 'statement' && code(sql), said && race ? `${said} (a race)` : said].filter(Boolean).join(' → ');
+  const inside = nested.map(
+    (step) =>
+      `${'↳'.repeat(step.depth + 1)} ${prose(step.program)}: ${[code(step.sql), prose(step.result.text)].filter(Boolean).join(' → ')}`,
+  );
+  return [own, ...inside].join('<br>');
 }
 
 function frameBlocks(title: string, frame: Frame, answer?: Answer): string[] {

@@ -21,7 +21,13 @@ export function ordersOf(drawable: Drawable, shown: Timeline): Timeline[] {
 function record(drawable: Drawable, timeline: Timeline): Recording {
   const { witness } = timeline;
   const fits = timeline.rows.reduce((sum, row) => sum + row.moments, 0) <= MOST_MOMENTS;
-  const rows = fits ? timeline.rows : timeline.rows.map((row) => ({ ...row, moments: 0 }));
+  const rows = fits
+    ? timeline.rows
+    : timeline.rows.map((row) => ({
+        ...row,
+        moments: 0,
+        nested: row.nested.map((step) => ({ ...step, moment: undefined })),
+      }));
   const frames = rows.map(({ moments }, row) =>
     [...Array(moments).keys(), undefined]
       .map((moment) => frameOf(drawable, { witness, row, moment }))

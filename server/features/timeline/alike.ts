@@ -38,7 +38,12 @@ export function looksLike(a: Lock, b: Lock): boolean {
 /** They are explained the same too. */
 export function areTwins(a: Lock, b: Lock): boolean {
   const waited = ({ grantedAt, requestedAt }: Lock): boolean => grantedAt !== requestedAt;
-  const oneStory = a.execution === b.execution && a.reason === b.reason && a.end === b.end;
+  const oneStory =
+    a.execution === b.execution &&
+    a.reason === b.reason &&
+    a.end === b.end &&
+    a.within?.start === b.within?.start &&
+    a.within?.name === b.within?.name;
   const side = (lock: Lock): unknown => 'record' in lock && lock.record.side;
   return oneStory && !waited(a) && !waited(b) && looksLike(a, b) && side(a) === side(b);
 }

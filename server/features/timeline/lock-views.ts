@@ -7,6 +7,7 @@ import {
   lockPlace,
 } from '../../advice/explain/lock.js';
 import { isRecordLock } from '../../advice/explain/neighbours.js';
+import { sqlOfStep, stepText } from '../../advice/explain/programs.js';
 import { placeOfEvent } from '../../advice/explain/steps.js';
 import { coversRecord } from '../../advice/explain/stretches.js';
 import { isKeyless, keyText } from '../../advice/wording/keys.js';
@@ -18,6 +19,7 @@ import type { Story } from './story.js';
 
 const MOST_REASONS = 4;
 const LONGEST_TRACED = 100;
+const LONGEST_SQL = 160;
 const LONGEST_KEY = 24;
 
 /** Gathers the words for those locks that a frame shows, and for no others. */
@@ -72,6 +74,14 @@ export class LockViews {
   ): number {
     return this.add(first, size, `${name} on ${interval ? `${interval} in ` : ''}${place}`, [
       { heading: 'Why', text: why },
+      ...(first.within
+        ? [
+            {
+              heading: 'Where',
+              text: `In ${stepText(this.story.trace, first.within)}: ${shorten(sqlOfStep(first.within), LONGEST_SQL)}`,
+            },
+          ]
+        : []),
       { heading: 'Covers', text: `${capitalize(covers)}.` },
       { heading: 'Stops', text: stops },
       { heading: 'Ends', text: released },

@@ -8,6 +8,7 @@ import type { Execution, Trace } from '../../engine/index.js';
 import type { TimelineRow, Tone, Verdict } from '../../protocol/index.js';
 import { lastLineOf } from '../../transcript/positions.js';
 import type { Chapter } from './chapters.js';
+import { nestedSteps } from './nested.js';
 import type { Story } from './story.js';
 
 const LONGEST_SQL = 240;
@@ -30,6 +31,7 @@ export function rowsOf({ trace, sessions, chapters, moments }: Story, text: stri
       ends: chapter.is === 'ended' ? endingOf(execution) : undefined,
       race: step.race && chapter.opens,
       inferred: (chapter.opens && entry.kind === 'statement' && entry.inferred) || undefined,
+      nested: nestedSteps(trace, chapter, moments[row] ?? []),
       moments: moments[row]?.length ?? 0,
     };
   });

@@ -21,7 +21,7 @@ describe('the cause', () => {
       'check-then-insert',
       'A and B each lock the gap (90, 102) in child.PRIMARY (lines 8 and 13), so neither can then insert into it (lines 16 and 19).',
     ],
-    ['potential-opposite-order', /^A and B lock row id = \d of \w+ and row id = \d of \w+ in different orders/],
+    ['potential-opposite-order', /^A and B lock row id = \d and row id = \d of \w+ in different orders/],
     ['foreign-key-check-then-update', /^Writing a child row gives each of A and B a shared lock on its parent, row id/],
     ['delete-then-two-inserts-rc', /^An insert's check for a duplicate key .* \(lines \d+ and \d+\)\.$/],
   ])('of %s is one sentence', (name, expected) => {
