@@ -34,7 +34,7 @@ export function problemsJson(subject: Subject): Json.Problem[] {
 
 /** @param text The document, which the fixes are applied to. */
 export function findingJson(finding: Finding, text: string): Json.Finding {
-  const { code, severity, line, message, related, cause, granularity, witness, fixes } = finding;
+  const { code, severity, line, message, related, cause, granularity, witness, fixes, advice } = finding;
   return {
     code,
     severity,
@@ -49,6 +49,14 @@ export function findingJson(finding: Finding, text: string): Json.Finding {
         title,
         text: applyEdits(text, edits),
         ...(caveat && { caveat }),
+      })),
+    }),
+    ...(advice?.length && {
+      advice: advice.map(({ title, text: message, edits, sample }) => ({
+        title,
+        message,
+        ...(edits && { text: applyEdits(text, edits) }),
+        ...(sample && { sample }),
       })),
     }),
   };

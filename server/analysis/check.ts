@@ -3,6 +3,7 @@ import { inFileOrder } from '../advice/findings/index.js';
 import { deadlocksOf } from '../advice/subject.js';
 import { type SearchOptions, type SearchResult, search, type Witness } from '../explore/index.js';
 import type { Analysis } from './index.js';
+import { otherVersions } from './versions.js';
 
 export interface CheckOptions extends SearchOptions {
   /** Codes of findings to leave out. */
@@ -26,11 +27,14 @@ export interface Checked extends Pick<SearchResult, 'searched' | 'exhaustive' | 
 /** Adds the search of other orders, and its checked fixes, to what the written order shows. */
 export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
   const result = search(analysis, options);
-  const { searched, exhaustive, schedules, note, fixes } = result;
-  const written = analysis.findings.map((finding) => (finding.code === 'deadlock' ? { ...finding, fixes } : finding));
+  const { searched, exhaustive, schedules, note, fixes, advice, whyNoFix } = result;
+  const written = analysis.findings.map((finding) =>
+    finding.code === 'deadlock' ? { ...finding, fixes, advice, whyNoFix } : finding,
+  );
   const witnessed = withoutIgnored(result.findings, analysis.transcript, options.ignore);
   const witnesses = result.witnesses.filter((_, i) => witnessed.some((finding) => finding === result.findings[i]));
-  const findings = inFileOrder([...written, ...witnessed]);
+  const elsewhere = withoutIgnored(otherVersions(analysis), analysis.transcript, options.ignore);
+  const findings = inFileOrder([...written, ...witnessed, ...elsewhere]);
   return {
     verdict: verdictOf(analysis, result),
     findings,

@@ -1,79 +1,85 @@
-import { count, number } from '../advice/wording/words.js';
+import { executionsOf } from '../advice/subject.js';
+import { count, list, number, sentences, unique } from '../advice/wording/words.js';
 import type { Trace } from '../engine/index.js';
-import { scenariosOf } from '../placeholders/scenarios.js';
-import { bind, type PlaceholderValues, variablesOf } from '../placeholders/variables.js';
 import type { Budget } from './budget.js';
-import { type Cycle, CycleSearch } from './cycles.js';
-import { type Program, Workload } from './schedules/workload.js';
-import { programsOf, type Searchable, secondCopy, transactionCount } from './subject.js';
+import { type CastCoverage, CastSearch, type FoundCycle, type Reach } from './cast-search.js';
+import { castOf, crowdsOf, loadOf, requestsAmong, USUAL_COPIES } from './casts.js';
+import type { CycleSearch } from './cycles.js';
+import type { Program } from './schedules/workload.js';
+import { programsOf, type Searchable, transactionCount } from './subject.js';
 
 /** A file is left alone if its budget would not pay for this many runs of it. */
 const FEWEST_RUNS = 20;
-/** In the budget's steps: writing values into a statement, and parsing it. */
-const BINDING_COST = 10;
-/** Once there is a deadlock to report, further values could only add others. */
-const SCENARIOS_ONCE_FOUND = 100;
-/** More than this would be a list that nobody reads. */
-const MOST_CYCLES = 20;
+/** How much of the budget goes to copies that nobody asked for. */
+const CROWD_SHARE = 0.1;
+
+export const UNSETTLED =
+  'A unique key is deleted and inserted again, which under load can deadlock at any isolation level, so keep a retry.';
 
 export interface Coverage {
   searched: boolean;
+  /** Of the file's own sessions. */
   exhaustive: boolean;
+  /** How far more copies were searched. */
+  crowds: Reach;
   note?: string;
-  /** Each with the programs as written, and the values that they were given. */
-  cycles: (Cycle & { written: Program[]; bindings: PlaceholderValues[] })[];
+  cycles: FoundCycle[];
 }
 
 export interface CoverageOptions {
   againstItself: boolean;
   /** It is a fix's text: most likely safe, and refused at its first deadlock. */
   underTrial: boolean;
+  /** How many sessions may run at once when some are copies. 1 adds none. */
+  copies?: number;
+  /** The keys of cycles that are reported already. */
+  known?: string[];
 }
 
-/** Searches a document's schedules, for each choice of values for its placeholders. */
-export function cover(subject: Searchable, budget: Budget, { againstItself, underTrial }: CoverageOptions): Coverage {
-  const { transcript, setup } = subject;
-  const written = programsOf(transcript);
-  const refusal = refusalOf(subject, written, budget, againstItself);
-  if (refusal) return { searched: false, exhaustive: false, note: refusal, cycles: [] };
-  const twins = written.length === 1;
-  if (twins) written.push(secondCopy(written[0] as Program));
-
-  const search = new CycleSearch(budget, transcript.purge?.value, underTrial ? 1 : MOST_CYCLES);
-  const variables = written.map(({ statements }) => variablesOf(statements, transcript, setup));
-  const hasValues = variables.flat().length > 0;
-  const bindingsOf = new WeakMap<Workload, PlaceholderValues[]>();
-  let complete = true;
-  let scenarios = 0;
-  for (const bindings of scenariosOf(variables, twins)) {
-    complete = search.cycles.size === 0 || scenarios < SCENARIOS_ONCE_FOUND;
-    if (!complete) break;
-    const workload = new Workload(setup, boundPrograms(written, bindings, budget));
-    bindingsOf.set(workload, bindings);
-    scenarios++;
-    complete = search.cover(workload, underTrial || scenarios > 1);
-    if (!complete) break;
-  }
-  const stop = complete ? undefined : stopOf(search, budget, hasValues ? scenarios : undefined);
-  const doubt = flawOf(subject, search) ?? stop;
-  const tried = hasValues ? `The placeholders were given ${count(scenarios, 'set')} of values.` : undefined;
+/** Searches a document's schedules, for each choice of values for its placeholders, and then with more copies. */
+export function cover(subject: Searchable, budget: Budget, options: CoverageOptions): Coverage {
+  const { againstItself, underTrial, known = [], copies = againstItself ? USUAL_COPIES : 1 } = options;
+  const programs = programsOf(subject.transcript);
+  const refusal = refusalOf(subject, programs, budget, againstItself);
+  if (refusal) return { searched: false, exhaustive: false, crowds: 'not', note: refusal, cycles: [] };
+  const alone = programs.length === 1;
+  const casts = new CastSearch(subject, underTrial, known);
+  const own = casts.cover(castOf(alone ? [...programs, ...programs] : programs), budget);
+  const doubt = flawOf(subject, own.search) ?? (own.complete ? undefined : stopOf(own, budget));
+  const isClear = !doubt && casts.cycles.length === 0 && known.length === 0;
+  const requests = isClear && copies > 1 ? requestsAmong(programs, subject) : [];
+  const crowds = crowdsOf(requests, programs, copies).filter(({ length }) => !alone || length > 2);
+  const share = options.copies === undefined ? budget.limit * CROWD_SHARE : budget.limit;
+  const reach = casts.coverCrowds(
+    crowds,
+    loadOf(requests, programs, copies),
+    budget,
+    Math.min(share, budget.limit - budget.spent),
+  );
+  const tried = own.scenarios > 0 && `The placeholders were given ${count(own.scenarios, 'set')} of values.`;
+  const covered = isClear && casts.cycles.length === 0 && coveredText(subject, programs, reach, copies);
   return {
     searched: true,
     exhaustive: !doubt,
-    note: doubt ?? tried,
-    cycles: [...search.cycles.values()].map((cycle) => ({
-      ...cycle,
-      written,
-      bindings: bindingsOf.get(cycle.workload) as PlaceholderValues[],
-    })),
+    crowds: reach,
+    note: doubt ?? (sentences(covered, tried) || undefined),
+    cycles: casts.cycles,
   };
 }
 
-function boundPrograms(written: Program[], bindings: PlaceholderValues[], budget: Budget): Program[] {
-  return written.map(({ session, statements }, at) => {
-    budget.spend(statements.length * BINDING_COST);
-    return { session, statements: statements.map((entry) => bind(entry, bindings[at] as PlaceholderValues)) };
-  });
+/** What an all-clear is worth: how many copies, and which rows. */
+function coveredText({ setup, trace }: Searchable, programs: Program[], crowds: Reach, most: number): string {
+  const names = list(programs, ({ session }) => session);
+  const own = programs.length === 1 ? `2 copies of ${names}` : `one run each of ${names}`;
+  const more = programs.length === 1 ? `${most} copies` : `copies of them, up to ${most} sessions at once`;
+  const who = crowds === 'not' ? own : `${own}, and ${crowds === 'wholly' ? '' : 'some orders of '}${more}`;
+  const locks = executionsOf(trace).flatMap((execution) => execution.locks);
+  const database = setup.database.fork();
+  const tables = unique(
+    locks.flatMap((lock) => (lock.kind === 'table' ? (database.table(lock.table.name) ?? []) : [])),
+  );
+  const rows = list(tables, ({ definition, rowCount }) => `${count(rowCount, 'row')} in ${definition.name}`);
+  return sentences(`It covered ${who}${rows && `, on the set-up's ${rows}`}.`, crowds === 'unsettled' && UNSETTLED);
 }
 
 export function isAffordable({ events }: Trace, limit: number): boolean {
@@ -112,7 +118,7 @@ function flawOf({ transcript, setup }: Searchable, search: CycleSearch): string 
   return `Line ${line} could not be simulated, so a deadlock that needs it would be missed.`;
 }
 
-function stopOf({ cycles, stoppedInRaces }: CycleSearch, budget: Budget, scenarios: number | undefined): string {
+function stopOf({ search: { cycles, stoppedInRaces }, scenarios }: CastCoverage, budget: Budget): string {
   if (!budget.isSpent) return `The search stopped early, having found ${count(cycles.size, 'distinct deadlock')}.`;
   const spent = `The search used up its ${count(budget.limit, 'step')}`;
   if (scenarios)

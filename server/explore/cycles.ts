@@ -4,11 +4,15 @@ import type { Budget } from './budget.js';
 import { Explorer, type Hit } from './schedules/explorer.js';
 import { Interleaving, type Rules } from './schedules/interleaving.js';
 import { Knowledge } from './schedules/knowledge.js';
-import { sampledHits } from './schedules/sampler.js';
+import { Sampler } from './schedules/sampler.js';
 import type { Workload } from './schedules/workload.js';
 
 /** How much of the budget one pass may take. If that is not enough, the rest goes to schedules drawn at random. */
 const PASS_SHARE = 0.75;
+/** One in this many rounds of draws goes by whole statements, whose witness can be typed. */
+const STATEMENT_ROUNDS = 5;
+
+type Draw = Parameters<Sampler['draw']>;
 
 /** The best schedule so far for one cycle. */
 export interface Cycle {
@@ -35,6 +39,7 @@ export class CycleSearch {
   obstacle: number | undefined;
   /** The budget ran out among the last workload's races, after all its orders of whole statements. */
   stoppedInRaces = false;
+  readonly sampler: Sampler;
 
   constructor(
     private readonly budget: Budget,
@@ -42,23 +47,53 @@ export class CycleSearch {
     private readonly purge: PurgeMode | undefined,
     /** The search ends when it has this many. */
     private readonly enough: number,
-  ) {}
+    /** The keys of cycles that are not wanted again. */
+    private readonly known: readonly string[] = [],
+  ) {
+    this.sampler = new Sampler(budget);
+  }
 
   /**
    * Whole statements first, then races. False if it stopped early.
    * @param likelySafe Try the races first: they include every order of statements, so one pass can clear the workload.
    */
   cover(workload: Workload, likelySafe: boolean): boolean {
-    const knowledge = new Knowledge(workload, this.budget);
-    const rehearsal = new Interleaving(workload, { turn: 'statement', purge: this.purge ?? 'prompt' }).finish();
-    this.budget.spend(rehearsal.cost);
-    knowledge.learn(rehearsal);
-    knowledge.revise();
+    const knowledge = this.rehearse(workload);
     let complete: boolean;
     do complete = (likelySafe && this.isSafe(workload, knowledge)) || this.coverOnce(workload, knowledge);
     while (complete && knowledge.revise());
     this.obstacle ??= knowledge.obstacle?.entry.line;
     return complete;
+  }
+
+  /** Spends the budget on schedules drawn from each of these in turn. */
+  sample(workloads: Workload[]): void {
+    const known = new Map<Workload, Knowledge>();
+    const next = (draw: number): Draw => {
+      const workload = workloads[draw % workloads.length] as Workload;
+      const knowledge = known.get(workload) ?? this.rehearse(workload);
+      known.set(workload, knowledge);
+      const round = Math.floor(draw / workloads.length);
+      const purge = this.purge ?? (round % 2 === 0 ? 'prompt' : 'lagging');
+      return [workload, { turn: round % STATEMENT_ROUNDS === 0 ? 'statement' : 'request', purge }, knowledge];
+    };
+    this.collect(this.drawn(next));
+  }
+
+  private *drawn(next: (draw: number) => Draw): Generator<Hit> {
+    for (let draw = 0; !this.budget.isSpent; draw++) {
+      const hit = this.sampler.draw(...next(draw));
+      if (hit) yield hit;
+    }
+  }
+
+  private rehearse(workload: Workload): Knowledge {
+    const knowledge = new Knowledge(workload, this.budget);
+    const rehearsal = new Interleaving(workload, { turn: 'statement', purge: this.purge ?? 'prompt' }).finish();
+    this.budget.spend(rehearsal.cost);
+    knowledge.learn(rehearsal);
+    knowledge.revise();
+    return knowledge;
   }
 
   /** With nothing to purge, the two modes are the same. */
@@ -83,7 +118,7 @@ export class CycleSearch {
         if (!this.collect(explorer.hits(ceiling))) return false;
         if (!explorer.complete) {
           this.stoppedInRaces = turn === 'request' && !knowledge.revise();
-          this.collect(sampledHits(workload, { turn, purge }, knowledge, budget));
+          this.collect(this.drawn(() => [workload, { turn, purge }, knowledge]));
           return false;
         }
         contended ||= explorer.contended;
@@ -107,6 +142,7 @@ export class CycleSearch {
     const { workload, rules, deadlock } = run;
     if (!deadlock || run.simulation.instance.uncertain) return;
     const key = cycleKey(deadlock);
+    if (this.known.includes(key)) return;
     const best = this.cycles.get(key);
     if (best && compareRanks(rankOf(rules, needed, rules.turn === 'request'), best.rank) >= 0) return;
     // The shorter schedule is run before it is believed: a plan that is not yet known to be fragile could undo it.

@@ -1,79 +1,114 @@
-import type { Finding, Fix } from '../advice/finding.js';
+import type { Finding } from '../advice/finding.js';
 import { deadlocksOf } from '../advice/subject.js';
-import type { Trace } from '../engine/index.js';
-import type { IncludeResolver } from '../transcript/index.js';
+import { simulateAsWritten } from '../placeholders/as-written.js';
+import { readTranscript, writeTranscript } from '../transcript/index.js';
 import { Budget, DEFAULT_BUDGET, type Progress } from './budget.js';
-import { cover, isAffordable } from './coverage.js';
-import { compareRanks } from './cycles.js';
-import { checkedFixes } from './fixes/index.js';
+import { cover } from './coverage.js';
+import { compareRanks, cycleKey } from './cycles.js';
+import { type FixOptions, type Repair, repairOf } from './fixes/index.js';
 import { reportOf } from './report.js';
 import type { Searchable } from './subject.js';
 import type { Witness } from './witness.js';
 
-export { replayWitness } from './witness.js';
-export { DEFAULT_BUDGET, type Progress, type Searchable, type Witness };
+export { COPIES_RANGE, isCopies } from './casts.js';
+export { type Cycle, CycleSearch } from './cycles.js';
+export { retryAdvice } from './fixes/retry.js';
+export { orderText } from './report.js';
+export { Interleaving, type Rules } from './schedules/interleaving.js';
+export { type Program, Workload } from './schedules/workload.js';
+export { replayWitness, scheduleOf, witnessText } from './witness.js';
+export { Budget, compareRanks, DEFAULT_BUDGET, type Progress, type Repair, type Searchable, type Witness };
 
-export interface SearchOptions {
+export interface SearchOptions extends Pick<FixOptions, 'include' | 'logged'> {
   /** In steps. 0 turns the search off. */
   budget?: number;
-  /** Search a file that names no session, as two copies of its transaction. */
+  /** Search a file that names no session as copies of its transaction, and try copies of the sessions of any other. */
   againstItself?: boolean;
+  /** Each session stands for many, of which this many may run at once. 1 adds no copy that the file does not need. */
+  copies?: number;
   /** False to skip the fixes, each of which costs a search of its own. */
   fixes?: boolean;
-  /** A fixed text is read again, and so are the files that it includes. */
-  include?: IncludeResolver;
   onProgress?: (progress: Progress) => void;
 }
 
-/** Plain data. */
-export interface SearchResult {
-  /** One `potential-deadlock` for each distinct cycle, the most certain and shortest first. */
+/** Plain data. The findings carry the repair too; a written deadlock has it only here. */
+export interface SearchResult extends Repair {
+  /** One for each distinct cycle that the written order does not show, the most certain and shortest first. */
   findings: Finding[];
   /** For each finding. */
   witnesses: Witness[];
-  /** Each leaves a file with no deadlock in any order. The findings carry them too; a written deadlock has them only here. */
-  fixes: Fix[];
   searched: boolean;
-  /** Every schedule was covered, and nothing in them was unmodelled. */
+  /** Every schedule of the file's sessions was covered, and nothing in them was unmodelled. */
   exhaustive: boolean;
   schedules: number;
-  /** Why the search was not made or not exhaustive, or else how many values it tried. */
+  /** Why the search was not made or not exhaustive, or else what it covered. */
   note?: string;
 }
 
 /** A long file is either done in a few schedules or beyond any budget, so it gets only a share of one. */
 const LONG_FILE = { statements: 100, share: 0.2 };
+/** Its author has a deadlock to look at already, and is waiting for the fixes. */
+const SHARE_ONCE_DEADLOCKED = 0.2;
 
 /** Looks for deadlocks in the other schedules of a transcript's sessions, and for fixes that remove them all. */
 export function search(subject: Searchable, options: SearchOptions = {}): SearchResult {
-  const { budget: granted = DEFAULT_BUDGET, againstItself = false, fixes: wantsFixes = true, include } = options;
-  const limit =
-    subject.transcript.script.length > LONG_FILE.statements ? Math.ceil(granted * LONG_FILE.share) : granted;
-  const repair = (traces: Trace[]): Fix[] =>
-    wantsFixes && traces.length > 0 && isAffordable(subject.trace, limit)
-      ? checkedFixes(subject, traces, { limit, include })
-      : [];
-  if (deadlocksOf(subject.trace).length > 0) {
-    return {
-      findings: [],
-      witnesses: [],
-      fixes: repair([subject.trace]),
-      searched: false,
-      exhaustive: false,
-      schedules: 0,
-    };
-  }
-
-  const budget = new Budget(limit, options.onProgress);
-  const { cycles, ...verdict } = cover(subject, budget, { againstItself, underTrial: false });
+  const { againstItself = false, copies, fixes: wantsFixes = true } = options;
+  const known = deadlocksOf(subject.trace).map(cycleKey);
+  const limit = limitOf(subject, options);
+  const budget = new Budget(known.length > 0 ? Math.ceil(limit * SHARE_ONCE_DEADLOCKED) : limit, options.onProgress);
+  const { cycles, searched, exhaustive, note } = cover(subject, budget, {
+    againstItself,
+    copies,
+    known,
+    underTrial: false,
+  });
   cycles.sort((a, b) => compareRanks(a.rank, b.rank));
-  const reports = cycles.map((cycle) => reportOf(subject, cycle));
-  const fixes = repair(reports.map(({ trace }) => trace));
+  // Nobody has said that these sessions run more than once.
+  const unasked = copies === undefined && !subject.transcript.inCode && subject.transcript.sessions.length > 1;
+  const reports = cycles.map((cycle) =>
+    reportOf(subject, cycle, {
+      code: cycle.crowded && unasked ? 'load-deadlock' : 'potential-deadlock',
+      remedy: !wantsFixes,
+    }),
+  );
+  const traces = [...(known.length > 0 ? [subject.trace] : []), ...reports.map(({ trace }) => trace)];
+  const crowded = cycles.some((cycle) => cycle.crowded);
+  let repaired: Repair = { fixes: [], advice: [] };
+  if (wantsFixes && traces.length > 0) {
+    repaired = subject.transcript.inCode
+      ? repairOfCode(subject, options)
+      : repairOf(subject, traces, { ...options, limit, crowded });
+  }
   return {
-    findings: reports.map(({ finding }) => (fixes.length > 0 ? { ...finding, fixes } : finding)),
+    ...repaired,
+    findings: reports.map(({ finding }) => (wantsFixes ? { ...finding, ...repaired } : finding)),
     witnesses: reports.map(({ witness }) => witness),
-    fixes,
+    searched,
+    exhaustive,
     schedules: budget.schedules,
-    ...verdict,
+    note: searched || known.length === 0 ? note : undefined,
   };
+}
+
+/** Only the fixes, for the deadlocks of the written order. */
+export function repair(subject: Searchable, options: SearchOptions = {}): Repair {
+  return repairOf(subject, [subject.trace], { ...options, limit: limitOf(subject, options), crowded: false });
+}
+
+/** SQL in a program's strings cannot be edited, so its fixes are checked on the plain form, and only told. */
+function repairOfCode({ transcript: original, setup }: Searchable, options: SearchOptions): Repair {
+  const text = writeTranscript(original);
+  const transcript = readTranscript(text, options);
+  for (const [at, entry] of transcript.script.entries()) entry.line = original.script[at]?.line ?? entry.line;
+  const plain = { text, transcript, setup, trace: simulateAsWritten(transcript, setup) };
+  const { fixes, advice, whyNoFix } = search(plain, { ...options, onProgress: undefined });
+  return {
+    fixes: fixes.map((fix) => ({ ...fix, edits: [] })),
+    advice: advice.map(({ edits, ...told }) => told),
+    whyNoFix,
+  };
+}
+
+function limitOf({ transcript }: Searchable, { budget = DEFAULT_BUDGET }: SearchOptions): number {
+  return transcript.script.length > LONG_FILE.statements ? Math.ceil(budget * LONG_FILE.share) : budget;
 }

@@ -6,11 +6,10 @@ import { groupBy, linesText } from '../advice/wording/words.js';
 import type { Deadlock, Step, Trace } from '../engine/index.js';
 import { type PlaceholderValues, valuesText } from '../placeholders/variables.js';
 import type { SessionStatement } from '../transcript/model.js';
-import type { Coverage } from './coverage.js';
+import type { FoundCycle } from './cast-search.js';
+import { castText, hasCopies } from './casts.js';
 import type { Searchable } from './subject.js';
-import { replayWitness, type Witness, witnessText } from './witness.js';
-
-type Found = Coverage['cycles'][number];
+import { replayWitness, scheduleOf, type Witness, witnessText } from './witness.js';
 
 export interface Report {
   finding: Finding;
@@ -23,26 +22,32 @@ const RACE =
   'This is a race: the statements have to run at the same moment, so a real server deadlocks only some of the time.';
 const LAGGING = 'It needs purge to lag, as it does on a busy server, so that deleted records are still in the index.';
 
-export function reportOf(subject: Searchable, found: Found): Report {
-  const { workload, rules, turns, granularity } = found;
-  const schedule = { programs: workload.programs, rules, turns };
+interface Wording {
+  code: 'potential-deadlock' | 'load-deadlock';
+  /** With the usual remedy for its cause, as no fix will be tried. */
+  remedy: boolean;
+}
+
+export function reportOf(subject: Searchable, found: FoundCycle, { code, remedy }: Wording): Report {
+  const { rules, granularity } = found;
+  const schedule = scheduleOf(found);
   const trace = replayWitness(subject, schedule);
   const deadlock = deadlocksOf(trace)[0] as Deadlock;
   const told = explainDeadlock(trace, deadlock);
   const racy = granularity === 'race';
   const lines = [
-    `Potential deadlock: ${occasionOf(subject, found)}, ${told.summary}`,
+    `Potential deadlock: ${occasionOf(found)}, ${told.summary}`,
     ...deadlockStory(told),
     `Order: ${orderText(trace, schedule)}.`,
     ...valueLines(found, trace),
     ...(racy ? [RACE] : []),
     ...(rules.purge === 'lagging' && !subject.transcript.purge ? [LAGGING] : []),
-    `To avoid it: ${CAUSES[told.cause].remedy}`,
+    ...(remedy ? [`To avoid it: ${told.remedy}`] : []),
   ];
   const waiting = deadlock.cycle.map(({ execution }) => execution.entry.line);
   const title = `${racy ? 'Race' : 'Deadlock'} at ${linesText(waiting)}: ${CAUSES[told.cause].title}`;
   return {
-    finding: finding('potential-deadlock', placeOf(deadlock), lines.join('\n'), {
+    finding: finding(code, placeOf(deadlock, code), lines.join('\n'), {
       related: told.related,
       cause: told.cause,
       granularity,
@@ -53,22 +58,22 @@ export function reportOf(subject: Searchable, found: Found): Report {
   };
 }
 
-function occasionOf({ transcript }: Searchable, { granularity, written }: Found): string {
-  const copy = written.find(({ session }) => !transcript.sessions.includes(session));
-  if (copy) return `if a second copy of this transaction, ${copy.session}, runs at the same time`;
+function occasionOf({ granularity, cast, crowded }: FoundCycle): string {
+  if (crowded) return `if ${castText(cast)} run at the same time`;
+  if (hasCopies(cast)) return `if a second copy of this transaction, ${cast[1]?.session}, runs at the same time`;
   return granularity === 'race' ? 'if their statements overlap' : 'in another order';
 }
 
 /** The last waiting statement in the file; but an `-- @ignore` on any statement of the cycle is to silence it. */
-function placeOf({ cycle }: Deadlock): SessionStatement {
+function placeOf({ cycle }: Deadlock, code: string): SessionStatement {
   const waiting = cycle.map(({ execution }) => execution.entry as SessionStatement);
   const holding = cycle.map(({ blockedBy }) => blockedBy.execution.entry as SessionStatement);
-  const ignoring = [...waiting, ...holding].find(({ ignored }) => ignored?.includes('potential-deadlock'));
+  const ignoring = [...waiting, ...holding].find(({ ignored }) => ignored?.includes(code));
   return ignoring ?? waiting.reduce((a, b) => (b.span.start > a.span.start ? b : a));
 }
 
 /** Such as `A runs lines 5 to 6, then B runs lines 9 to 11, then A runs line 7`. */
-function orderText({ steps }: Trace, { programs }: Pick<Witness, 'programs'>): string {
+export function orderText({ steps }: Trace, { programs }: Pick<Witness, 'programs'>): string {
   const written = new Set<object>(programs.flatMap(({ statements }) => statements));
   const spells: Step[][] = [];
   for (const step of steps) {
@@ -94,10 +99,10 @@ function isUnderWay({ outcome, execution, endEvent }: Step): boolean {
   return outcome.status === 'waiting' && !execution.waits.some(({ lock }) => lock.requestedAt < endEvent);
 }
 
-function valueLines({ written, bindings }: Found, { steps }: Trace): string[] {
+function valueLines({ cast, values: given }: FoundCycle, { steps }: Trace): string[] {
   const ran = groupBy(steps, ({ execution }) => execution.session);
-  return written.flatMap(({ session, statements }, at) => {
-    const values = valuesText(statements.slice(0, ran.get(session)?.length ?? 0), bindings[at] as PlaceholderValues);
+  return cast.flatMap(({ session, statements }, at) => {
+    const values = valuesText(statements.slice(0, ran.get(session)?.length ?? 0), given[at] as PlaceholderValues);
     return values ? `Values in ${session}: ${values}.` : [];
   });
 }

@@ -15,11 +15,6 @@ export function programsOf({ script }: Transcript): Program[] {
   return [...groupBy(statements, ({ session }) => session)].map(([session, own]) => ({ session, statements: own }));
 }
 
-export function secondCopy({ session, statements }: Program): Program {
-  const name = /\d$/.test(session) ? `${session}_2` : `${session}2`;
-  return { session: name, statements: statements.map((entry) => ({ ...entry, session: name })) };
-}
-
 /** Those that lock something in InnoDB. */
 export function transactionCount(trace: Trace): number {
   const lockers = executionsOf(trace).filter(({ locks }) => locks.some(({ kind }) => kind !== 'metadata'));

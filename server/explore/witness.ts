@@ -1,6 +1,7 @@
 import { type Execution, ISOLATION, isolationOf, type Setup, type Step, type Trace } from '../engine/index.js';
 import { writeTranscript } from '../transcript/index.js';
 import type { SessionStatement, Transcript } from '../transcript/model.js';
+import type { Cycle } from './cycles.js';
 import { Interleaving, type Rules } from './schedules/interleaving.js';
 import { type Program, Workload } from './schedules/workload.js';
 
@@ -16,6 +17,17 @@ export interface Witness {
 }
 
 type Schedule = Pick<Witness, 'programs' | 'rules' | 'turns'>;
+
+/** A program that acts on its results is written out as it ran in this schedule. */
+export function scheduleOf({ workload, rules, turns }: Pick<Cycle, 'workload' | 'rules' | 'turns'>): Schedule {
+  if (!workload.programs.some(({ next }) => next)) return { programs: workload.programs, rules, turns };
+  const { started } = new Interleaving(workload, rules).follow(turns);
+  const programs = workload.sessions.map((session, at) => ({
+    session,
+    statements: (started[at] as Execution[]).map(({ entry }) => entry as SessionStatement),
+  }));
+  return { programs, rules, turns };
+}
 
 /** A step runs from one statement's start to the next one's, so in a race it holds the work of several. */
 export function replayWitness({ setup }: { setup: Setup }, { programs, rules, turns }: Schedule): Trace {

@@ -24,19 +24,20 @@ class ValueSets {
 
 /**
  * Every way to give each session its values, the likeliest to meet coming first.
- * @param twins The two sessions are copies, so one of each mirrored pair will do.
+ * @param copies For each session, whether it is a copy of the one before. Of sets that only swap copies, one will do.
  */
-export function* scenariosOf(sessions: Variable[][], twins: boolean): Generator<PlaceholderValues[]> {
+export function* scenariosOf(sessions: Variable[][], copies: boolean[]): Generator<PlaceholderValues[]> {
   const lists = sessions.map((variables) => new ValueSets(variables));
   const sizes = lists.map(() => 0);
   for (let newest = 0; lists.some((list) => list.at(newest)); newest++) {
-    // Each session in turn is given its next binding, with all those that the others have had.
+    // Each session in turn is given its next values, with all those that the others have had.
     for (const [session, list] of lists.entries()) {
       if (!list.at(newest)) continue;
       sizes[session] = newest + 1;
-      if (twins && session === 0) continue;
-      for (const picks of product(sizes.with(session, 1))) {
-        yield picks.with(session, newest).map((pick, at) => lists[at]?.at(pick) as PlaceholderValues);
+      for (const others of product(sizes.with(session, 1))) {
+        const picks = others.with(session, newest);
+        if (picks.some((pick, at) => copies[at] && pick < (picks[at - 1] as number))) continue;
+        yield picks.map((pick, at) => lists[at]?.at(pick) as PlaceholderValues);
       }
     }
   }

@@ -58,6 +58,8 @@ export interface Finding {
   witness?: string;
   /** `text` is the whole file as the fix leaves it, and `caveat` what else the fix changes. */
   fixes?: { title: string; text: string; caveat?: string }[];
+  /** What helps but is no cure: a change, with the `text` that it leaves, or a retry, with a `sample` of its loop. */
+  advice?: { title: string; message: string; text?: string; sample?: string }[];
 }
 
 export interface Options {
@@ -73,6 +75,8 @@ export interface Options {
   schemas?: Record<string, string>;
   /** How many steps the search of other orders may take; 0 turns it off. */
   budget?: number;
+  /** Each session stands for many, of which up to this many (1 to 6) run at once. */
+  copies?: number;
 }
 
 export interface Result {

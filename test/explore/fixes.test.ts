@@ -95,6 +95,40 @@ describe('each fix', () => {
     ]);
   });
 
+  const load = (name) => read(`test/fixtures/explore/load/${name}.sql`);
+
+  it('a batch is sorted', () => {
+    const text = transactions(ACCOUNTS, [pay(10), pay(20), pay(30)], [pay(30), pay(20), pay(10)]);
+    const sorted = [pay(10), pay(20), pay(30)];
+    expect(fixed(text, 'sort the batch').text).toBe(transactions(ACCOUNTS, sorted, sorted));
+  });
+
+  it('text is compared with a string', () => {
+    const setup = `CREATE TABLE t (id int PRIMARY KEY, code varchar(9) UNIQUE, n int);
+INSERT INTO t VALUES (1, '11', 0), (2, '22', 0), (3, '33', 0), (4, '44', 0);`;
+    const body = (id, code) => [`UPDATE t SET n = 1 WHERE id = ${id}`, `UPDATE t SET n = 2 WHERE code = ${code}`];
+    expect(fixed(transactions(setup, body(3, 33), body(4, 44)), 'with a string').text).toBe(
+      transactions(setup, body(3, "'33'"), body(4, "'44'")),
+    );
+  });
+
+  it('a composite index narrows a search', () => {
+    const rows = Array.from({ length: 40 }, (_, at) => `(${at}, ${at >> 1}, ${at % 2}, 0)`);
+    const setup = `CREATE TABLE t (id int PRIMARY KEY, a int, b int, n int, KEY (a));\nINSERT INTO t VALUES ${rows};`;
+    const body = (id, a) => [`UPDATE t SET n = 1 WHERE id = ${id}`, `UPDATE t SET n = 2 WHERE a = ${a} AND b = 1`];
+    expect(fixed(transactions(setup, body(2, 5), body(10, 1)), 'composite').text).toContain('ON t (a, b);');
+  });
+
+  it('the keys are found first', { timeout: 60_000 }, () => {
+    expect(fixed(load('two-paths'), 'keys first').text).toContain(
+      'SELECT id FROM job WHERE worker = 1;\nUPDATE job FORCE INDEX (PRIMARY) SET beats = beats + 1 WHERE id IN (5, 6, 7, 8) AND worker = 1;',
+    );
+  });
+
+  it('the unique key becomes the primary key', { timeout: 60_000 }, () => {
+    expect(fixed(load('replace'), 'primary key of').text).toContain('ADD PRIMARY KEY (stub), ADD INDEX (id);');
+  });
+
   it('an index is added to the set-up', () => {
     const setup = ACCOUNTS.replace('(20, 100), (30, 100)', '(20, 200), (30, 300), (40, 400), (50, 500)');
     const text = transactions(
@@ -107,9 +141,12 @@ describe('each fix', () => {
 });
 
 describe('a fix is not offered', () => {
-  it('when another deadlock would remain', () => {
+  it('alone, when another deadlock would remain', () => {
     const text = transactions(ACCOUNTS, [...check(15), pay(10), pay(20)], [...check(16), pay(20), pay(10)]);
-    expect(searched(text)).toMatchObject({ findings: [{ cause: 'check-then-insert' }], fixes: [] });
+    expect(searched(text)).toMatchObject({
+      findings: [{ cause: 'check-then-insert' }],
+      fixes: [{ kind: 'insert-ignore+sort-batch' }],
+    });
   });
 
   it('when the search of its text is cut short', () => {
@@ -124,7 +161,19 @@ describe('a fix is not offered', () => {
       `UPDATE account SET balance = IFNULL(@b, 0) + 1 WHERE id = ${to}`,
     ];
     const text = transactions(ACCOUNTS, copy(10, 20), copy(20, 10));
-    expect(searched(text)).toMatchObject({ findings: [{ cause: 'opposite-order' }], fixes: [] });
+    expect(titlesOf(text)).toEqual(["Use one order: lock line 11's row before line 10"]);
+  });
+
+  it.each(['logged-id-phantom', 'picked-row-phantom'])('when it would use a result before it is had, in %s', (name) => {
+    const { findings, fixes, advice } = searched(read(`test/fixtures/explore/${name}.sql`));
+    expect(findings).not.toEqual([]);
+    expect([...fixes, ...advice].map(({ title }) => title).join()).not.toContain('before line');
+  });
+
+  it('when it would change a statement that was inferred', () => {
+    const text = transactions(ACCOUNTS, [`SELECT * FROM account WHERE id = 10 FOR SHARE`, pay(10)]);
+    expect(titlesOf(text).join()).toContain('FOR UPDATE');
+    expect(titlesOf(text.replace('SELECT', '-- @inferred\nSELECT')).join()).not.toContain('FOR UPDATE');
   });
 
   it('when it would put an insert before the search that decides on it', () => {

@@ -84,9 +84,22 @@ BEGIN; INSERT INTO account VALUES (15, 0);`;
   it('leaves a deadlock of the written order to the `deadlock` finding', () => {
     expect(searched(read('examples/check-then-insert.sql'))).toMatchObject({
       findings: [],
-      searched: false,
-      exhaustive: false,
+      searched: true,
     });
+  });
+
+  it('finds the other cycles of a file that deadlocks as written', () => {
+    const turns = [
+      ['A', 'BEGIN', pay(10)],
+      ['B', 'BEGIN', pay(20)],
+      ['A', pay(20)],
+      ['B', pay(10), 'COMMIT'],
+    ];
+    const written = turns.map(([name, ...body]) => `-- @session ${name}\n${body.join(';\n')};\n`).join('');
+    const text = `${ACCOUNTS}\n${written}-- @session A\n${pay(30)};\n-- @session C\nBEGIN; ${pay(30)}; ${pay(20)};`;
+    expect(deadlocksAsWritten(text)).toBe(true);
+    const { findings } = searched(text, { fixes: false });
+    expect(findings.map(({ message }) => /\w and \w wait/.exec(message)?.[0])).toEqual(['A and C wait']);
   });
 
   it('is silenced by @ignore on any statement of the cycle', () => {
@@ -120,7 +133,29 @@ describe('races', () => {
 
 describe('"no deadlock in any order"', () => {
   it('is said after a whole search', () => {
-    expect(searched(SAFE)).toMatchObject({ findings: [], searched: true, exhaustive: true, note: undefined });
+    expect(searched(SAFE)).toMatchObject({ findings: [], searched: true, exhaustive: true });
+  });
+
+  it('says how many copies and which rows it covered', () => {
+    expect(searched(SAFE).note).toBe("It covered one run each of A and B, on the set-up's 3 rows in account.");
+    expect(searched(transactions(ACCOUNTS, [pay(10)]), { againstItself: true }).note).toContain(
+      '2 copies of A, and 3 copies,',
+    );
+  });
+
+  it.each(['purge-race', 'search-forgets-session-state'])('is not said of %s, which deadlocks on 8.4', (name) => {
+    const { findings } = searched(read(`test/fixtures/explore/${name}.sql`), { fixes: false });
+    expect(findings[0].code).toBe('potential-deadlock');
+  });
+
+  it.each([
+    ['a user variable', 'SELECT target INTO @t FROM pointer', '@t'],
+    ['FOUND_ROWS()', 'SELECT id FROM pointer WHERE target = 10', 'FOUND_ROWS() * 10'],
+  ])('is not said when a plain SELECT steers later locks through %s', (_, select, key) => {
+    const setup = `${ACCOUNTS}\nCREATE TABLE pointer (id int PRIMARY KEY, target int); INSERT INTO pointer VALUES (1, 30);`;
+    const steered = [select, `SET @key = ${key}`, pay(20), pay('@key')];
+    const text = `${transactions(setup, steered)}-- @session B\nUPDATE pointer SET target = 10;\nBEGIN; ${pay(10)}; ${pay(20)};`;
+    expect(searched(text, { fixes: false }).findings).toMatchObject([{ granularity: 'statement' }]);
   });
 
   it.each([

@@ -82,7 +82,7 @@ describe('the search', () => {
     expect(searched(text)).toMatchObject({
       findings: [],
       exhaustive: true,
-      note: 'The placeholders were given 3 sets of values.',
+      note: expect.stringContaining('The placeholders were given 3 sets of values.'),
     });
   });
 
@@ -92,7 +92,7 @@ describe('the search', () => {
   ])('gives each combination once (twins: %s)', (twins, count) => {
     const variable = (label, ...values) => values.map((value) => new Map([[label, value]]));
     const first = [variable('a', '1', '2', '3'), variable('b', '1', '2')];
-    const texts = [...scenariosOf([first, twins ? first : first.slice(0, 1)], twins)].map((bindings) => {
+    const texts = [...scenariosOf([first, twins ? first : first.slice(0, 1)], [false, twins])].map((bindings) => {
       const parts = bindings.map((binding) => [...binding.values()].join(''));
       return (twins ? parts.sort() : parts).join();
     });

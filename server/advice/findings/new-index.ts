@@ -6,7 +6,7 @@ const LONGEST_NAME = 60;
 export const INDEX_CAVEAT = 'An index takes space, and every write to its columns must keep it up.';
 
 /** The statement that makes the index that a plan lacks. */
-export function createIndex({ table, wantedColumns }: PlanNote): string {
+export function createIndex({ table, wantedColumns }: Pick<PlanNote, 'table' | 'wantedColumns'>): string {
   const columns = wantedColumns.map(quoteName).join(', ');
   return `CREATE INDEX ${quoteName(freeName(table, wantedColumns))} ON ${quoteName(table.name)} (${columns})`;
 }

@@ -1,7 +1,7 @@
 import { CODES, isCode } from '../../advice/finding.js';
 import { check } from '../../analysis/check.js';
 import type { Analysis } from '../../analysis/index.js';
-import { DEFAULT_BUDGET } from '../../explore/index.js';
+import { COPIES_RANGE, DEFAULT_BUDGET, isCopies } from '../../explore/index.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
 import { expandFolders } from '../folders.js';
 import type { Format } from '../formats/format.js';
@@ -24,6 +24,7 @@ ${SHARED_HELP}
 ${SCHEMA_HELP}
   --format NAME      text (the default), github or sarif
   --ignore CODES     Leave out these findings, separated by commas
+  --copies N         Let each session stand for many, and search up to N at once
   --budget STEPS     How far the search may go in each file (${DEFAULT_BUDGET}); 0 turns it off`;
 
 const TRANSACTION_KINDS = [
@@ -49,6 +50,7 @@ export async function run(args: string[]): Promise<number> {
   const options = parseOptions(args, {
     ...SCHEMA_FLAG,
     format: { type: 'string' },
+    copies: { type: 'string' },
     budget: { type: 'string' },
     ignore: { type: 'string', multiple: true },
   });
@@ -56,6 +58,7 @@ export async function run(args: string[]): Promise<number> {
   const formatName = formatOf(options);
   const ignore = ignoredCodes(options);
   const budget = budgetOf(options);
+  const copies = copiesOf(options);
   const format = (FORMATS[formatName] ?? textFormat)();
   const found = expandFolders(options.files);
   const unasked = new Set(found.flatMap(({ file, inFolder }) => (inFolder ? file : [])));
@@ -72,7 +75,7 @@ export async function run(args: string[]): Promise<number> {
       }
       refuseUnusable(analysis);
       const checked = withProgress(displayName(file), (onProgress) =>
-        check(analysis, { budget, ignore, include, onProgress, againstItself: true }),
+        check(analysis, { budget, copies, ignore, include, onProgress, againstItself: true }),
       );
       format.file({ ...checked, file, text });
       return checked.findings.some(({ severity }) => severity !== 'info') ? 1 : 0;
@@ -109,6 +112,12 @@ function budgetOf({ flags: { budget } }: Options): number | undefined {
   if (budget === undefined) return undefined;
   if (!/^\d+$/.test(String(budget))) throw new UsageError(`--budget takes a whole number of steps, not "${budget}".`);
   return Number(budget);
+}
+
+function copiesOf({ flags: { copies } }: Options): number | undefined {
+  if (copies === undefined) return undefined;
+  if (!isCopies(Number(copies))) throw new UsageError(`--copies takes ${COPIES_RANGE}, not "${copies}".`);
+  return Number(copies);
 }
 
 function ignoredCodes({ flags }: Options): string[] {

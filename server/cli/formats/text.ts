@@ -1,4 +1,4 @@
-import type { Finding, Fix, Related, Severity } from '../../advice/finding.js';
+import type { Advice, Finding, Fix, Related, Severity } from '../../advice/finding.js';
 import { count, shorten, unique } from '../../advice/wording/words.js';
 import { LINE_BREAK } from '../../transcript/positions.js';
 import { displayName } from '../files.js';
@@ -20,12 +20,13 @@ export function textFormat(): Format {
       tally.files++;
       const lines = checked.findings.length > 0 ? checked.text.split(LINE_BREAK) : [];
       // The search's fixes are for the whole file, and every deadlock in it carries the same ones.
-      const offered = new Set<Fix>();
+      const offered = new Set<Fix | Advice>();
       for (const finding of checked.findings) {
         tally[finding.severity]++;
         const fixes = (finding.fixes ?? []).filter((fix) => !offered.has(fix));
-        for (const fix of fixes) offered.add(fix);
-        print(`${findingLines({ ...finding, fixes }, checked, lines).join('\n')}\n`);
+        const advice = (finding.advice ?? []).filter((one) => !offered.has(one));
+        for (const one of [...fixes, ...advice]) offered.add(one);
+        print(`${findingLines({ ...finding, fixes, advice }, checked, lines).join('\n')}\n`);
       }
       print([...verdictLines(checked), ...(lines.length > 0 ? [''] : [])].join('\n'));
     },
@@ -39,15 +40,22 @@ export function textFormat(): Format {
 }
 
 function findingLines(finding: Finding, { file, text }: CheckedFile, lines: string[]): string[] {
-  const { line, severity, code, message, fixes = [] } = finding;
+  const { line, severity, code, message, fixes = [], advice = [], whyNoFix } = finding;
   const place = colors.bold(`${harmlessLine(displayName(file))}:${line}:`);
   const fixLines = fixes.flatMap(({ title, caveat }) =>
     wrap(`Fix: ${title}.${caveat ? ` ${caveat}` : ''}`, width - 2, '     '),
   );
+  const adviceLines = [
+    ...(whyNoFix && advice.length > 0 ? wrap(`No checked fix. ${whyNoFix}`, width - 2) : []),
+    ...advice.flatMap(({ title, text: why, sample }) => [
+      ...wrap(`Advice: ${title}. ${why}`, width - 2, '     '),
+      ...indent(sample?.split('\n') ?? [], 7),
+    ]),
+  ];
   return [
     `${place} ${PAINTS[severity](colors.bold(severity))} ${colors.dim(`[${code}]`)}`,
     ...excerpt(finding, text, lines),
-    ...indent([...wrapMessage(message, width - 2), ...fixLines.map(colors.green)], 2),
+    ...indent([...wrapMessage(message, width - 2), ...fixLines.map(colors.green), ...adviceLines], 2),
   ];
 }
 
@@ -78,6 +86,9 @@ function verdictText({ verdict, findings, schedules }: CheckedFile): string {
     case 'deadlocks':
       return colors.red(`deadlocks in the order written${unless('deadlock')}.`);
     case 'can-deadlock':
+      if (findings.some(({ code }) => code === 'load-deadlock')) {
+        return colors.yellow('can deadlock when copies of its sessions run at once.');
+      }
       return colors.yellow(`can deadlock in another order${unless('potential-deadlock')}.`);
     case 'safe':
       return `${colors.green('no deadlock in any order, on these rows')} (${count(schedules, 'schedule')}).`;

@@ -46,6 +46,7 @@ export function boundText(
   const placeholders = placeholdersOf(sql);
   if (placeholders.length !== using.length) throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to EXECUTE');
   return placeholders.reduceRight((text, { start, end }, at) => {
+    environment.noteRecall?.();
     const given = environment.userVariables.get((using[at] as string).toLowerCase());
     return `${text.slice(0, start)} ${given ? sqlLiteral(given.value, given.type) : 'NULL'} ${text.slice(end)}`;
   }, sql);

@@ -1,6 +1,6 @@
 import { deadlocksOf, executionsOf } from '../../advice/subject.js';
 import { unique } from '../../advice/wording/words.js';
-import type { Deadlock, Execution, TableDefinition, Trace } from '../../engine/index.js';
+import type { Column, Deadlock, Execution, TableDefinition, Trace } from '../../engine/index.js';
 import type { Statement } from '../../sql/ast/index.js';
 import { parseStatement, type Token, tokenize } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
@@ -13,6 +13,12 @@ export interface Written {
   /** The statements between the BEGIN and the COMMIT around it. */
   transaction: Written[];
   previous: Written | undefined;
+}
+
+/** What a query log adds to the text: its keys stand for any, and some of its literals are results. */
+export interface LoggedCode {
+  /** Whether the later statement was made from the earlier one's result; with `columns`, its values for those. */
+  needs(later: SessionStatement, earlier: SessionStatement, columns?: Column[]): boolean;
 }
 
 const BOUNDARIES = new Set<Statement['kind']>(['begin', 'commit', 'rollback']);
@@ -29,6 +35,7 @@ export class FixSite {
   constructor(
     readonly subject: Searchable,
     traces: Trace[],
+    readonly logged?: LoggedCode,
   ) {
     for (const { statements } of programsOf(subject.transcript)) {
       let transaction: Written[] = [];
@@ -58,10 +65,14 @@ export class FixSite {
     return this.subject.setup.database.definition(name);
   }
 
+  tokens({ sql }: SessionStatement): Token[] {
+    return tokenize(sql, this.subject.setup.dialect.grammar);
+  }
+
   /** Those outside all parentheses, with the outermost parentheses themselves. */
-  outerTokens({ sql }: SessionStatement): Token[] {
+  outerTokens(entry: SessionStatement): Token[] {
     let depth = 0;
-    return tokenize(sql, this.subject.setup.dialect.grammar).filter(({ keyword, kind }) => {
+    return this.tokens(entry).filter(({ keyword, kind }) => {
       if (keyword === ')') depth--;
       const isOuter = depth === 0 && kind !== 'end';
       if (keyword === '(') depth++;

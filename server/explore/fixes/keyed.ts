@@ -11,21 +11,44 @@ export interface KeyedRow {
   values: Map<Column, Expression>;
 }
 
-/** A SELECT, UPDATE or DELETE of one table, whose condition is nothing but equalities that cover a unique key. */
-export function searchedRow(statement: Statement, site: FixSite): (KeyedRow & { key: IndexDefinition }) | undefined {
-  const { from, where } = blockOf(statement) ?? {};
+/**
+ * A SELECT, UPDATE or DELETE of one table, whose condition has equalities that cover a unique key.
+ * @param rest Whether the condition may have other terms too.
+ */
+export function searchedRow(
+  statement: Statement,
+  site: FixSite,
+  rest: 'bare' | 'filtered' = 'bare',
+): (KeyedRow & { key: IndexDefinition }) | undefined {
+  const { from } = blockOf(statement) ?? {};
   const table = from?.kind === 'table' ? site.table(from.table.name) : undefined;
-  if (!table || !where) return undefined;
-  const values = new Map<Column, Expression>();
-  for (const term of where.kind === 'and' ? where.operands : [where]) {
-    if (term.kind !== 'comparison' || term.operator !== '=') return undefined;
-    const [name, value] = term.left.kind === 'column' ? [term.left, term.right] : [term.right, term.left];
-    const column = name.kind === 'column' ? findColumn(table, name.name) : undefined;
-    if (!column || !isGiven(value)) return undefined;
-    values.set(column, value);
-  }
+  if (!table) return undefined;
+  const values = equalitiesOf(statement, table);
+  if (rest === 'bare' && values.size < termsOf(blockOf(statement)?.where).length) return undefined;
   const key = table.indexes.find(({ unique, parts }) => unique && parts.every(({ column }) => values.has(column)));
   return key && { table, values, key };
+}
+
+/** The columns that a statement's condition holds to one value. */
+export function equalitiesOf(statement: Statement, table: TableDefinition): Map<Column, Expression> {
+  const values = new Map<Column, Expression>();
+  for (const term of termsOf(blockOf(statement)?.where)) {
+    const sides = sidesOf(term);
+    const [name, value] = sides[0]?.kind === 'column' ? sides : sides.toReversed();
+    const column = name?.kind === 'column' ? findColumn(table, name.name) : undefined;
+    if (column && value && isGiven(value)) values.set(column, value);
+  }
+  return values;
+}
+
+function termsOf(condition: Expression | undefined): Expression[] {
+  return condition?.kind === 'and' ? condition.operands.flatMap(termsOf) : condition ? [condition] : [];
+}
+
+/** ORMs write `IN (1)` for `= 1`. */
+function sidesOf(term: Expression): Expression[] {
+  if (term.kind === 'in' && !term.negated && term.list.length === 1) return [term.operand, ...term.list];
+  return term.kind === 'comparison' && term.operator === '=' ? [term.left, term.right] : [];
 }
 
 /** The rows of an INSERT ... VALUES. */

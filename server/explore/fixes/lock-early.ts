@@ -56,7 +56,7 @@ export function rowsFirst(site: FixSite): Proposal[] {
   const tables = new Set<string>();
   const rewrites = site.transactions.flatMap((transaction) => {
     const searches = transaction.flatMap(({ entry, statement }) => {
-      const row = searchedRow(statement, site);
+      const row = searchedRow(statement, site, 'filtered');
       const [part, ...more] = row?.key.parts ?? [];
       const isPlain =
         statement.kind === 'select' && statement.query.kind === 'block' && !statement.query.locking.length;
@@ -67,7 +67,12 @@ export function rowsFirst(site: FixSite): Proposal[] {
       const [{ entry, table, column }] = group;
       const values = group.map(({ value }) => value);
       const isNamed = (value: Expression): boolean => value.kind === 'placeholder' && !value.positional;
-      if (values.length < 2 || !values.some(isNamed)) return [];
+      if (values.length < 2 || !(site.logged || values.some(isNamed))) return [];
+      const between = transaction.slice(transaction.findIndex((written) => written.entry === entry));
+      const isResult = between.some((source) =>
+        group.some((one) => site.logged?.needs(one.entry, source.entry, [column])),
+      );
+      if (isResult || new Set(values.map(printExpression)).size < 2) return [];
       tables.add(table.name);
       const keys = values.map((value) => [value]);
       return { entry, before: lockingRead(entry, table, [column.name], keys) };
@@ -105,7 +110,12 @@ function parentLock(written: Written, parent: TableDefinition, site: FixSite): s
   return lockingRead(written.entry, parent, foreignKey.parentColumns, keys);
 }
 
-function lockingRead(entry: SessionStatement, table: TableDefinition, columns: string[], keys: Expression[][]): string {
+export function lockingRead(
+  entry: SessionStatement,
+  table: TableDefinition,
+  columns: string[],
+  keys: Expression[][],
+): string {
   const word = (keywords: string): string => inStyleOf(entry, keywords);
   const names = columns.map(quoteName);
   const tuple = (items: string[]): string => (items.length > 1 ? `(${items.join(', ')})` : items.join());

@@ -1,6 +1,5 @@
 import type { Edit } from '../../advice/finding.js';
 import type { SessionStatement } from '../../transcript/model.js';
-import type { FixSite } from './fix-site.js';
 
 /** A change to one statement. */
 export interface Rewrite {
@@ -23,8 +22,6 @@ export interface Proposal {
   /** It only moves things, so each session on its own must still return and store what it did. */
   keepsEffect?: boolean;
 }
-
-export type Proposer = (site: FixSite) => Proposal[];
 
 export function replacement(start: number, end: number, text: string): Edit {
   return { span: { start, end }, text };

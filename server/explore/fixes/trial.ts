@@ -8,6 +8,7 @@ import { tokenize } from '../../sql/index.js';
 import { type IncludeResolver, readTranscript } from '../../transcript/index.js';
 import type { Transcript } from '../../transcript/model.js';
 import type { Budget } from '../budget.js';
+import type { FoundCycle, Reach } from '../cast-search.js';
 import { cover } from '../coverage.js';
 import { Interleaving } from '../schedules/interleaving.js';
 import { changesOf } from '../schedules/seen-states.js';
@@ -19,18 +20,27 @@ import type { Proposal } from './proposal.js';
 /** In the budget's steps. */
 const COST = { character: 0.05, setupRow: 8 };
 
-/** A proposal's edits, if the text that they leave says what was meant, still works, and cannot deadlock. */
+/** A change after which the file's own sessions cannot deadlock. */
+export interface Cleared {
+  edits: Edit[];
+  fixed: Searchable;
+  crowds: Reach;
+  /** A deadlock that more copies still have. */
+  remaining: FoundCycle | undefined;
+}
+
+/** The text that a proposal leaves must say what was meant, still work, and be searched whole. */
 export function tryOut(
   subject: Searchable,
   proposal: Proposal,
   budget: Budget,
-  include?: IncludeResolver,
-): Edit[] | undefined {
+  { include, copies }: { include?: IncludeResolver; copies?: number },
+): Cleared | 'refuted' | 'undecided' {
   const meant = wordsOf(subject.transcript, subject, proposal);
   for (const layout of proposal.rewrites.some(({ before }) => before) ? LAYOUTS : [LAYOUTS[0]]) {
     const edits = documentEdits(subject, proposal, layout);
     const text = applyEdits(subject.text, edits);
-    const transcript = readTranscript(text, { include });
+    const transcript = readTranscript(text, { include, supplied: subject.transcript.supplied });
     budget.spend(text.length * COST.character);
     const setupGrowth = transcript.setup.length - subject.transcript.setup.length;
     if (setupGrowth !== (proposal.setup?.length ?? 0) || wordsOf(transcript, subject) !== meant) continue;
@@ -39,11 +49,15 @@ export function tryOut(
     const setup = setupGrowth === 0 ? subject.setup : prepare(transcript, options);
     budget.spend(setupGrowth === 0 ? 0 : database.rowsInserted * COST.setupRow);
     const fixed = { text, transcript, setup, trace: simulateAsWritten(transcript, setup) };
-    if (deadlocksOf(fixed.trace).length > 0 || !worksAsBefore(subject, fixed, proposal)) return undefined;
-    const { exhaustive, cycles } = cover(fixed, budget, { againstItself: true, underTrial: true });
-    return exhaustive && cycles.length === 0 ? edits : undefined;
+    const breaksSetup = setup.problems.length > subject.setup.problems.length;
+    if (breaksSetup || deadlocksOf(fixed.trace).length > 0 || !worksAsBefore(subject, fixed, proposal))
+      return 'refuted';
+    const { exhaustive, crowds, cycles } = cover(fixed, budget, { againstItself: true, underTrial: true, copies });
+    const [remaining] = cycles;
+    if (remaining && !remaining.crowded) return 'refuted';
+    return exhaustive ? { edits, fixed, crowds, remaining } : 'undecided';
   }
-  return undefined;
+  return 'undecided';
 }
 
 /** Each session's statements, token by token, as a proposal would leave them. */

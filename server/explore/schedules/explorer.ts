@@ -38,7 +38,7 @@ export class Explorer {
   /** Every schedule was covered before the budget ran out. */
   complete = false;
   /** Some order of turns mattered. */
-  contended = false;
+  contended: boolean;
   private readonly path: Path;
   private readonly seen = new SeenStates();
 
@@ -48,6 +48,8 @@ export class Explorer {
     private readonly knowledge: Knowledge,
     private readonly budget: Budget,
   ) {
+    // Their one order hides whether they clash.
+    this.contended = workload.twins.includes(true);
     this.path = new Path(workload.sessions.length);
   }
 
@@ -80,23 +82,31 @@ export class Explorer {
     for (const { mover } of path.turns) run.take(mover);
     let mover = path.choices.length > 0 ? first : this.choose(run);
     while (mover !== undefined && budget.spent + costOf(run, observer, path) < ceiling) {
-      path.add(mover, observer.take(mover));
+      const turn = observer.take(mover);
+      if (!turn.footprint.isEmpty && this.isHeldBack(mover + 1)) turn.woken.push(mover + 1);
+      path.add(mover, turn);
       mover = this.choose(run);
     }
     budget.spend(costOf(run, observer, path));
     return mover === undefined;
   }
 
+  /** Twins can trade names in any schedule, so the second need not start until the first has touched something. */
+  private isHeldBack(twin: number): boolean {
+    if (!this.workload.twins[twin]) return false;
+    return !this.path.turns.some(({ mover, footprint }) => mover === twin - 1 && !footprint.isEmpty);
+  }
+
   /** Opens the next choice. The last mover goes on if it can, which keeps witnesses simple. */
   private choose(run: Interleaving): number | undefined {
     const { path } = this;
-    const movers = run.movers();
+    const movers = run.movers().filter((mover) => !this.isHeldBack(mover));
     const asleep = path.sleepers();
     const awake = movers.filter((mover) => !asleep.has(mover));
     const last = path.turns.at(-1)?.mover;
     const mover = last !== undefined && awake.includes(last) ? last : awake[0];
     if (mover === undefined) return undefined;
-    const text = stateOf(run);
+    const text = stateOf(run, this.knowledge);
     const state = text === undefined ? undefined : { text, asleep: [...asleep.keys()] };
     const known = state && this.seen.futureOf(state.text, state.asleep);
     if (known) {

@@ -54,8 +54,8 @@ export class Footprint {
   private uses = 0;
   private clashingUses = 0;
 
-  get size(): number {
-    return this.accesses.length;
+  get isEmpty(): boolean {
+    return !this.global && this.accesses.length === 0;
   }
 
   touch(name: string, use: Use): void {

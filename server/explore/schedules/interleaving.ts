@@ -1,6 +1,6 @@
 import { type Deadlock, type Execution, type Session, Simulation, type TraceEvent } from '../../engine/index.js';
 import type { PurgeMode, SessionStatement } from '../../transcript/model.js';
-import type { Workload } from './workload.js';
+import type { Program, Workload } from './workload.js';
 
 export interface Rules {
   /** How far a session goes in one turn: through a whole statement, or up to its next lock request. */
@@ -15,8 +15,8 @@ const ROW_COST = { planning: 0.001, rebuilding: 8 };
 export class Interleaving {
   readonly simulation: Simulation;
   readonly sessions: Session[];
-  /** For each session, how many of its statements have started. */
-  readonly positions: number[];
+  /** For each session, the statements that it has started. */
+  readonly started: Execution[][];
   /** Two statements ran at once within a whole-statement turn, which a real server may do in another way. */
   raced = false;
   /** How many have been taken. */
@@ -36,7 +36,7 @@ export class Interleaving {
     this.simulation = new Simulation(workload.setup, workload.sessions, rules.purge);
     this.simulation.instance.uncertain = workload.setup.uncertain;
     this.sessions = workload.sessions.map((name) => this.simulation.session(name));
-    this.positions = workload.sessions.map(() => 0);
+    this.started = workload.sessions.map(() => []);
   }
 
   get events(): readonly TraceEvent[] {
@@ -95,7 +95,9 @@ export class Interleaving {
 
   private upcoming(mover: number): SessionStatement | undefined {
     const { programs, closings } = this.workload;
-    const written = programs[mover]?.statements[this.positions[mover] as number];
+    const { statements, next } = programs[mover] as Program;
+    const started = this.started[mover] as Execution[];
+    const written = next ? next(started) : statements[started.length];
     return written ?? (this.sessions[mover]?.transaction ? closings[mover] : undefined);
   }
 
@@ -103,8 +105,9 @@ export class Interleaving {
     const entry = this.upcoming(mover) as SessionStatement;
     const { tables, global } = this.workload.traitsOf(entry);
     for (const { rowCount } of tables) this.unseenCost += rowCount * (global ? ROW_COST.rebuilding : ROW_COST.planning);
-    this.positions[mover] = (this.positions[mover] as number) + 1;
-    return this.simulation.start(entry);
+    const execution = this.simulation.start(entry);
+    this.started[mover]?.push(execution);
+    return execution;
   }
 
   /** A commits a delete that B waits for. Either B or purge may reach the record first, so purge gets its own turn. */

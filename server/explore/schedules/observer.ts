@@ -1,4 +1,4 @@
-import type { Execution, Instance, Session, Table, TraceEvent } from '../../engine/index.js';
+import type { Execution, Instance, Session, TableDefinition, TraceEvent, Value } from '../../engine/index.js';
 import { Footprint, USE } from './footprint.js';
 import type { Interleaving } from './interleaving.js';
 import type { Knowledge } from './knowledge.js';
@@ -22,7 +22,8 @@ interface Before {
   nextRowId: number;
   owedPurges: number;
   committedDeletes: number;
-  tables: ({ rowCount: number; nextAutoIncrement: bigint } | undefined)[];
+  globals: Instance['globals'];
+  rowCounts: (number | undefined)[];
   sessions: { waitingFor: unknown; view: number | undefined; execution: Execution | undefined; plans: number }[];
 }
 
@@ -48,6 +49,9 @@ export class Observer {
       this.reads++;
       if (recorder.actor !== this.onlooker) this.footprint?.touchIndex(index, USE.read, low, high);
     };
+    recorder.onCounter = (table, given) => {
+      if (this.footprint) this.noteCounter(this.footprint, table, given);
+    };
     recorder.onSnapshot = () => {
       if (this.footprint) this.noteSnapshot(this.footprint, recorder.actor as Execution);
     };
@@ -70,7 +74,7 @@ export class Observer {
     });
     const actors = purges ? [] : [mover, ...(run.rules.turn === 'statement' ? woken : [])];
     for (const actor of actors) this.noteActor(footprint, actor, before);
-    this.noteCounters(footprint, actors, events, before);
+    this.noteSharedState(footprint, events, before);
     this.noteHistory(footprint, events, before);
     return { footprint, woken };
   }
@@ -82,10 +86,8 @@ export class Observer {
       nextRowId: instance.database.nextRowId,
       owedPurges: run.owedPurges.size,
       committedDeletes: run.committedDeletes,
-      tables: run.workload.tables.map(({ definition }) => {
-        const table = instance.database.table(definition.name);
-        return table && { rowCount: table.rowCount, nextAutoIncrement: table.nextAutoIncrement };
-      }),
+      globals: instance.globals,
+      rowCounts: this.knowledge.changedTables.map((name) => instance.database.table(name)?.rowCount),
       sessions: run.sessions.map(({ waitingFor, transaction, execution }) => ({
         waitingFor,
         view: transaction?.view,
@@ -98,53 +100,43 @@ export class Observer {
   private noteActor(footprint: Footprint, actor: number, before: Before): void {
     const { execution, transaction } = this.run.sessions[actor] as Session;
     const was = before.sessions[actor];
-    const { global, tables, remembers } = this.run.workload.traitsOf(execution.entry);
-    footprint.global ||= global;
+    footprint.global ||= this.run.workload.traitsOf(execution.entry).global;
     const planned = execution !== was?.execution || execution.plans.length > was.plans;
-    if (planned && this.knowledge.hasFragilePlan(execution.entry)) {
-      for (const { definition } of tables) footprint.touch(sizeOf(definition.name), USE.read);
+    for (const name of planned ? this.knowledge.sizesDeciding(execution.entry) : []) {
+      footprint.touch(sizeOf(name), USE.read);
     }
-    if (remembers && transaction?.view !== undefined && transaction.view !== was?.view)
+    // A later statement may act on what it reads through the view that this one opens.
+    if (transaction?.view !== undefined && transaction.view !== was?.view && this.knowledge.recalls(execution.session))
       footprint.touch(COMMITS, USE.read);
   }
 
   private noteSnapshot(footprint: Footprint, actor: Execution): void {
     const { entry, transaction } = actor;
-    if (this.run.workload.traitsOf(entry).onlyLooks) {
+    if (this.run.workload.traitsOf(entry).onlyLooks && !this.knowledge.recalls(actor.session)) {
       this.onlooker = actor;
       return;
     }
+    this.knowledge.actsOnSnapshot(actor);
     footprint.global ||= transaction?.isolation === 'READ UNCOMMITTED';
     footprint.touch(COMMITS, USE.read);
   }
 
   /** Taking the next AUTO_INCREMENT value depends on order. Lifting the counter above a given value does not. */
-  private noteCounters(footprint: Footprint, actors: number[], events: TraceEvent[], before: Before): void {
-    const { run, instance } = this;
-    if (instance.database.nextRowId !== before.nextRowId) footprint.touch(ROW_IDS, USE.write);
-    const numberings = actors.map((at) => run.workload.traitsOf(run.sessions[at]?.execution.entry as object).numbering);
-    const use = numberings.every((numbering) => numbering === 'given') ? USE.add : USE.write;
-    const mayLift = numberings.some((numbering) => numbering !== 'generated');
-    for (const [at, initial] of run.workload.tables.entries()) {
-      const { name } = initial.definition;
-      const [was, now] = [before.tables[at], instance.database.table(name)];
-      if (was?.rowCount !== now?.rowCount) footprint.touch(sizeOf(name), USE.add);
-      const moved = was?.nextAutoIncrement !== now?.nextAutoIncrement;
-      if (moved || (mayLift && this.couldMoveCounter(initial, events))) footprint.touch(counterOf(name), use);
-    }
+  private noteCounter(footprint: Footprint, { name }: TableDefinition, given: Value | undefined): void {
+    // Below mode 2, any insert looks at the AUTO-INC lock.
+    const interleaved = this.instance.globals.get('innodb_autoinc_lock_mode') === '2';
+    const least = interleaved ? (this.run.workload.initial(name)?.nextAutoIncrement ?? 0n) : 0n;
+    if (given === undefined) footprint.touch(counterOf(name), USE.write);
+    else if ((given as number) >= least) footprint.touch(counterOf(name), USE.add);
   }
 
-  private couldMoveCounter({ definition, nextAutoIncrement }: Table, events: TraceEvent[]): boolean {
-    const column = definition.columns.find(({ autoIncrement }) => autoIncrement);
-    if (!column) return false;
-    // Below mode 2, any insert looks at the AUTO-INC lock.
-    const least = this.instance.globals.get('innodb_autoinc_lock_mode') === '2' ? nextAutoIncrement : 0n;
-    return events.some(
-      (event) =>
-        event.type === 'written' &&
-        event.address.table === definition &&
-        (event.record.row[column.position] as number) >= least,
-    );
+  private noteSharedState(footprint: Footprint, events: TraceEvent[], before: Before): void {
+    const { database, globals } = this.instance;
+    footprint.global ||= globals !== before.globals || events.some(({ type }) => type === 'redefined');
+    if (database.nextRowId !== before.nextRowId) footprint.touch(ROW_IDS, USE.write);
+    for (const [at, name] of this.knowledge.changedTables.entries()) {
+      if (before.rowCounts[at] !== database.table(name)?.rowCount) footprint.touch(sizeOf(name), USE.add);
+    }
   }
 
   private noteHistory(footprint: Footprint, events: TraceEvent[], before: Before): void {
@@ -156,12 +148,18 @@ export class Observer {
     if (run.rules.purge === 'lagging' || !this.knowledge.deleteMarks) return;
     if (run.committedDeletes > before.committedDeletes) footprint.touch(GARBAGE, USE.add);
     if (run.owedPurges.size !== before.owedPurges) footprint.touch(GARBAGE, USE.write);
+    // A commits a delete, and B writes its row over the mark. Purge then does nothing, but would have, had it come first.
+    if (events.some(isRevival)) footprint.touch(GARBAGE, USE.add);
     if (events.some(undoesRevival)) footprint.touch(GARBAGE, USE.read);
     for (const [at, { transaction }] of run.sessions.entries()) {
       const was = before.sessions[at]?.view;
       if (transaction?.view !== was) footprint.touch(GARBAGE, was === undefined ? USE.read : USE.write);
     }
   }
+}
+
+function isRevival(event: TraceEvent): boolean {
+  return event.type === 'written' && !event.record.deleteMarked && Boolean(event.record.previous?.deleteMarked);
 }
 
 /** Undoing an insert over another's delete mark removes the record, or restores the mark if a read view needs it. */

@@ -65,14 +65,13 @@ export class PlanProbe {
     return moved;
   }
 
-  canChange(execution: Execution): boolean {
-    const { tables, remembers } = this.workload.traitsOf(execution.entry);
-    const changing = [...this.extremes.keys()].map(({ table }) => table);
-    if (!tables.some(({ definition }) => changing.includes(definition))) return false;
+  /** @param names The tables that it reads. */
+  canChange(execution: Execution, names: string[]): boolean {
+    if (![...this.extremes.keys()].some(({ table }) => names.includes(table.name))) return false;
     const [plan, ...others] = execution.plans;
-    const [table] = tables;
+    const table = plan && this.database.table(plan.table.name);
     // A join's order can change too, and a variable is unknown outside its session.
-    if (!plan || !table || others.length > 0 || tables.length > 1 || remembers) return true;
+    if (!plan || !table || others.length > 0 || names.length > 1 || execution.recalls) return true;
     const { up, down } = this.swings.get(table.definition) ?? { up: 0, down: 0 };
     const rowCounts = new Set([Math.max(0, table.rowCount - down), table.rowCount + up]);
     const grownSets = [[plan.index], [], table.definition.indexes];

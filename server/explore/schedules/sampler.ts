@@ -1,3 +1,4 @@
+import type { TraceEvent } from '../../engine/index.js';
 import type { Budget } from '../budget.js';
 import { costOf, type Hit, hitOf } from './explorer.js';
 import { Interleaving, type Rules } from './interleaving.js';
@@ -7,30 +8,58 @@ import { Path } from './path.js';
 import type { Workload } from './workload.js';
 
 /**
- * Schedules drawn with a fixed seed, until the budget is spent. The explorer varies the ends of its schedules first, so
- * when it cannot finish, it has never varied their beginnings.
+ * Draws schedules with a fixed seed. The explorer varies the ends of its schedules first, so when it cannot finish, it
+ * has never varied their beginnings.
  */
-export function* sampledHits(workload: Workload, rules: Rules, knowledge: Knowledge, budget: Budget): Generator<Hit> {
-  let seed = 1;
-  const draw = (): number => {
-    seed = (seed * 48271) % 2147483647;
-    return seed / 2147483647;
-  };
-  while (!budget.isSpent) {
+export class Sampler {
+  /** Some insert has checked its key against a deleted entry. */
+  metDeletedKey = false;
+  seed = 1;
+
+  constructor(private readonly budget: Budget) {}
+
+  /** One schedule, if it deadlocks. */
+  draw(workload: Workload, rules: Rules, knowledge: Knowledge): Hit | undefined {
+    const { budget } = this;
     const run = new Interleaving(workload, rules);
-    const observer = new Observer(run, knowledge);
-    const path = new Path(workload.sessions.length);
-    const loyalty = draw();
-    let mover = 0;
+    const loyalty = this.random();
+    const turns: number[] = [];
+    let reads = 0;
+    run.simulation.instance.recorder.onRead = () => reads++;
+    let mover = -1;
     for (let movers = run.movers(); movers.length > 0; movers = run.movers()) {
-      if (budget.spent + costOf(run, observer, path) >= budget.limit) break;
-      if (!movers.includes(mover) || draw() > loyalty) mover = movers[Math.floor(draw() * movers.length)] as number;
-      path.open(movers, mover, { asleep: new Map(), state: undefined, future: undefined });
+      if (budget.spent + run.cost + reads >= budget.limit) break;
+      if (!movers.includes(mover) || this.random() > loyalty) {
+        mover = movers[Math.floor(this.random() * movers.length)] as number;
+      }
+      turns.push(mover);
+      run.take(mover);
+    }
+    budget.spend(run.cost + reads + 1);
+    budget.countSchedule();
+    this.metDeletedKey ||= run.events.some(checksDeletedKey);
+    return run.deadlock && this.observed(new Interleaving(workload, rules), turns, knowledge);
+  }
+
+  /** Only a hit is worth the footprints, which tell the turns that it needs. */
+  private observed(run: Interleaving, turns: number[], knowledge: Knowledge): Hit | undefined {
+    const observer = new Observer(run, knowledge);
+    const path = new Path(run.sessions.length);
+    for (const mover of turns) {
+      path.open(run.movers(), mover, { asleep: new Map(), state: undefined, future: undefined });
       path.add(mover, observer.take(mover));
     }
-    budget.spend(costOf(run, observer, path));
-    budget.countSchedule();
-    const hit = hitOf(run, path);
-    if (hit) yield hit;
+    this.budget.spend(costOf(run, observer, path));
+    return hitOf(run, path);
   }
+
+  private random(): number {
+    this.seed = (this.seed * 48271) % 2147483647;
+    return this.seed / 2147483647;
+  }
+}
+
+function checksDeletedKey(event: TraceEvent): boolean {
+  const lock = event.type === 'granted' ? event.lock : undefined;
+  return lock?.kind === 'record' && lock.reason === 'duplicate-check' && lock.record.deleteMarked;
 }

@@ -1,6 +1,7 @@
 import type { IndexAddress, IndexRecord, Session } from '../../engine/index.js';
 import type { Footprint } from './footprint.js';
 import type { Interleaving } from './interleaving.js';
+import type { Knowledge } from './knowledge.js';
 
 /** For each session, all that its turns used in any schedule that went on from a state. */
 export type Future = Footprint[];
@@ -23,24 +24,28 @@ export class SeenStates {
 }
 
 /** Undefined while a lock or a running statement is part of the state, and when no other order could reach it. */
-export function stateOf(run: Interleaving): string | undefined {
-  const { sessions, simulation, positions, workload } = run;
+export function stateOf(run: Interleaving, knowledge: Knowledge): string | undefined {
+  const { sessions, simulation, started, workload } = run;
   if (run.raced || run.owedPurges.size > 0) return undefined;
   if (sessions.some((session) => session.transaction || simulation.isBusy(session))) return undefined;
+  if (sessions.some(({ namedLocks, xa }) => namedLocks.size > 0 || xa)) return undefined;
+  const positions = started.map(({ length }) => length);
   if (positions.filter((position) => position > 0).length < 2 || run.movers().length < 2) return undefined;
+  if (simulation.instance.globals !== workload.setup.globals) return undefined;
+  if (run.events.some(({ type }) => type === 'redefined')) return undefined;
   if (simulation.ended.some(({ entry }) => workload.traitsOf(entry).global)) return undefined;
   const { database } = simulation.instance;
-  const counters = workload.tables.map(({ definition }) => {
-    const table = database.table(definition.name);
+  const counters = knowledge.changedTables.map((name) => {
+    const table = database.table(name);
     return [table?.rowCount, table?.rowCountWhenOpened, table?.nextAutoIncrement];
   });
-  const memories = sessions.map((session) => memoryOf(run, session));
+  const memories = sessions.map((session) => memoryOf(session, knowledge));
   return textOf([positions, database.nextRowId, counters, memories, changesOf(run)]);
 }
 
-function memoryOf({ workload }: Interleaving, { environment, variables, execution }: Session): unknown {
+function memoryOf({ name, environment, variables }: Session, knowledge: Knowledge): unknown {
   const { userVariables, lastInsertId, rowCount, foundRows, draws } = environment;
-  if (!execution || !workload.traitsOf(execution.entry).remembers) return [lastInsertId, draws];
+  if (!knowledge.recalls(name)) return draws;
   return [lastInsertId, draws, rowCount, foundRows, [...userVariables], [...variables.values()]];
 }
 

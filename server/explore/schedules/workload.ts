@@ -1,6 +1,6 @@
 import { unique } from '../../advice/wording/words.js';
-import { readStatement, type Setup, type Table } from '../../engine/index.js';
-import type { InsertStatement, Statement } from '../../sql/ast/index.js';
+import { type Database, type Execution, readStatement, type Setup, type Table } from '../../engine/index.js';
+import type { QueryBlock, Statement } from '../../sql/ast/index.js';
 import { tablesOf } from '../../sql/index.js';
 import type { SessionStatement } from '../../transcript/model.js';
 
@@ -8,19 +8,17 @@ import type { SessionStatement } from '../../transcript/model.js';
 export interface Program {
   session: string;
   statements: SessionStatement[];
+  /** For code that acts on its results: what it runs after these. It must give one object for one statement. */
+  next?: (ran: readonly Execution[]) => SessionStatement | undefined;
 }
 
-/** What the text of a statement says about whom it can affect. */
+/** The little that is taken from a statement's tree. What it reads and changes, the engine records as it runs. */
 export interface Traits {
-  /** As the set-up left them. */
+  /** Those that it names, as the set-up left them. */
   tables: Table[];
-  /** DDL, LOCK TABLES, SET GLOBAL and their like, which are taken to bear on everything. */
+  /** DDL, LOCK TABLES and their like, which are taken to bear on everything. */
   global: boolean;
-  /** Where an insert gets its AUTO_INCREMENT values. */
-  numbering: 'generated' | 'given' | 'mixed';
-  /** Its session keeps what it reads in variables, so even a plain SELECT can change what is locked later. */
-  remembers: boolean;
-  /** A SELECT that asks for no lock, and whose result only the client sees. */
+  /** A SELECT that can neither ask for a lock nor run code, whatever rows it meets. */
   onlyLooks: boolean;
 }
 
@@ -42,6 +40,9 @@ const CONFINED = new Set<Statement['kind']>([
   'use',
   'do',
   'prepare',
+  'execute',
+  'set',
+  'set-transaction',
   'deallocate',
   'empty',
   'unmodelled',
@@ -53,51 +54,53 @@ export class Workload {
   readonly sessions: string[];
   /** For each program, the COMMIT that ends a transaction which the file leaves open. */
   readonly closings: SessionStatement[];
-  /** The tables that the statements name. */
-  readonly tables: Table[];
+  /** For each program, whether it is the one before over again, values and all. */
+  readonly twins: boolean[];
   private readonly traits = new Map<object, Traits>();
+  private readonly database: Database;
 
   constructor(
     readonly setup: Setup,
     readonly programs: readonly Program[],
   ) {
-    const database = setup.database.fork();
+    this.database = setup.database.fork();
     this.sessions = programs.map(({ session }) => session);
+    this.twins = programs.map((program, at) => isTwin(program, programs[at - 1]));
     this.closings = programs.map(({ session, statements }) => {
       const { line, span } = statements.at(-1) as SessionStatement;
       return { kind: 'statement', session, sql: 'COMMIT', line, span };
     });
-    for (const [at, { statements }] of programs.entries()) {
-      const remembers = statements.some(({ sql }) => /(?<![\w@])@[\w`'"]|\bfound_rows\b/i.test(sql));
-      for (const entry of [...statements, this.closings[at] as SessionStatement]) {
-        const statement = readStatement(entry.sql, setup.dialect);
-        const tables = unique(tablesOf(statement).flatMap(({ name }) => database.table(name) ?? []));
-        const numbering = statement.kind === 'insert' ? numberingOf(statement, tables[0]) : 'given';
-        const onlyLooks = statement.kind === 'select' && !remembers && !/\b(?:update|share)\b/i.test(entry.sql);
-        this.traits.set(entry, { tables, global: isGlobal(statement), numbering, remembers, onlyLooks });
-      }
-    }
-    this.tables = unique([...this.traits.values()].flatMap(({ tables }) => tables));
+  }
+
+  /** As the set-up left it. */
+  initial(name: string): Table | undefined {
+    return this.database.table(name);
   }
 
   traitsOf(entry: object): Traits {
-    return this.traits.get(entry) as Traits;
+    let traits = this.traits.get(entry);
+    if (traits) return traits;
+    const statement = readStatement((entry as SessionStatement).sql, this.setup.dialect);
+    const named = tablesOf(statement).map(({ name }) => this.initial(name));
+    traits = {
+      tables: unique(named.flatMap((table) => table ?? [])),
+      global: !CONFINED.has(statement.kind),
+      // A name that is no table is a view, which can hold anything.
+      onlyLooks: statement.kind === 'select' && !named.includes(undefined) && !mayLockOrCall(statement),
+    };
+    this.traits.set(entry, traits);
+    return traits;
   }
 }
 
-function isGlobal(statement: Statement): boolean {
-  if (statement.kind === 'set-transaction') return statement.scope === 'global';
-  if (statement.kind === 'set') return statement.items.some((item) => 'scope' in item && item.scope === 'global');
-  return !CONFINED.has(statement.kind);
+function isTwin({ statements, next }: Program, before: Program | undefined): boolean {
+  const isSame = ({ sql, span }: SessionStatement, at: number): boolean =>
+    span === before?.statements[at]?.span && sql === before.statements[at].sql;
+  return !next && statements.length === before?.statements.length && statements.every(isSame);
 }
 
-function numberingOf({ columns, source }: InsertStatement, table: Table | undefined): Traits['numbering'] {
-  const column = table?.definition.columns.find(({ autoIncrement }) => autoIncrement);
-  if (!column) return 'given';
-  const place = columns?.findIndex((name) => name.toLowerCase() === column.name.toLowerCase()) ?? column.position;
-  if (place < 0) return 'generated';
-  if (source.kind === 'query') return 'mixed';
-  const given = source.rows.map((row) => row[place]).map((value) => (value?.kind === 'literal' ? value.text : '?'));
-  if (given.every((text) => text === 'NULL')) return 'generated';
-  return given.every((text) => /^[1-9]\d*$/.test(text)) ? 'given' : 'mixed';
+function mayLockOrCall(node: object): boolean {
+  if ('kind' in node && node.kind === 'call') return true;
+  if ('locking' in node && (node as QueryBlock).locking.length > 0) return true;
+  return Object.values(node).some((child) => typeof child === 'object' && child !== null && mayLockOrCall(child));
 }
