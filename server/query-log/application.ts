@@ -1,0 +1,103 @@
+import { uniqueBy } from '../advice/wording/words.js';
+import type { FoldedLog, Kind } from './kinds/folder.js';
+import { plainOf } from './kinds/literals.js';
+import { Shapes } from './kinds/shape.js';
+import { Choices } from './pairs/choices.js';
+import { byTable, type Places } from './pairs/crossings.js';
+import { type Departure, type Rehearsal, rehearse } from './pairs/rehearsal.js';
+import { type KeyValues, Request } from './pairs/request.js';
+import type { Evidence, Pattern } from './patterns/model.js';
+import { patternsOf } from './patterns/pattern.js';
+import { impliedRows } from './rows/implied-rows.js';
+import { StoredRows } from './rows/stored-rows.js';
+import { Schema } from './schema.js';
+
+/** One form of a kind, with values for which it runs as it was logged. */
+export interface Variant {
+  pattern: Pattern;
+  rehearsal: Rehearsal;
+  /** Its claims, by table. */
+  outline: Places;
+}
+
+export interface KindModel {
+  kind: Kind;
+  variants: Variant[];
+  /** Why it has none. */
+  departure?: Departure;
+}
+
+/** For each kind: how many forms are searched, and how many sets of values each may take to run at all. */
+const MOST_VARIANTS = 3;
+const MOST_ATTEMPTS = 12;
+/** Rehearsals are forgotten past this many, to bound memory. */
+const MOST_REMEMBERED = 20_000;
+
+/** A log's kinds, made runnable on the schema's rows and those that the log implies. */
+export class Application {
+  readonly evidence: Evidence;
+  readonly kinds: KindModel[];
+  /** Whether any row was made up. */
+  readonly hasImpliedRows: boolean;
+  private rehearsals = new WeakMap<Pattern, Map<string, Rehearsal | Departure>>();
+  private remembered = 0;
+
+  constructor({ schema: source, kinds }: FoldedLog) {
+    const schema = new Schema(source);
+    const given = { schema, shapes: new Shapes(schema), rows: new StoredRows(schema.setup) };
+    const drafts = kinds.map((kind) => patternsOf(kind, given));
+    const additions = impliedRows(drafts.flat(), given);
+    this.hasImpliedRows = additions.length > 0;
+    // Only the given rows may testify to what a statement returned, so the patterns are not worked out again.
+    schema.extend(additions);
+    this.evidence = { ...given, rows: new StoredRows(schema.setup) };
+    this.kinds = kinds.map((kind, at) => this.modelOf(kind, drafts[at] as Pattern[]));
+  }
+
+  rehearse(pattern: Pattern, values: KeyValues): Rehearsal | Departure {
+    if (this.remembered >= MOST_REMEMBERED) [this.rehearsals, this.remembered] = [new WeakMap(), 0];
+    const known = this.rehearsals.get(pattern) ?? new Map<string, Rehearsal | Departure>();
+    this.rehearsals.set(pattern, known);
+    const id = pattern.keys.map((key) => (key.source ? '' : plainOf(values.get(key) ?? key.logged))).join('\0');
+    let result = known.get(id);
+    if (!result) {
+      const { setup } = this.evidence.schema;
+      result = rehearse(new Request(pattern, values, setup), setup);
+      known.set(id, result);
+      this.remembered++;
+    }
+    return result;
+  }
+
+  private modelOf(kind: Kind, patterns: Pattern[]): KindModel {
+    const isReadOnly =
+      kind.isolation !== 'SERIALIZABLE' && patterns.every(({ steps }) => steps.every(({ shape }) => !shape.locks));
+    const variants: Variant[] = [];
+    let departure: Departure | undefined;
+    for (const pattern of isReadOnly ? [] : patterns) {
+      const result = this.firstToRun(pattern);
+      if ('claims' in result) variants.push({ pattern, rehearsal: result, outline: byTable(result.claims) });
+      else departure ??= result;
+    }
+    // Runs that lock alike differ only in values, which are varied anyway.
+    const distinct = uniqueBy(variants, formOf).sort((a, b) => b.pattern.keys.length - a.pattern.keys.length);
+    return { kind, variants: distinct.slice(0, MOST_VARIANTS), departure: variants.length > 0 ? undefined : departure };
+  }
+
+  private firstToRun(pattern: Pattern): Rehearsal | Departure {
+    const logged = this.rehearse(pattern, new Map());
+    if ('claims' in logged) return logged;
+    let attempts = 0;
+    for (const values of new Choices(pattern, this.evidence).all()) {
+      const result = this.rehearse(pattern, values);
+      if ('claims' in result) return result;
+      if (++attempts >= MOST_ATTEMPTS) break;
+    }
+    return logged;
+  }
+}
+
+function formOf({ pattern: { keys, anchors, run }, rehearsal: { claims } }: Variant): string {
+  const uses = new Set(claims.map(({ step, use, place }) => `${step} ${use} ${place.split(' ', 1)}`));
+  return [keys.map(({ source }) => source?.kind), anchors.map((anchor) => anchor.keys.size), run.end, ...uses].join();
+}
