@@ -12,6 +12,8 @@ import {
 import { openTranscript } from './examples.js';
 import type { Host } from './host.js';
 
+const STATEMENT = /\b(?:for\s+(?:update|share)|update\s+\S+\s+set|insert\s+into|delete\s+from)\b/i;
+
 export function registerDocumentCommands(host: Host): void {
   const register = (name: string, run: (editor: TextEditor) => Promise<void>): void => {
     const runOnActive = (): unknown =>
@@ -28,7 +30,14 @@ export function registerDocumentCommands(host: Host): void {
   });
 }
 
-export async function askAbout({ client }: Host, { uri, languageId }: TextDocument): Promise<void> {
+/** To ask for the timeline of ordinary SQL is to ask about it. */
+export async function askIfUnanswered(host: Host, document: TextDocument | undefined): Promise<void> {
+  if (!document || host.statusOf(document.uri)?.transcript) return;
+  const text = document.getText();
+  if (STATEMENT.test(text) && !findDeadlockLog(text)) await askAbout(host, document);
+}
+
+async function askAbout({ client }: Host, { uri, languageId }: TextDocument): Promise<void> {
   await client.sendRequest(ADOPT_REQUEST, { uri: uri.toString(), languageId });
 }
 

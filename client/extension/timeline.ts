@@ -1,5 +1,6 @@
 import { commands, type Event, Position, Range, Uri, ViewColumn, type WebviewPanel, window } from 'vscode';
 import { GO_TO_LINE_COMMAND, SHOW_TIMELINE_COMMAND, type TimelineParams } from '../../server/protocol/index.js';
+import { askIfUnanswered } from './document-commands.js';
 import type { Host } from './host.js';
 import { exportHtml, exportMarkdown } from './timeline-export.js';
 import { TimelineSubject } from './timeline-subject.js';
@@ -43,6 +44,7 @@ export function registerTimeline(host: Host): void {
   async function show(params?: Partial<TimelineParams>): Promise<void> {
     // A menu passes a Uri, which has no `uri` of its own.
     if (typeof params?.uri === 'string') subject.show({ uri: params.uri, witness: params.witness });
+    else await askIfUnanswered(host, window.activeTextEditor?.document);
     subject.requestFocus();
     if (tab?.visible) tab.reveal();
     else await commands.executeCommand(`${VIEW_ID}.focus`);

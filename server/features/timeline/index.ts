@@ -23,7 +23,7 @@ export type Drawable = Source | Stills;
 export type Order = Pick<TimelineParams, 'witness'>;
 
 export const NO_TRANSCRIPT =
-  'LockLens found no transcript here. Define the tables with CREATE TABLE, then put "-- @session A" above the statements that each session runs.';
+  'LockLens found no transcript here. Paste a deadlock log, or put "-- @session A" above the statements that each session runs. For any other SQL, run "LockLens: Analyze This File".';
 const NO_STEPS = 'So far no session runs anything. Write its statements under its "-- @session" line.';
 
 const stories = new WeakMap<Trace, Story>();
