@@ -30,6 +30,7 @@ const LAYERS = [
   'server/engine/programs/',
   'server/engine/simulation/',
   'server/engine/index.ts',
+  'server/supply/',
   'server/advice/',
   'server/placeholders/',
   'server/explore/',

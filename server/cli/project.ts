@@ -1,10 +1,10 @@
 /** Analyzes a file that the user named, with the tables of the project round it. */
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { findSchemaFiles } from '../advice/supply/index.js';
 import { type Analysis, type AnalysisOptions, Analyzer } from '../analysis/index.js';
 import { diskProject } from '../lsp/disk-project.js';
 import type { SchemaSource } from '../protocol/index.js';
+import { findSchemaFiles } from '../supply/index.js';
 import type { Input } from './files.js';
 import { readInput } from './input.js';
 import type { Options } from './options.js';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ProjectFiles } from '../advice/supply/index.js';
+import type { ProjectFiles } from '../supply/index.js';
 import { decodeText } from '../transcript/index.js';
 
 /** Links are not followed, so nothing outside the project is read. */

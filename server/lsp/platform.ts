@@ -1,7 +1,7 @@
 /** What differs between Node and a browser. */
 import type { Connection } from 'vscode-languageserver';
-import type { ProjectFiles } from '../advice/supply/index.js';
 import type { InitializationOptions } from '../protocol/index.js';
+import type { ProjectFiles } from '../supply/index.js';
 import type { Job, runJob } from './jobs.js';
 import type { ToVerify } from './questions.js';
 

@@ -1,7 +1,7 @@
 /** The workspace's schema files and migrations, for documents that use tables and do not define them. */
 import { URI, Utils } from 'vscode-uri';
-import { findSchemaFiles, type ProjectFiles } from '../advice/supply/index.js';
 import type { SchemaSource } from '../protocol/index.js';
+import { findSchemaFiles, type ProjectFiles } from '../supply/index.js';
 
 /** In milliseconds. Nothing watches a whole workspace, so an analysis after this long looks again. */
 const FRESH_FOR = 5000;

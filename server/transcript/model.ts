@@ -106,6 +106,8 @@ export interface Transcript {
   prose?: Located[];
   /** Its statements stand in the strings of a program, where no edit of SQL can be made. */
   inCode?: boolean;
+  /** The format of the query log that it is, such as `general` or `Rails`. */
+  queryLog?: string;
   supplied?: Supplied;
   purge?: Setting<PurgeMode>;
   /** From `-- @set`, by lower-case name. */

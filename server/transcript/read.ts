@@ -25,12 +25,13 @@ export function readTranscript(text: string, options: ReadOptions = {}): Transcr
   if (text.length > LIMITS.fileSize) return refusal(FILE_START, limitMessage('fileSize'));
   if (looksBinary(text)) return refusal(FILE_START, BINARY_MESSAGE);
   const plain = withLineFeeds(text);
-  const { items: found, medium, prose } = readDocument(plain);
+  const { items: found, medium, prose, queryLog } = readDocument(plain);
   const items = withTrustedLabels(found);
   const lines = new LineIndex(plain);
   const transcript = emptyTranscript();
   if (items.some(isForATool)) transcript.complete = true;
   if (medium === 'article') transcript.prose = prose.map((span) => lines.locate(span));
+  if (queryLog) transcript.queryLog = queryLog;
   if (medium === 'code') transcript.inCode = true;
   const drafter = new Drafter(transcript, lines, new Includer(options.include, text.length));
   drafter.read(items);
@@ -78,13 +79,15 @@ function refusal({ line, span }: Located, message: string): Transcript {
   return { ...emptyTranscript(), problems: [{ line, span, code: 'limit', severity: 'error', message }] };
 }
 
-function overLimit({ script, sessions, namesSessions }: Transcript): Transcript | undefined {
+function overLimit({ script, sessions, namesSessions, queryLog }: Transcript): Transcript | undefined {
   const extraSession = sessions[LIMITS.sessions];
   const excess: [Limit, ScriptEntry | undefined][] = [
     ['sessions', extraSession === undefined ? undefined : script.find((entry) => entry.session === extraSession)],
     ['steps', script[LIMITS.steps]],
   ];
-  for (const [limit, entry] of excess) if (entry) return { ...refusal(entry, limitMessage(limit)), namesSessions };
+  const advice = queryLog ? ' "locklens scan" reads a query log of any size.' : '';
+  for (const [limit, entry] of excess)
+    if (entry) return { ...refusal(entry, limitMessage(limit) + advice), namesSessions };
   return undefined;
 }
 

@@ -5,7 +5,7 @@ import { type Located, sessionsInProse, skeletonOf, suppliedText, writtenOut } f
 import { LINE_BREAK, lineBreakOf, startOfLine } from '../../transcript/positions.js';
 import { type Edit, type Finding, type Fix, finding } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
-import { list, shorten } from '../wording/words.js';
+import { list, shorten, uniqueBy } from '../wording/words.js';
 import { appendToSetup } from './edits.js';
 
 const LONGEST_KEYS = 80;
@@ -15,6 +15,7 @@ export function pasteFindings(subject: Subject): Finding[] {
   const how = subject.transcript.supplied?.isFragment ? ' The statements run as if after a BEGIN.' : '';
   return [
     ...deadlockLogs(subject),
+    ...queryLogs(subject),
     ...toldSessions(subject),
     ...(first ? [{ ...first, message: first.message + how }] : []),
     ...rest,
@@ -28,6 +29,15 @@ function deadlockLogs({ text, transcript }: Subject): Finding[] {
   const message =
     'A deadlock log starts here. For its cause and fix, run "locklens explain" on this file or, in the editor, Explain Deadlock Log.';
   return [finding('deadlock-log', at, message, transcript.sessions.length > 1 ? { severity: 'info' } : {})];
+}
+
+/** A connection's transactions stay in their order here, though in production each may come from any connection. */
+export function queryLogs({ transcript, trace }: Subject): Finding[] {
+  const lockers = executionsOf(trace).filter(({ locks }) => locks.some(({ kind }) => kind !== 'metadata'));
+  const firsts = transcript.queryLog ? uniqueBy(lockers, ({ transaction }) => transaction) : [];
+  const second = firsts.find((each, at) => firsts.findIndex(({ session }) => session === each.session) < at);
+  const message = `This is a ${transcript.queryLog} log, and here a connection starts a second transaction. To compare each transaction with every other, and with other values, run "locklens scan" or, in the editor, Scan a Query Log.`;
+  return second ? [finding('assumed', second.entry, message)] : [];
 }
 
 function toldSessions({ text, transcript }: Subject): Finding[] {

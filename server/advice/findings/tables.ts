@@ -1,10 +1,10 @@
 import { ER } from '../../base/server-errors.js';
 import { type Execution, type IndexDefinition, prepare, type TableDefinition } from '../../engine/index.js';
 import { parseStatement } from '../../sql/index.js';
+import { guessTable, makeUpRows, type Reference, referencesOf } from '../../supply/index.js';
 import type { Located, SetupStatement } from '../../transcript/model.js';
 import { type Finding, finding } from '../finding.js';
 import { executionsOf, locksRows, type Subject } from '../subject.js';
-import { guessTable, makeUpRows, type Reference, referencesOf } from '../supply/index.js';
 import { uniqueBy } from '../wording/words.js';
 import { appendToSetup } from './edits.js';
 

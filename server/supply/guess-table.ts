@@ -1,5 +1,5 @@
 /** A table that is known only from the statements that use it. */
-import { type Expression, quoteName } from '../../sql/index.js';
+import { type Expression, quoteName } from '../sql/index.js';
 import type { Reference } from './references.js';
 
 export interface GuessedTable {

@@ -1,5 +1,5 @@
 /** Finds a project's schema files and migrations. The shells give it their file systems. */
-import type { SchemaSource } from '../../../protocol/index.js';
+import type { SchemaSource } from '../../protocol/index.js';
 
 /** Paths are relative to the project's root and parted by `/`. What cannot be read is empty. */
 export interface ProjectFiles {

@@ -1,8 +1,8 @@
 /** The definitions of some tables, gathered from a project's schema files and migrations. */
-import type { Grammar } from '../../../dialect/index.js';
-import type { SchemaSource } from '../../../protocol/index.js';
-import { parseStatement, tablesOf } from '../../../sql/index.js';
-import { readTranscript } from '../../../transcript/index.js';
+import type { Grammar } from '../../dialect/index.js';
+import type { SchemaSource } from '../../protocol/index.js';
+import { parseStatement, tablesOf } from '../../sql/index.js';
+import { readTranscript } from '../../transcript/index.js';
 import { laravelDefinitions } from './laravel.js';
 import { railsDefinitions } from './rails.js';
 

@@ -1,5 +1,5 @@
 /** The tables of a Rails `db/schema.rb`, as SQL. */
-import { quoteName } from '../../../sql/index.js';
+import { quoteName } from '../../sql/index.js';
 
 const TYPES: Record<string, string> = {
   string: 'varchar(255)',

@@ -1,8 +1,8 @@
 /** What a text lacks to be run: tables from the project or from a guess, and rows. */
-import type { Database, Setup } from '../../engine/index.js';
-import type { SchemaSource } from '../../protocol/index.js';
-import { parseStatement, type Statement, tablesOf } from '../../sql/index.js';
-import { type SessionStatement, type Supplied, type Transcript, withSupplied } from '../../transcript/index.js';
+import type { Database, Setup } from '../engine/index.js';
+import type { SchemaSource } from '../protocol/index.js';
+import { parseStatement, type Statement, tablesOf } from '../sql/index.js';
+import { type SessionStatement, type Supplied, type Transcript, withSupplied } from '../transcript/index.js';
 import { guessTable } from './guess-table.js';
 import { ProjectTables } from './project/tables.js';
 import { type Reference, referencesOf } from './references.js';

@@ -1,5 +1,5 @@
 /** Values for made-up rows, as SQL literals. */
-import type { DataType } from '../../engine/index.js';
+import type { DataType } from '../engine/index.js';
 
 const LETTERS = 'dhmqtwbfkosy';
 const STEP = 10;

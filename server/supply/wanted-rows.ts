@@ -1,6 +1,6 @@
 /** The rows that statements expect to find. */
-import { type Database, findColumn, type TableDefinition } from '../../engine/index.js';
-import { type Expression, printExpression } from '../../sql/index.js';
+import { type Database, findColumn, type TableDefinition } from '../engine/index.js';
+import { type Expression, printExpression } from '../sql/index.js';
 import type { Condition, Reference } from './references.js';
 import { beside, comparable } from './sample-values.js';
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { applyEdits } from '../../server/advice/finding.js';
-import { findSchemaFiles } from '../../server/advice/supply/index.js';
 import { Analyzer } from '../../server/analysis/index.js';
 import { analyze } from '../../server/api.js';
+import { findSchemaFiles } from '../../server/supply/index.js';
 
 const ask = (text, files = {}) =>
   new Analyzer().analyze(text, { asked: true, schemas: Object.entries(files).map(([name, text]) => ({ name, text })) });

@@ -1,5 +1,5 @@
 /** The tables of a Laravel migration, as SQL. */
-import { quoteName } from '../../../sql/index.js';
+import { quoteName } from '../../sql/index.js';
 
 const BIG_KEY = 'bigint unsigned AUTO_INCREMENT PRIMARY KEY';
 const TYPES: Record<string, string> = {

@@ -1,6 +1,6 @@
 /** Rows for tables that have none: those that the statements look for, and others round them to make gaps. */
-import { type Column, type Database, findColumn, sqlLiteral, type TableDefinition } from '../../engine/index.js';
-import { quoteName } from '../../sql/index.js';
+import { type Column, type Database, findColumn, sqlLiteral, type TableDefinition } from '../engine/index.js';
+import { quoteName } from '../sql/index.js';
 import type { Reference } from './references.js';
 import { anyValue, comparable, sampleValue } from './sample-values.js';
 import { insertedRows, literalOf, type PartialRow, sharesKey, WantedRows } from './wanted-rows.js';

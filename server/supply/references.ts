@@ -1,6 +1,6 @@
 /** What statements say about the tables that they use: their columns, and the rows that they look for. */
-import { type Database, findColumn } from '../../engine/index.js';
-import type { ColumnReference, Expression, NamedTable, Statement, TableSource } from '../../sql/index.js';
+import { type Database, findColumn } from '../engine/index.js';
+import type { ColumnReference, Expression, NamedTable, Statement, TableSource } from '../sql/index.js';
 
 export interface Condition {
   column: string;
