@@ -1,9 +1,9 @@
 /** The rows that a log implies and the schema lacks, and enough others that an empty table is searched by its indexes. */
 
-import { anyValue, sampleValue } from '../../advice/supply/sample-values.js';
 import { groupBy, unique } from '../../advice/wording/words.js';
 import type { Column, TableDefinition } from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
+import { anyValue, sampleValue } from '../../supply/sample-values.js';
 import { plainOf } from '../kinds/literals.js';
 import { type Anchor, type Evidence, loggedValues, type Pattern } from '../patterns/model.js';
 import { coversUniqueKey, isIndexed, isInUniqueKey } from '../schema.js';
