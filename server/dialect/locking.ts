@@ -18,6 +18,8 @@ export const LOCKING = {
   inheritsOnlyDuringChecks: { mysql: 80018 },
   /** Below REPEATABLE READ a secondary record that does not match is unlocked even if its row was not. */
   unlocksSecondaryAlone: { mysql: 80028 },
+  /** There a secondary record is unlocked together with its row, even one that was waited for. */
+  unlocksAwaitedSecondary: { mysql: [0, 80018] },
   /** The victim is chosen from the whole cycle, not from its last two transactions. */
   victimFromWholeCycle: { mysql: 80018 },
   /** Each waiter notes one blocker, and a cycle made of those is seen first. */

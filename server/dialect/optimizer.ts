@@ -58,4 +58,12 @@ export const OPTIMIZER = {
   decorrelatedSubqueries: { mysql: 80016 },
   /** `WHERE n` is read as `n <> 0`, which an index can serve. */
   bareColumnsCompared: { mysql: 80017 },
+  /** COUNT(*) with no WHERE reads the clustered index, whichever index the plan names. */
+  countReadsRows: { mysql: [80014, 80400] },
+  /** A value longer than an index's prefix of a CHAR or VARCHAR gives no range, so an UPDATE by it scans the table. */
+  longValuesGiveNoRange: { mysql: [80400, 90700] },
+  /** IS NULL fixes an index's field for the ORDER BY of an UPDATE or DELETE, as `=` does. */
+  changesOrderAfterIsNull: { mysql: 90700 },
+  /** An outer join by hashing reads its inner table even if the tables before it give no row. */
+  outerJoinHashesFirst: { mysql: [80020, 80200] },
 } as const satisfies RuleTable;

@@ -84,9 +84,8 @@ export class LockingReader extends RangeReader {
         : !context.rules.unlocksSecondaryAlone
     )
       return;
-    // Older servers let go of a secondary record together with its row, even one that was waited for.
     const together =
-      context.rules.unlocksSecondaryAlone || !this.current
+      !context.rules.unlocksAwaitedSecondary || !this.current
         ? []
         : context.locks.locksOn(this.index.address, this.current);
     const own = together.filter(
@@ -116,7 +115,7 @@ export class LockingReader extends RangeReader {
     if (!record || (this.shared.endReached && record !== SUPREMUM)) return 'done';
     if (record === SUPREMUM && this.overran) return 'done';
     const pastEnd = this.isPastEnd(record);
-    this.overran = pastEnd && !this.scan.pushed && this.context.rules.rangeEndLocksGapOnly;
+    this.overran = pastEnd && !this.scan.pushed && this.context.rules.overrunSparesSupremum;
     if (pastEnd && this.innoDbSeesEnd(record)) {
       if (this.locksGaps) this.lock(this.index, record, 'gap', this.endReason(record));
       return 'done';
@@ -141,10 +140,12 @@ export class LockingReader extends RangeReader {
   private innoDbSeesEnd(record: IndexRecord): boolean {
     if (record === SUPREMUM) return true;
     if (this.backward) return this.scan.method === 'lookup' && !this.foundAny;
-    return (
-      this.exactKey !== undefined ||
-      (this.scan.index.clustered && this.locksGaps && this.context.rules.rangeEndLocksGapOnly)
-    );
+    return this.exactKey !== undefined || (this.scan.index.clustered && this.knowsRangeEnd());
+  }
+
+  private knowsRangeEnd(): boolean {
+    const { rules } = this.context;
+    return this.locksGaps && (this.index.address.partition ? rules.partitionsSeeRangeEnd : rules.rangeEndLocksGapOnly);
   }
 
   private endReason(record: IndexRecord): LockReason {
@@ -154,7 +155,7 @@ export class LockingReader extends RangeReader {
 
   /** A clustered range that ends on this very key leaves the next record alone, though not the supremum. */
   private endsOn(record: IndexRecord): boolean {
-    if (this.backward || !this.locksGaps || !this.context.rules.rangeEndLocksGapOnly) return false;
+    if (this.backward || !this.knowsRangeEnd()) return false;
     return this.isWholeClusteredKey(record, this.range.high) && !this.isWholeClusteredKey(record, this.range.low);
   }
 

@@ -3,7 +3,7 @@ import type { Table } from '../../storage/table.js';
 import { tablePages } from './costs.js';
 import { lookupsOf } from './equalities.js';
 import { coveringIndexes, hintOn, onlyIndexes, usableIndexes } from './indexes.js';
-import { type Block, filterOf, type Source, type UsableIndexes, within } from './model.js';
+import { type Block, type BoundAggregate, filterOf, type Source, type UsableIndexes, within } from './model.js';
 import { prunePartitions } from './partitions.js';
 import { pinnedIndexes } from './pins.js';
 import type { Candidate, Lookup, LookupAccess, Planning, StoredTable } from './plan.js';
@@ -42,6 +42,7 @@ export function candidateFor(planning: Planning, block: Block, source: Source, c
           partitions: prunePartitions(planning, source, filter),
           ...indexesOf(planning, source, content, unchanging),
         };
+  if (stored && planning.dialect.optimizer.countReadsRows && countsAllRows(block)) stored.covering = [];
   const { rows, scanCost } = stored ? sizeOf(planning, stored) : sizeOfDerived(planning, content as number);
   const impossible = stored?.partitions?.length === 0;
   return {
@@ -57,6 +58,18 @@ export function candidateFor(planning: Planning, block: Block, source: Source, c
     matchingRows: rows,
     impossible,
   };
+}
+
+/** The engine is asked for the count, and the other aggregates are read from the ends of indexes. */
+function countsAllRows({ sources, where, group, aggregates }: Block): boolean {
+  const isCount = ({ name, args, distinct }: BoundAggregate): boolean =>
+    name === 'COUNT' && !distinct && args.every(({ field, tables }) => (field ? !field.column.nullable : tables === 0));
+  return (
+    sources.length === 1 &&
+    where.all.length + group.length === 0 &&
+    aggregates.some(isCount) &&
+    aggregates.every((each) => isCount(each) || each.name === 'MIN' || each.name === 'MAX')
+  );
 }
 
 /** The same source before range analysis, had its table other statistics. */

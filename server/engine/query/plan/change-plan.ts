@@ -39,7 +39,12 @@ export function planChange(
         order: indexOrder(planning, candidate, index, terms),
         chosenForOrder: true,
       });
-  } else if (best?.kind === 'range') step.order = indexOrder(planning, candidate, best.index, terms);
+  } else if (best?.kind === 'range') {
+    const lookups = candidate.lookups.filter(
+      ({ value }) => value || planning.dialect.optimizer.changesOrderAfterIsNull,
+    );
+    step.order = indexOrder(planning, { ...candidate, lookups }, best.index, terms);
+  }
   step.choice.sorts = !step.order;
   return { step, sorts: !step.order, ordered: true };
 }

@@ -143,6 +143,9 @@ export class KeyConditions {
     if (given === null) return operator === '<=>' ? this.nullTest(part, false) : NO_KEYS;
     const { value: whole, fit } = keyValue(given, constant.type, column.type);
     const value = prefixLength === undefined ? whole : keyPrefix(whole, column.type, prefixLength);
+    const isCut =
+      value !== whole && column.type.kind === 'string' && !column.type.large && value !== `${whole}`.trimEnd();
+    if (isCut && this.planning.dialect.optimizer.longValuesGiveNoRange) return undefined;
     if (operator === '=' || operator === '<=>')
       return isSearchable(fit, column.type) ? this.tree(part, [point(value)]) : NO_KEYS;
     // An ENUM is ordered by its members' numbers but compared by their text.

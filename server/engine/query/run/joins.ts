@@ -103,7 +103,8 @@ class JoinBuilder {
     if (child) {
       const stopsAtMatch = child.kind === 'anti' || wantsNoMatch(nest?.on ?? this.block.where, child);
       const inner = filtered(this.state, this.chain(unit, child, left.tables), finalChecks(child.on));
-      return filtered(this.state, this.loop(left, unit, inner, stopsAtMatch ? 'anti' : 'outer'), checks);
+      const outer = step.buffered && unit.length === 1 ? this.afterHashing(left, step, child) : left;
+      return filtered(this.state, this.loop(outer, unit, inner, stopsAtMatch ? 'anti' : 'outer'), checks);
     }
     const strategy = step.semijoin?.strategy;
     if (strategy === 'first-match' || strategy === 'materialize') return this.semijoin(left, unit, nest, checks);
@@ -117,6 +118,15 @@ class JoinBuilder {
     // The earlier tables are read to their end, and then this one, once, unless they gave no row.
     const earlier = new RowStore(this.state, left.reader, sourcesOf(left.steps), joining);
     return new NestedLoop(new NestedLoop(earlier.gate(), table), earlier.matches());
+  }
+
+  /** The earlier tables, on a server that reads an outer join's inner table before them. */
+  private afterHashing(left: Joined, step: Step, nest: Nest): Joined {
+    if (!left.reader || !this.planning.dialect.optimizer.outerJoinHashesFirst) return left;
+    const { table } = this.readOnce(step, checksAt(nest.on, undefined, this.fixed | step.candidate.source.bit));
+    const store = new RowStore(this.state, table, sourcesOf([step]), []);
+    const once = new NestedLoop(new Gate(), store.gate(), 'outer', () => undefined);
+    return { ...left, reader: new NestedLoop(once, left.reader) };
   }
 
   private semijoin(left: Joined, unit: Step[], nest: Nest | undefined, checks: Check[]): Reader {
