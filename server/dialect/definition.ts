@@ -2,6 +2,8 @@ import type { RuleTable } from './release.js';
 
 /** What a table can be, and how it is changed. */
 export const DEFINITION = {
+  /** `information_schema` is made of views on InnoDB tables, so a read of it fixes the transaction's snapshot. */
+  dataDictionary: { mysql: 80000 },
   descendingIndexes: { mysql: 80001 },
   checkConstraints: { mysql: 80016 },
   instantAlter: { mysql: 80012 },

@@ -26,6 +26,7 @@ export const GRAMMAR = {
   /** FOR SHARE, OF, NOWAIT and SKIP LOCKED. */
   lockingClauseOptions: { mysql: 80001 },
   commonTableExpressions: { mysql: 80001 },
+  exceptAndIntersect: { mysql: 80031 },
   jsonTable: { mysql: 80004 },
   lateralTables: { mysql: 80014 },
   /** And MEMBER OF. */
@@ -45,6 +46,10 @@ export interface Grammar extends Rules<typeof GRAMMAR> {
   readonly release: Release;
   /** In upper case: the words that need backticks to be names. */
   readonly reserved: ReadonlySet<string>;
+  /** ANSI_QUOTES: double quotes make a name, not a string. */
+  readonly quotesNames?: boolean;
+  /** PIPES_AS_CONCAT: `||` joins strings, and is no OR. */
+  readonly pipesConcatenate?: boolean;
 }
 
 const known = new Map<string, Grammar>();
@@ -55,6 +60,17 @@ export function grammarOf(release: Release): Grammar {
   const grammar = known.get(key) ?? { ...rulesOf(GRAMMAR, release), release, reserved: reservedWords(release) };
   known.set(key, grammar);
   return grammar;
+}
+
+/** The grammar as a session's `sql_mode` changes it. */
+export function underSqlMode(grammar: Grammar, sqlMode: string): Grammar {
+  if (!sqlMode.includes('ANSI') && !sqlMode.includes('PIPES')) return grammar;
+  const quotesNames = /\bANSI(_QUOTES)?\b/.test(sqlMode);
+  const pipesConcatenate = /\b(ANSI|PIPES_AS_CONCAT)\b/.test(sqlMode);
+  const key = `${grammar.release.family} ${grammar.release.number} ${quotesNames} ${pipesConcatenate}`;
+  const changed = known.get(key) ?? { ...grammar, quotesNames, pipesConcatenate };
+  known.set(key, changed);
+  return changed;
 }
 
 /** For text whose server is not known. */

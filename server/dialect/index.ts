@@ -9,7 +9,7 @@ import { type Release, type Rules, rulesOf } from './release.js';
 import { REPORTING } from './reporting.js';
 import { VALUES } from './values.js';
 
-export { type Grammar, type GrammarRule, grammarOf, NEWEST_GRAMMAR } from './grammar.js';
+export { type Grammar, type GrammarRule, grammarOf, NEWEST_GRAMMAR, underSqlMode } from './grammar.js';
 export type { LockingRules } from './locking.js';
 export { DEFAULT_VERSION, unknownVersionMessage, VERSION_NAMES } from './names.js';
 export { type Family, mysql, type Release } from './release.js';

@@ -82,6 +82,8 @@ function holdingNote(trace: Trace, { waitsFor, blockedBy }: DeadlockMember, at: 
 
 function victimText({ victim, candidates, cycle, victimRule, detector }: Deadlock): string {
   const name = sessionOf(victim);
+  if (victimRule === 'undoable')
+    return `InnoDB rolls back ${victim.execution.session}, because it spares a transaction that has changed a MyISAM or MEMORY table, which it could not undo.`;
   if (victimRule === 'data-before-definition') {
     return `${name} is the victim because MySQL gives up a statement on data rather than DDL or LOCK TABLES.`;
   }

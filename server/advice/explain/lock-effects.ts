@@ -48,6 +48,8 @@ export function stopsText(lock: Lock, stretches: Stretch[]): string {
 }
 
 function metadataStops({ scope, mode }: MetadataLock): string {
+  if (scope === 'contents' && mode === 'SHARED_READ')
+    return 'Other sessions can read the table, but must wait to change its rows.';
   if (scope === 'named') return 'Other sessions that ask for this name must wait. It stops nothing else.';
   if (scope === 'function' || scope === 'procedure')
     return `Other sessions cannot ${mode === 'SHARED' ? 'drop or replace' : 'use'} the ${scope}.`;
@@ -110,7 +112,9 @@ function standingText(lock: Lock): string {
   if (lock.grantedAt === undefined) return 'It is still waiting when the transcript ends.';
   if (lock.reason === 'lock-tables' || lock.reason === 'global-read-lock') return 'It is held until UNLOCK TABLES.';
   if (lock.reason === 'named-lock') return 'It is held until RELEASE_LOCK(). COMMIT and ROLLBACK do not release it.';
-  const forStatement = ['auto-increment', 'definition-change', 'write-intention'].includes(lock.reason);
+  const forStatement = ['auto-increment', 'definition-change', 'write-intention', 'whole-table-engine'].includes(
+    lock.reason,
+  );
   return forStatement
     ? 'It is held until the statement ends.'
     : `It is held until ${lock.session} commits or rolls back.`;

@@ -74,6 +74,8 @@ const WHY: Record<LockReason, Telling> = {
     "One of the statement's triggers or functions could use this table. MySQL opens all such tables in advance, even those on a branch that is not taken.",
   'routine-use': () => 'The statement could call this routine, so it must stay as it is.',
   'named-lock': () => 'The session asked for it by name, with GET_LOCK().',
+  'whole-table-engine': () =>
+    "The table's engine is MyISAM or MEMORY, which has no row locks: a statement locks the whole table.",
   'definition-change': () => "The statement changes the table's definition, and must keep others off it meanwhile.",
   'global-read-lock': () => 'FLUSH TABLES WITH READ LOCK makes the whole server read-only.',
   'write-intention': () => 'Every write and commit announces itself, so that a global read lock can hold it back.',

@@ -101,6 +101,7 @@ export function lockName(lock: Lock): string {
   if (lock.kind === 'table') return TABLE_LOCK_NAMES[lock.mode];
   if (lock.kind === 'metadata') {
     if (lock.scope === 'named') return 'named lock';
+    if (lock.scope === 'contents') return lock.mode === 'SHARED_READ' ? 'table read lock' : 'table write lock';
     return lock.reason === 'global-read-lock' ? 'global read lock' : METADATA_LOCK_NAMES[lock.mode];
   }
   if (lock.kind === 'implicit') return 'implicit exclusive lock';
@@ -115,7 +116,7 @@ export function lockPlace(lock: Lock): string {
 }
 
 function metadataPlace({ scope, name }: MetadataLock): string {
-  if (scope === 'table') return name;
+  if (scope === 'table' || scope === 'contents') return name;
   if (scope === 'named') return `'${name}'`;
   return scope === 'function' || scope === 'procedure' ? `${scope} ${name}` : 'the server';
 }
@@ -139,6 +140,7 @@ export function isRoutine(lock: Lock): boolean {
 
 function wholeText(lock: Exclude<Lock, RecordLock>): string {
   if (lock.reason === 'named-lock') return 'the name alone';
+  if (lock.reason === 'whole-table-engine') return 'the table as a whole';
   if (lock.kind === 'metadata' && (lock.scope === 'function' || lock.scope === 'procedure'))
     return `the ${lock.scope}'s definition`;
   if (lock.kind === 'metadata' && lock.scope !== 'table') return 'every table';

@@ -15,7 +15,7 @@ export interface Column {
   onUpdate?: Expression;
   generated?: { expression: Expression; stored: boolean };
   /** `invisible` is left out of `*`; the others cannot be named at all. */
-  hidden?: 'invisible' | 'row-id' | 'functional';
+  hidden?: 'invisible' | 'row-id' | 'functional' | 'member';
 }
 
 export interface KeyPart {
@@ -37,6 +37,8 @@ export interface IndexDefinition {
   parts: KeyPart[];
   /** What a record's key holds: the parts, then the clustered index's parts that they lack. */
   fields: KeyPart[];
+  /** Of a multi-valued index: the part that holds one member. It is no column of the table, whose rows hold the array in its place. */
+  members?: Column;
 }
 
 export interface ForeignKey {
@@ -65,6 +67,8 @@ export interface Partitioning {
 export interface TableDefinition {
   name: string;
   columns: Column[];
+  /** One that is not modelled counts as InnoDB, and sets `unmodelled`. */
+  engine: 'innodb' | 'myisam' | 'memory';
   clustered: IndexDefinition;
   /** The clustered index, unique ones, then the rest. */
   indexes: IndexDefinition[];
@@ -85,6 +89,8 @@ export interface IndexAddress {
   index: IndexDefinition;
   partition?: string;
 }
+
+export const ENGINE_NAMES = { innodb: 'InnoDB', myisam: 'MyISAM', memory: 'MEMORY' } as const;
 
 /** Column names ignore case. */
 export function findColumn(table: Pick<TableDefinition, 'columns'>, name: string): Column | undefined {

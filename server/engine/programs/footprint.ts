@@ -1,5 +1,6 @@
 import type { Expression, NamedTable, Statement, TableName, TriggerEvent } from '../../sql/ast/index.js';
-import { TableFinder, type TableUse } from '../query/bind/open-tables.js';
+import type { ViewDefinition } from '../catalog/view.js';
+import { TableFinder, type TableUse, tablesOfView } from '../query/bind/open-tables.js';
 import { remembered } from '../query/plan/remembered.js';
 import { isBuiltInFunction } from '../values/index.js';
 import type { Formula, Operation } from './operations.js';
@@ -36,6 +37,18 @@ export const footprintOf = remembered((statement: Statement): Footprint => {
   });
   return { tables, routines, isSelfContained: !hasQuery && routines.length === 0 };
 });
+
+/** What a view names. The tables that a write or a locking read reaches through it are used as the view is. */
+export function footprintThrough(view: ViewDefinition, { access, events }: TableReference): Footprint {
+  const found: Found = { routines: [], shared: new Set(), hasQuery: true };
+  collect(view.query, found);
+  const uses = view.query.kind === 'unmodelled' ? [] : tablesOfView(view, 'write');
+  const tables = uses.map(
+    ({ node, use }): TableReference =>
+      use === 'write' ? { node, access, events } : { node, access: 'read', events: [] },
+  );
+  return { tables, routines: found.routines, isSelfContained: false };
+}
 
 /** A program's own expression runs as this statement would. */
 export const statementOfFormula = remembered(

@@ -139,16 +139,17 @@ function* invoke(program: Program, variables: Variables, frame: StatementFrame):
   const { environment, session } = frame;
   const { execution, handled } = session;
   const { within } = execution;
-  const { program: outer, strict } = environment;
+  const { program: outer, strict, database } = environment;
   const interpreter = new Interpreter(program, variables, frame);
   const sqlMode = switchSqlMode(frame, program.sqlMode);
   environment.program = variables;
+  environment.database = program.schema;
   try {
     yield* interpreter.run();
     return interpreter;
   } finally {
     switchSqlMode(frame, sqlMode);
-    Object.assign(environment, { program: outer, strict });
+    Object.assign(environment, { program: outer, strict, database });
     session.handled = handled;
     execution.within = within;
   }

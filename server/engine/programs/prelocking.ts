@@ -1,5 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import type { NamedTable, TableLockRequest } from '../../sql/ast/index.js';
+import { placeOf } from '../catalog/names.js';
 import type { Program } from '../catalog/programs.js';
 import type { TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
@@ -7,6 +8,7 @@ import { copyLock, selectLock } from '../query/run/read-locks.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
 import { announceWrite, lockDefinition } from '../table-access/open-table.js';
+import { lockWholeTable } from '../table-access/other-engines.js';
 import { relatedTables } from '../table-access/related-tables.js';
 import type { RecordMode } from '../trace/lock.js';
 import { ACCESSES, type Access } from './footprint.js';
@@ -32,6 +34,9 @@ export function* prelock(frame: StatementFrame): Running<void> {
     if (need.kind === 'routine') yield* lockRoutine(frame, need.routine, 'SHARED');
     else if (!need.table.source.temporary) yield* lockTable(frame, need);
   }
+  for (const need of needs)
+    if (need.kind === 'table' && need.by)
+      yield* lockWholeTable(frame, need.table, need.access === 'write' ? 'write' : 'read');
 }
 
 export function lockRoutine(
@@ -77,7 +82,7 @@ function* lockTable(frame: StatementFrame, { table, access, events, by }: Needed
 export function tablesOfTriggers(frame: StatementFrame, written: TableDefinition[]): TableLockRequest[] {
   return needsOfTables(frame, written).flatMap((need) =>
     need.kind === 'table' && need.by
-      ? { table: { name: need.table.name }, alias: need.alias, mode: need.access === 'write' ? 'write' : 'read' }
+      ? { table: placeOf(need.table), alias: need.alias, mode: need.access === 'write' ? 'write' : 'read' }
       : [],
   );
 }

@@ -1,8 +1,16 @@
 import type { NamedTable, TriggerEvent } from '../../sql/ast/index.js';
 import type { Program } from '../catalog/programs.js';
 import type { TableDefinition } from '../catalog/schema.js';
+import type { ViewDefinition } from '../catalog/view.js';
 import type { StatementFrame } from '../sessions/frame.js';
-import { ACCESSES, type Access, type Footprint, footprintOf, statementOfOperation } from './footprint.js';
+import {
+  ACCESSES,
+  type Access,
+  type Footprint,
+  footprintOf,
+  footprintThrough,
+  statementOfOperation,
+} from './footprint.js';
 import { operationsOf } from './operations.js';
 
 export interface NeededTable {
@@ -50,15 +58,22 @@ class Reach {
   constructor(private readonly frame: StatementFrame) {}
 
   /** What does not exist is left out: it is an error only once it is used. */
-  resolve(footprint: Footprint, schema: string): Resolved {
-    const { database } = this.frame;
-    const tables = footprint.tables.flatMap(({ node, access, events }): NeededTable[] => {
-      const table = database.definition(node.table.name);
-      return table ? [{ kind: 'table', table, node, alias: node.alias ?? node.table.name, access, events }] : [];
-    });
+  resolve(footprint: Footprint, schema: string, within: ViewDefinition[] = []): Resolved {
+    const { database, session } = this.frame;
+    const tables: NeededTable[] = [];
     const routines = footprint.routines.flatMap(
       ({ type, name }) => database.programs.find(type, name.database ?? schema, name.name) ?? [],
     );
+    for (const reference of footprint.tables) {
+      const { node, access, events } = reference;
+      const { name } = database.names.resolve(node.table, { schema, session: session.name });
+      const [table, view] = [database.definition(name), database.views.get(name)];
+      if (table) tables.push({ kind: 'table', table, node, alias: node.alias ?? node.table.name, access, events });
+      if (!view || within.includes(view)) continue;
+      const under = this.resolve(footprintThrough(view, reference), view.place.database, [...within, view]);
+      tables.push(...under.tables);
+      routines.push(...under.routines);
+    }
     return { tables, routines };
   }
 

@@ -1,6 +1,8 @@
 import type { Dialect } from '../../dialect/index.js';
 import type { Expression, IsolationLevel, NamedTable, TableName } from '../../sql/ast/index.js';
 import type { Row, TableDefinition } from '../catalog/schema.js';
+import type { ViewDefinition } from '../catalog/view.js';
+import type { Unmodelled } from '../errors.js';
 import type { Cursor, Scan } from '../innodb/rows/scan.js';
 import type { Running } from '../running.js';
 import type { Table } from '../storage/table.js';
@@ -11,6 +13,8 @@ import type { DataType, Environment, StoreOptions, TypedValue, Value } from '../
 export interface SystemView {
   columns: { name: string; type: DataType }[];
   rows: Row[];
+  /** Set if the real one has more columns: what to throw when a statement asks for one that is not here. */
+  incomplete?: Unmodelled;
 }
 
 /** A function that runs statements or waits, such as a stored function. */
@@ -32,8 +36,17 @@ export interface StatementContext {
   readonly locksGaps: boolean;
   /** From `-- @index`. */
   readonly forcedIndex: string | undefined;
+  readonly hasViews: boolean;
+  /** `cte_max_recursion_depth`. */
+  readonly mostRecursions: number;
   /** Finds the table and takes its metadata lock. FOR UPDATE is a `write`. */
   openTable(name: TableName, use: 'read' | 'write', alias?: string): Running<Table>;
+  /** The same for a view. Undefined if the name is none. */
+  openView(name: TableName, use: 'read' | 'write', alias?: string): Running<ViewDefinition | undefined>;
+  /** Runs `work`, and notes on each lock that it takes that it was taken through the view. */
+  throughView<Result>(view: ViewDefinition, work: Running<Result>): Running<Result>;
+  /** Locks a MyISAM or MEMORY table of a join, once it is known whether the statement changes it. */
+  lockWholeTable(table: Table, use: 'read' | 'write'): Running<void>;
   /** `performance_schema.data_locks` and its like, as they stand now. */
   systemView(name: TableName): SystemView | undefined;
   /** Asked for every call, before the built-in functions. A statement that binds one is bound anew each time it runs. */

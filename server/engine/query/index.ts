@@ -1,11 +1,12 @@
 import type { Expression, Query } from '../../sql/ast/index.js';
+import { placeOf } from '../catalog/names.js';
 import type { Row } from '../catalog/schema.js';
 import type { Running } from '../running.js';
 import type { Table } from '../storage/table.js';
 import type { DataType, Frame, Scope, Value } from '../values/index.js';
 import { bindQuery, topLevel } from './bind/bind-query.js';
 import { Binder, BoundCache } from './bind/binder.js';
-import { openTables, TableFinder } from './bind/open-tables.js';
+import { openTables, reopenedTable, TableFinder } from './bind/open-tables.js';
 import { bindTerm } from './bind/terms.js';
 import type { StatementContext } from './context.js';
 import { settle } from './pausing.js';
@@ -38,6 +39,8 @@ export function* openQuery(query: Query, context: StatementContext, options: { t
   const state = new QueryState(context, tables, 'insert', copyLock(context));
   const { columns } = bound;
   const readsTarget = [...tables.values()].some((table) => table === options.target);
+  if (readsTarget && options.target?.definition.source.temporary)
+    throw reopenedTable(placeOf(options.target.definition).written);
   const stream = readsTarget ? new BufferedRows(state, bound) : yield* openRows(state, bound);
   return { columns, next: () => stream.next() };
 }

@@ -20,6 +20,7 @@ export class SessionEnvironment implements Environment {
   rowCount = -1;
   foundRows = 0;
   draws: number;
+  database: string;
 
   constructor(
     private readonly session: { readonly instance: SharedState<Waiter>; readonly variables: Variables },
@@ -27,11 +28,8 @@ export class SessionEnvironment implements Environment {
   ) {
     this.dialect = session.instance.dialect;
     this.budget = session.instance.budget;
+    this.database = session.instance.database.name;
     this.draws = session.instance.loading ? 0 : connectionId * DRAWS_FOR_A_SESSION;
-  }
-
-  get database(): string {
-    return this.session.instance.database.name;
   }
 
   noteRecall(): void {

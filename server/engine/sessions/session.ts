@@ -55,8 +55,12 @@ export class Session implements Waiter {
     return this.variables.get(variable) === 'ON';
   }
 
+  get sqlMode(): string {
+    return this.variables.get('sql_mode') as string;
+  }
+
   hasSqlMode(mode: string): boolean {
-    return (this.variables.get('sql_mode') as string).includes(mode);
+    return this.sqlMode.includes(mode);
   }
 
   get isStrict(): boolean {

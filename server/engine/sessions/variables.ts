@@ -43,6 +43,7 @@ const VARIABLES = new Map<string, Variable>(
     character_set_server: { initial: 'utf8mb4' },
     collation_connection: { initial: defaultCollation },
     collation_server: { initial: defaultCollation },
+    cte_max_recursion_depth: { initial: '1000', exists: ({ grammar }) => grammar.commonTableExpressions },
     default_storage_engine: { initial: 'InnoDB' },
     foreign_key_checks: { initial: 'ON', choices: SWITCH },
     innodb_autoinc_lock_mode: {
@@ -111,7 +112,7 @@ const UNMODELLED = new Map([
   ['low_priority_updates', /^(1|ON)$/],
   ['read_only', /^(1|ON)$/],
   ['super_read_only', /^(1|ON)$/],
-  ['sql_mode', /\bANSI|PIPES_AS_CONCAT|NO_BACKSLASH_ESCAPES/],
+  ['sql_mode', /NO_BACKSLASH_ESCAPES/],
 ]);
 
 /** Other variables are taken on trust. One that looks like these is a slip, and to accept it would give wrong locks. */

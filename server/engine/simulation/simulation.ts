@@ -60,7 +60,7 @@ export class Simulation {
   /** Hands a statement to its idle session. Nothing runs until that session is advanced. */
   start(entry: SessionStatement): Execution {
     const session = this.session(entry.session);
-    const statement = readStatement(entry.sql, this.instance.dialect);
+    const statement = readStatement(entry.sql, this.instance.dialect, session.sqlMode);
     this.instance.budget.startStatement();
     session.execution = this.announce(entry, statement, WAITING);
     this.running.set(session, runStatement(statement, session, PROGRAM_RUNNER));

@@ -36,7 +36,10 @@ export function simulate(transcript: Transcript, setup: Setup): Trace {
 }
 
 function definitionsIn(transcript: Transcript, { database }: Setup, steps: Step[]): Trace['definitions'] {
-  const texts = new Set(database.programs.all.map(({ source }) => source.sql));
+  const texts = new Set([
+    ...database.programs.all.map(({ source }) => source.sql),
+    ...[...database.views.values()].map(({ text }) => text.sql),
+  ]);
   const loaded = texts.size > 0 ? transcript.setup.filter(({ sql }) => texts.has(sql)) : [];
   const places = new Map<string, { line: number; file?: string }>(
     loaded.map(({ sql, line, included }) => [sql, { line: included?.line ?? line, file: included?.file }]),
@@ -45,6 +48,7 @@ function definitionsIn(transcript: Transcript, { database }: Setup, steps: Step[
     execution: { statement, entry },
   } of steps)
     if (statement?.kind === 'create-program') places.set(statement.sql, { line: entry.line });
+    else if (statement?.kind === 'create-view') places.set(statement.text.sql, { line: entry.line });
   return places;
 }
 

@@ -1,5 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import type { Dialect } from '../../dialect/index.js';
+import { underSqlMode } from '../../dialect/index.js';
 import type { ProgramStatement, Statement } from '../../sql/ast/index.js';
 import { parseStatement, syntaxErrorMessage, syntaxFeatures } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -8,8 +9,11 @@ import type { StatementFrame } from '../sessions/frame.js';
 import type { Outcome } from '../trace/trace.js';
 import { alterTable } from './definition/alter-table.js';
 import { createTable } from './definition/create-table.js';
+import { beginDefinitionChange } from './definition/definition-locks.js';
 import { analyzeTables, dropTables, renameTables, truncateTable } from './definition/maintain-tables.js';
-import { changeDatabase, createObject, dropObjects } from './definition/other-objects.js';
+import { createSchema, dropSchema, useSchema } from './definition/schemas.js';
+import { createView, dropViews } from './definition/views.js';
+
 import { remove } from './delete.js';
 import { insert } from './insert.js';
 import { flushTables, lockTables, unlockTables } from './lock-tables.js';
@@ -27,6 +31,12 @@ type Handler<S> = (statement: S, frame: StatementFrame) => Running<Outcome> | Ou
 type Handlers = { [Kind in Statement['kind']]: Handler<Statement & { kind: Kind }> };
 
 const program: Handler<ProgramStatement> = (statement, frame) => frame.programs.run(statement, frame);
+
+/** No time passes, so no event ever runs. */
+function* changeEvent(_: Statement, frame: StatementFrame): Running<Outcome> {
+  yield* beginDefinitionChange(frame);
+  return DONE;
+}
 
 /** Every kind of statement, and what runs it. */
 const HANDLERS: Handlers = {
@@ -51,7 +61,8 @@ const HANDLERS: Handlers = {
   'show-tables': showTables,
   'show-create-table': showCreateTable,
   prepare: prepareText,
-  execute: (statement, frame) => dispatch(frame.enter(readStatement(boundText(statement, frame), frame.dialect))),
+  execute: (statement, frame) =>
+    dispatch(frame.enter(readStatement(boundText(statement, frame), frame.dialect, frame.session.sqlMode))),
   deallocate,
   'create-table': createTable,
   'alter-table': alterTable,
@@ -60,20 +71,19 @@ const HANDLERS: Handlers = {
   'rename-table': renameTables,
   'analyze-table': analyzeTables,
   'optimize-table': analyzeTables,
-  'create-database': changeDatabase,
-  'drop-database': changeDatabase,
+  'create-database': createSchema,
+  'drop-database': dropSchema,
+  'create-view': createView,
+  'drop-view': dropViews,
   'create-program': program,
   'drop-program': program,
   call: program,
   signal: program,
   'get-diagnostics': program,
   xa,
-  'create-object': createObject,
-  'drop-object': dropObjects,
-  use: ({ database }, { instance }) => {
-    instance.database.name = database;
-    return DONE;
-  },
+  'create-object': changeEvent,
+  'drop-object': changeEvent,
+  use: useSchema,
   empty: () => DONE,
   unmodelled: ({ what, harmless }) => {
     throw new Unmodelled(what, harmless);
@@ -98,10 +108,11 @@ function* afterPrelocking(frame: StatementFrame, handler: Handler<Statement>): R
 }
 
 /** The statement as this version reads it: syntax that it lacks is its error. */
-export function readStatement(sql: string, dialect: Dialect): Statement {
-  const statement = parseStatement(sql, dialect.grammar);
+export function readStatement(sql: string, dialect: Dialect, sqlMode = ''): Statement {
+  const grammar = underSqlMode(dialect.grammar, sqlMode);
+  const statement = parseStatement(sql, grammar);
   if (statement.kind === 'invalid') return statement;
-  const lacking = syntaxFeatures(sql, dialect.grammar).find(({ flag }) => !dialect.grammar[flag]);
+  const lacking = syntaxFeatures(sql, grammar).find(({ flag }) => !grammar[flag]);
   if (!lacking) return statement;
   return {
     kind: 'invalid',

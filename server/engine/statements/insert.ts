@@ -17,13 +17,24 @@ import type { Outcome } from '../trace/trace.js';
 import type { Value } from '../values/index.js';
 import { type NewRows, openNewRows } from './insert-source.js';
 import { prepareUpsert, sourceColumnsOf, type Upsert } from './upsert.js';
+import { type RowCheck, throughView } from './view-insert.js';
 
 /** INSERT, INSERT IGNORE, REPLACE and ON DUPLICATE KEY UPDATE. */
 export function* insert(statement: InsertStatement, frame: StatementFrame): Running<Outcome> {
+  const view = frame.hasViews ? yield* throughView(statement, frame) : undefined;
+  if (!view) return yield* insertIntoTable(statement, frame);
+  try {
+    return yield* insertIntoTable(view.statement, frame, view.accepts);
+  } catch (error) {
+    throw view.reworded(error);
+  }
+}
+
+function* insertIntoTable(statement: InsertStatement, frame: StatementFrame, accepts?: RowCheck): Running<Outcome> {
   const table = yield* frame.openTable(statement.table, 'write');
   const rows = yield* openNewRows(statement, table, sourceColumnsOf(statement, table), frame);
-  const upsert = statement.onDuplicate && (yield* prepareUpsert(statement, table, rows, frame));
-  return yield* new Insertion(statement, table, rows, upsert, frame).insertAll();
+  const upsert = statement.onDuplicate && (yield* prepareUpsert(statement, table, rows, frame, accepts));
+  return yield* new Insertion(statement, table, rows, upsert, frame).insertAll(accepts);
 }
 
 class Insertion {
@@ -47,7 +58,7 @@ class Insertion {
       statement.partitions !== undefined;
   }
 
-  *insertAll(): Running<Outcome> {
+  *insertAll(accepts: RowCheck | undefined): Running<Outcome> {
     const { statement, rows, frame } = this;
     // With a DELETE trigger, InnoDB is not told that a duplicate will be replaced, and checks as for a plain INSERT.
     frame.transaction.overwritesDuplicates =
@@ -56,6 +67,7 @@ class Insertion {
     for (let row = yield* rows.next(); row; row = yield* rows.next()) {
       if (++frame.instance.database.rowsInserted > LIMITS.rows) throw new LimitReached(limitMessage('rows'));
       frame.instance.budget.keepRow(row);
+      if (accepts && !(yield* accepts(row))) continue;
       try {
         affected += yield* this.insertOne(row);
       } catch (error) {
@@ -80,7 +92,7 @@ class Insertion {
         return deleted + 1;
       } catch (error) {
         if (!(error instanceof DuplicateKey) || !(upsert || this.statement.replace)) throw error;
-        const existing = yield* lookUp(frame, table, error.address.index, error.key, 'X', 'duplicate-row').next();
+        const existing = yield* this.duplicateOf(error);
         if (!existing) throw error;
         if (upsert) {
           this.autoIncrement?.notInserted();
@@ -90,6 +102,12 @@ class Insertion {
         yield* deleteRow(frame, table, existing, { ignore: false, replacement: row });
       }
     }
+  }
+
+  private *duplicateOf({ address, key }: DuplicateKey): Running<Row | undefined> {
+    const { table, frame } = this;
+    if (table.definition.engine !== 'innodb') return table.index(address.index).find(key)?.row;
+    return yield* lookUp(frame, table, address.index, key, 'X', 'duplicate-row').next();
   }
 
   private get hasDeleteTriggers(): boolean {

@@ -1,12 +1,15 @@
 import { ER } from '../../base/server-errors.js';
 import type { ControlStatement, TableLockRequest } from '../../sql/ast/index.js';
+import type { ViewDefinition } from '../catalog/view.js';
 import { SqlError } from '../errors.js';
 import { lockTable } from '../innodb/rows/table-locks.js';
 import type { MetadataRequest } from '../metadata/metadata-locks.js';
+import { tablesOfView } from '../query/bind/open-tables.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
-import { announceWrite, findDefinition, findTable, lockDefinition } from '../table-access/open-table.js';
+import { announceWrite, findDefinition, lockDefinition } from '../table-access/open-table.js';
 import { EVERY_CHANGE, relatedTables, type TableUse } from '../table-access/related-tables.js';
+import { findView, resolveTable } from '../table-access/table-names.js';
 import type { Outcome } from '../trace/trace.js';
 import { DONE } from './outcomes.js';
 import { commit, releaseLockedTables } from './transaction-control.js';
@@ -22,8 +25,14 @@ export function* lockTables(
   if (frame.instance.loading) return DONE;
   session.lockedTables = tables;
   try {
-    const written = tables.flatMap(({ table, mode }) => (mode === 'write' ? findDefinition(frame, table) : []));
-    session.lockedTables = [...tables, ...frame.programs.tablesOfTriggers(frame, written)];
+    const named = tables.flatMap((request) => throughViews(request, frame));
+    const written = named.flatMap(({ table, mode }) =>
+      mode === 'write' ? (frame.database.definition(table.name) ?? []) : [],
+    );
+    const ofTriggers = frame.programs
+      .tablesOfTriggers(frame, written)
+      .flatMap((request) => throughViews(request, frame));
+    session.lockedTables = [...named, ...ofTriggers];
     const wanted = withRelatedTables(session.lockedTables, frame);
     yield* lockDefinitions(wanted, frame);
     if (!session.isOn('autocommit') && session.isOn('innodb_table_locks')) yield* lockInInnoDb(wanted, frame);
@@ -54,7 +63,7 @@ export function* flushTables(
   if (tables.length > 0) {
     for (const name of tables)
       yield* lockDefinition(frame, findDefinition(frame, name).name, 'SHARED_NO_WRITE', 'lock-tables', 'explicit');
-    session.lockedTables = tables.map((table) => ({ table, mode: 'read' }));
+    session.lockedTables = tables.flatMap((table) => throughViews({ table, mode: 'read' }, frame));
     return DONE;
   }
   announceRunningStatements(frame);
@@ -72,9 +81,27 @@ function lockedTablesError(): SqlError {
   );
 }
 
+/** The request with its name resolved and its alias filled in, and for a view one for each table under it. */
+function throughViews(
+  { table: name, alias, mode }: TableLockRequest,
+  frame: StatementFrame,
+  within: ViewDefinition[] = [],
+): TableLockRequest[] {
+  const table = resolveTable(frame, name);
+  const view = findView(frame, table);
+  const under =
+    view && !within.includes(view)
+      ? tablesOfView(view, mode).flatMap(({ node, use }) =>
+          throughViews({ table: node.table, alias: node.alias, mode: use }, frame, [...within, view]),
+        )
+      : [];
+  return [{ table, alias: alias ?? table.written, mode }, ...under];
+}
+
 /** A table locked for writing brings along those that its foreign keys could reach. */
 function withRelatedTables(tables: TableLockRequest[], frame: StatementFrame): TableUse[] {
   return tables.flatMap(({ table: name, mode }) => {
+    if (findView(frame, name)) return { name: name.name, written: mode === 'write' };
     const table = findDefinition(frame, name);
     const follows = mode === 'write' && frame.dialect.locking.metadataLocksFollowForeignKeys;
     return [
@@ -100,7 +127,8 @@ function* lockDefinitions(wanted: TableUse[], frame: StatementFrame): Running<vo
 
 function* lockInInnoDb(wanted: TableUse[], frame: StatementFrame): Running<void> {
   for (const { name, written } of wanted) {
-    const table = findTable(frame, { name });
+    const table = frame.database.table(name);
+    if (!table) continue;
     for (const part of table.parts.keys()) yield* lockTable(frame, table, part, written ? 'X' : 'S', 'lock-tables');
   }
 }

@@ -1,6 +1,7 @@
 import type { Dialect, LockingRules } from '../../dialect/index.js';
 import type { Expression, IsolationLevel, NamedTable, Statement, TableName } from '../../sql/ast/index.js';
 import type { Row, TableDefinition } from '../catalog/schema.js';
+import type { ViewDefinition } from '../catalog/view.js';
 import type { CounterSettings } from '../innodb/context.js';
 import type { LockTable } from '../innodb/locks/lock-table.js';
 import { ScanCursor } from '../innodb/rows/cursor.js';
@@ -14,7 +15,8 @@ import type { ProgramRunner, StatementFrame } from '../sessions/frame.js';
 import type { Instance, Session } from '../sessions/session.js';
 import type { Database } from '../storage/database.js';
 import type { Table } from '../storage/table.js';
-import { openTable } from '../table-access/open-table.js';
+import { openTable, openView } from '../table-access/open-table.js';
+import { lockWholeTable, UnversionedCursor } from '../table-access/other-engines.js';
 import { deleteRow, type UpdateOptions, updateRow } from '../table-access/row-changes.js';
 import { withGeneratedColumns } from '../table-access/row-rules.js';
 import { systemView } from '../table-access/system-views.js';
@@ -127,8 +129,36 @@ class OpenFrame implements StatementFrame {
     return openTable(this, name, use, alias);
   }
 
+  get hasViews(): boolean {
+    return this.database.views.size > 0;
+  }
+
+  get mostRecursions(): number {
+    return Number(this.session.variables.get('cte_max_recursion_depth'));
+  }
+
+  openView(name: TableName, use: 'read' | 'write', alias?: string): Running<ViewDefinition | undefined> {
+    return openView(this, name, use, alias);
+  }
+
+  *throughView<Result>({ place, text }: ViewDefinition, work: Running<Result>): Running<Result> {
+    const { execution } = this.session;
+    const outer = execution.within;
+    const { sql: definition, start, end } = text;
+    execution.within = { type: 'view', name: place.name, definition, start, end, statement: this.statement, outer };
+    try {
+      return yield* work;
+    } finally {
+      execution.within = outer;
+    }
+  }
+
+  lockWholeTable(table: Table, use: 'read' | 'write'): Running<void> {
+    return lockWholeTable(this, table.definition, use);
+  }
+
   systemView(name: TableName): SystemView | undefined {
-    return systemView(name, this.instance);
+    return systemView(name, this);
   }
 
   callable(call: Expression & { kind: 'call' }): Callable | undefined {
@@ -150,6 +180,7 @@ class OpenFrame implements StatementFrame {
   }
 
   scan(scan: Scan): Cursor {
+    if (scan.table.definition.engine !== 'innodb') return new UnversionedCursor(this.recorder, scan);
     return new ScanCursor(this, scan, undefined);
   }
 

@@ -1,4 +1,5 @@
 import { ER } from '../../base/server-errors.js';
+import { underSqlMode } from '../../dialect/index.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
 import { parseStatement, placeholdersOf, tablesOf } from '../../sql/index.js';
 import { SqlError } from '../errors.js';
@@ -18,7 +19,7 @@ export function* prepareText(
   const { value, type } = yield* evaluate(text, frame);
   const sql = displayText(value, type) ?? 'NULL';
   frame.session.prepared.delete(name.toLowerCase());
-  const statement = parseStatement(sql, frame.dialect.grammar);
+  const statement = parseStatement(sql, underSqlMode(frame.dialect.grammar, frame.session.sqlMode));
   if (statement.kind === 'invalid') throw new SqlError(statement.code, statement.message);
   if (statement.kind === 'prepare' || statement.kind === 'execute' || statement.kind === 'deallocate') {
     throw new SqlError(ER.UNSUPPORTED_PS, 'This command is not supported in the prepared statement protocol yet');

@@ -8,7 +8,15 @@ import { settle } from '../query/pausing.js';
 import { indexesRead, readsOneRow } from '../query/plan/change-plan.js';
 import type { Block } from '../query/plan/model.js';
 import type { Access, JoinPlan } from '../query/plan/plan.js';
-import { firstSource, matchingRows, rowIdentity, tableOf, tablesOfChange } from '../query/run/changed-rows.js';
+import {
+  firstSource,
+  lockWholeTables,
+  matchingRows,
+  rowIdentity,
+  tableOf,
+  tablesOfChange,
+} from '../query/run/changed-rows.js';
+import { passesCheckOption } from '../query/run/check-option.js';
 import { optimize } from '../query/run/optimize.js';
 import { QueryState } from '../query/run/query-state.js';
 import { copyLock } from '../query/run/read-locks.js';
@@ -21,11 +29,11 @@ const updates = new BoundCache<UpdateStatement, BoundChange>('update', bindChang
 
 export function* update(statement: UpdateStatement, context: StatementContext): Running<Outcome> {
   const tables = yield* openTables(tablesOfChange(statement), context);
-  const { block, targets, isJoin } = updates.get(statement, tables, context);
-  const state =
-    statement.from.kind === 'join'
-      ? new QueryState(context, tables, 'multi-table-update', 'S')
-      : new QueryState(context, tables, 'update', copyLock(context));
+  const { block, targets, isJoin, namesSeveral } = updates.get(statement, tables, context);
+  const state = namesSeveral
+    ? new QueryState(context, tables, 'multi-table-update', 'S')
+    : new QueryState(context, tables, 'update', copyLock(context));
+  yield* lockWholeTables(state, block);
   const updater = new Updater(state, statement.ignore);
   yield* isJoin ? updater.joined(block, targets) : updater.single(block, targets[0] as Target);
   return { status: 'ok', affected: updater.changed };
@@ -78,7 +86,10 @@ class Updater {
     if (!optimized.plan) return;
     const immediate = immediateTarget(state, block, targets, optimized.plan, optimized.planning.known);
     state.updating = firstSource(block, optimized.plan, optimized.planning.known);
-    const pending = targets.map((target) => ({ target, changes: new Map<string, [Row, Row] | undefined>() }));
+    const pending = targets.map((target) => ({
+      target,
+      changes: new Map<string, [Row, Row | undefined] | undefined>(),
+    }));
     const reader = blockReader(state, block, optimized);
     reader.start();
     while (yield* reader.next()) {
@@ -97,8 +108,11 @@ class Updater {
     }
   }
 
-  /** @param inPlace Later assignments see the values of earlier ones. */
-  private *assign({ source, assignments }: Target, before: Row, inPlace: boolean): Running<Row> {
+  /**
+   * The changed row, unless IGNORE skips it for failing a view's check.
+   * @param inPlace Later assignments see the values of earlier ones.
+   */
+  private *assign({ source, assignments, view }: Target, before: Row, inPlace: boolean): Running<Row | undefined> {
     const { frame } = this.state;
     const after: Value[] = [...before];
     const usual = this.state.context.storeOptions(tableOf(this.state, source).definition);
@@ -110,10 +124,13 @@ class Updater {
       after[field.column.position] = storeValue(given, value.type, field.column, options);
       this.state.budget.keepValue(given);
     }
+    if (view?.checks.length && !(yield* passesCheckOption(this.state, view, source, after, this.ignore)))
+      return undefined;
     return after;
   }
 
-  private *write({ source, assigned }: Target, before: Row, after: Row): Running<void> {
+  private *write({ source, assigned }: Target, before: Row, after: Row | undefined): Running<void> {
+    if (!after) return;
     const { state, ignore } = this;
     if (yield* state.context.updateRow(tableOf(state, source), before, after, { assigned, ignore })) this.changed++;
   }

@@ -1,6 +1,7 @@
 import { ER } from '../../base/server-errors.js';
 import type { ColumnReference, Expression, InsertStatement } from '../../sql/ast/index.js';
 import { childrenOf } from '../../sql/index.js';
+import { placeOf } from '../catalog/names.js';
 import { type Column, findColumn, type Row, type TableDefinition } from '../catalog/schema.js';
 import { SqlError } from '../errors.js';
 import { prepareExpressions } from '../query/index.js';
@@ -10,6 +11,7 @@ import type { Table } from '../storage/table.js';
 import { columnOf, defaultOf } from '../table-access/row-rules.js';
 import { type Compiled, implicitDefault, storeValue } from '../values/index.js';
 import { type NewRows, namedColumn, refuseGenerated } from './insert-source.js';
+import type { RowCheck } from './view-insert.js';
 
 /** Applies ON DUPLICATE KEY UPDATE to the row that the new one met; false if that changed nothing. */
 export type Upsert = (existing: Row, wanted: Row) => Running<boolean>;
@@ -22,6 +24,7 @@ export function* prepareUpsert(
   table: Table,
   rows: NewRows,
   frame: StatementFrame,
+  accepts: RowCheck | undefined,
 ): Running<Upsert> {
   const { definition } = table;
   const assignments = (statement.onDuplicate ?? []).map(({ column, value }) => {
@@ -53,6 +56,7 @@ export function* prepareUpsert(
       const { type, evaluate } = formulas[at] as (typeof formulas)[number];
       after[target.position] = storeValue(yield* evaluate(inputs), type, target, storing);
     }
+    if (accepts && !(yield* accepts(after))) return false;
     return yield* frame.updateRow(table, existing, after, options);
   };
 }
@@ -69,7 +73,7 @@ export function sourceColumnsOf(
 }
 
 function ownColumn({ table, name }: ColumnReference, definition: TableDefinition): Column | undefined {
-  return table === undefined || table.toLowerCase() === definition.name.toLowerCase()
+  return table === undefined || table.toLowerCase() === placeOf(definition).written.toLowerCase()
     ? findColumn(definition, name)
     : undefined;
 }

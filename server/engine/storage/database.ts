@@ -1,13 +1,10 @@
+import type { TableOptions } from '../../sql/ast/index.js';
+import { FIRST_SCHEMA, NameIndex, placeOf } from '../catalog/names.js';
 import { Programs } from '../catalog/programs.js';
 import type { ForeignKey, IndexAddress, TableDefinition } from '../catalog/schema.js';
+import type { ViewDefinition } from '../catalog/view.js';
 import type { Index } from './index-tree.js';
 import type { Table } from './table.js';
-
-/** Something that the set-up defined and the engine does not run. */
-export interface OpaqueObject {
-  type: 'view' | 'event';
-  name: string;
-}
 
 export interface ChildLink {
   child: TableDefinition;
@@ -19,25 +16,32 @@ const FIRST_ROW_ID = 0x200;
 
 /** The tables. A fork shares each of them until it is first asked for. */
 export class Database {
-  /** All tables share one schema. It takes the name that the transcript last used. */
-  name = 'test';
+  /** The schema that a session starts in: the last one that the set-up used. */
+  name = FIRST_SCHEMA;
+  /** Those that the transcript has created or dropped. Any other is taken to exist. */
+  schemas: ReadonlyMap<string, TableOptions | 'dropped'> = new Map();
+  views: ReadonlyMap<string, ViewDefinition> = new Map();
   nextRowId = FIRST_ROW_ID;
   /** In all tables, for the limit on rows. */
   rowsInserted = 0;
   programs = new Programs();
-  objects: readonly OpaqueObject[] = [];
+
   private readonly byName = new Map<string, Table>();
   private readonly owned = new Set<Table>();
   private links: Map<string, ChildLink[]> | undefined;
+  private nameIndex: NameIndex | undefined;
 
   fork(): Database {
     const copy = new Database();
     for (const [name, table] of this.byName) copy.byName.set(name, this.owned.has(table) ? table.clone() : table);
     copy.name = this.name;
+    copy.schemas = this.schemas;
+    copy.views = this.views;
+    copy.nameIndex = this.names;
     copy.nextRowId = this.nextRowId;
     copy.rowsInserted = this.rowsInserted;
     copy.programs = this.programs;
-    copy.objects = this.objects;
+
     copy.links = this.childLinks();
     return copy;
   }
@@ -47,7 +51,29 @@ export class Database {
     this.owned.clear();
   }
 
-  /** Names are matched exactly first; servers on Windows and macOS then ignore case, and so does this. */
+  get names(): NameIndex {
+    this.nameIndex ??= new NameIndex(
+      [...this.definitions().map(placeOf), ...[...this.views.values()].map(({ place }) => place)],
+      this.schemas,
+    );
+    return this.nameIndex;
+  }
+
+  setSchema(name: string, state: TableOptions | 'dropped'): void {
+    this.schemas = new Map(this.schemas).set(name, state);
+    this.nameIndex = undefined;
+  }
+
+  /** Without a view, drops the one of that name. */
+  setView(name: string, view: ViewDefinition | undefined): void {
+    const views = new Map(this.views);
+    if (view) views.set(name, Object.freeze(view));
+    else views.delete(name);
+    this.views = views;
+    this.nameIndex = undefined;
+  }
+
+  /** By a table's key. Keys are matched exactly first; servers on Windows and macOS then ignore case, and so does this. */
   definition(name: string): TableDefinition | undefined {
     const exact = this.byName.get(name);
     if (exact) return exact.definition;
@@ -83,10 +109,12 @@ export class Database {
     this.byName.set(table.definition.name, table);
     this.owned.add(table);
     this.links = undefined;
+    this.nameIndex = undefined;
   }
 
   drop(name: string): void {
     this.byName.delete(name);
+    this.nameIndex = undefined;
     this.links = undefined;
   }
 

@@ -1,6 +1,7 @@
 import { ER } from '../../base/server-errors.js';
 import type { TableName } from '../../sql/ast/index.js';
 import type { TableDefinition } from '../catalog/schema.js';
+import type { ViewDefinition } from '../catalog/view.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import type { Duration } from '../metadata/metadata-locks.js';
 import type { Running } from '../running.js';
@@ -8,7 +9,9 @@ import type { StatementFrame } from '../sessions/frame.js';
 import { xaStateError } from '../sessions/xa-branch.js';
 import type { Table } from '../storage/table.js';
 import type { LockReason, MetadataMode } from '../trace/lock.js';
+import { lockWholeTable } from './other-engines.js';
 import { changesOf, relatedTables } from './related-tables.js';
+import { findView, noSuchTable, resolveTable, unknownSchema, wrongObject } from './table-names.js';
 
 /** Finds a table for a query or a data change, and keeps its definition from changing until the transaction ends. */
 export function* openTable(
@@ -19,6 +22,10 @@ export function* openTable(
 ): Running<Table> {
   const { session, transaction } = frame;
   if (session.xa && session.xa.state !== 'ACTIVE') throw xaStateError(session.xa);
+  // CREATE TABLE ... SELECT holds its name before the table exists.
+  const place = resolveTable(frame, name);
+  if (!frame.database.definition(place.name) && frame.instance.metadata.isTaken({ scope: 'table', name: place.name }))
+    yield* lockDefinition(frame, place.name, 'SHARED_READ', 'table-use', 'statement');
   const definition = findDefinition(frame, name);
   if (use === 'write' && transaction.readOnly && !definition.source.temporary) {
     throw new SqlError(
@@ -27,17 +34,8 @@ export function* openTable(
     );
   }
   if (definition.source.temporary) return findTable(frame, name);
-  if (session.lockedTables) checkLocked(frame, definition, use, alias ?? name.name);
-  else {
-    if (use === 'write') yield* announceWrite(frame, 'global');
-    yield* lockDefinition(
-      frame,
-      definition.name,
-      use === 'write' ? 'SHARED_WRITE' : 'SHARED_READ',
-      'table-use',
-      'transaction',
-    );
-  }
+  if (session.lockedTables) checkLocked(frame, definition, use, alias ?? place.written);
+  else yield* lockForUse(frame, definition.name, use);
   // DDL may have replaced or dropped the table during the wait.
   const table = findTable(frame, name);
   if (table.definition.unmodelled) throw new Unmodelled(table.definition.unmodelled);
@@ -46,20 +44,38 @@ export function* openTable(
     session.openedTables.add(table.definition);
     table.rowCountWhenOpened = table.rowCount;
   }
-  transaction.engaged = true;
+  if (table.definition.engine === 'innodb') transaction.engaged = true;
+  else if (use === 'read' || frame.statement.kind !== 'update') yield* lockWholeTable(frame, table.definition, use);
   return table;
+}
+
+export function* openView(
+  frame: StatementFrame,
+  name: TableName,
+  use: 'read' | 'write',
+  alias: string | undefined,
+): Running<ViewDefinition | undefined> {
+  const view = findView(frame, name);
+  if (!view) return undefined;
+  const { session, transaction } = frame;
+  if (session.lockedTables) lockedMode(frame, view.place.name, alias ?? view.place.written);
+  else yield* lockForUse(frame, view.place.name, transaction.readOnly ? 'read' : use);
+  return findView(frame, name);
+}
+
+function* lockForUse(frame: StatementFrame, name: string, use: 'read' | 'write'): Running<void> {
+  if (use === 'write') yield* announceWrite(frame, 'global');
+  yield* lockDefinition(frame, name, use === 'write' ? 'SHARED_WRITE' : 'SHARED_READ', 'table-use', 'transaction');
 }
 
 export function findDefinition(frame: StatementFrame, name: TableName): TableDefinition {
   const { database } = frame.instance;
-  const definition = database.definition(name.name);
+  const place = resolveTable(frame, name);
+  const definition = database.definition(place.name);
   if (definition) return definition;
-  if (database.objects.some((object) => object.type === 'view' && object.name === name.name))
-    throw new Unmodelled(`views, such as ${name.name}`);
-  throw new SqlError(
-    ER.NO_SUCH_TABLE,
-    `Table '${name.database ?? frame.environment.database}.${name.name}' doesn't exist`,
-  );
+  if (database.views.has(place.name) && frame.statement.kind !== 'truncate-table')
+    throw wrongObject(place, 'BASE TABLE');
+  throw database.schemas.get(place.database) === 'dropped' ? unknownSchema(place.database) : noSuchTable(place);
 }
 
 export function findTable(frame: StatementFrame, name: TableName): Table {
@@ -93,18 +109,20 @@ export function* announceWrite(frame: StatementFrame, scope: 'global' | 'commit'
   });
 }
 
-function checkLocked(frame: StatementFrame, definition: TableDefinition, use: 'read' | 'write', alias: string): void {
-  const wanted = alias.toLowerCase();
-  const locks = frame.session.lockedTables?.filter(
-    (lock) =>
-      lock.table.name.toLowerCase() === definition.name.toLowerCase() &&
-      (lock.alias ?? lock.table.name).toLowerCase() === wanted,
+/** How LOCK TABLES locked a table under this alias. */
+function lockedMode({ session }: StatementFrame, name: string, alias: string): 'read' | 'write' {
+  const locks = session.lockedTables?.filter(
+    (lock) => lock.table.name === name && lock.alias?.toLowerCase() === alias.toLowerCase(),
   );
-  const locked = locks?.find((lock) => lock.mode === 'write') ?? locks?.[0];
-  if (!locked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${alias}' was not locked with LOCK TABLES`);
-  const unlocked = use === 'write' && locked.mode === 'read' && unlockedRelative(frame, definition);
+  if (!locks?.length) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${alias}' was not locked with LOCK TABLES`);
+  return locks.some(({ mode }) => mode === 'write') ? 'write' : 'read';
+}
+
+function checkLocked(frame: StatementFrame, definition: TableDefinition, use: 'read' | 'write', alias: string): void {
+  const mode = lockedMode(frame, definition.name, alias);
+  const unlocked = use === 'write' && mode === 'read' && unlockedRelative(frame, definition);
   if (unlocked) throw new SqlError(ER.TABLE_NOT_LOCKED, `Table '${unlocked}' was not locked with LOCK TABLES`);
-  if (use === 'write' && locked.mode === 'read')
+  if (use === 'write' && mode === 'read')
     throw new SqlError(
       ER.TABLE_NOT_LOCKED_FOR_WRITE,
       `Table '${alias}' was locked with a READ lock and can't be updated`,

@@ -12,6 +12,7 @@ import type { StatementFrame, TriggerRows } from '../sessions/frame.js';
 import type { Table } from '../storage/table.js';
 import { updatesBlindly } from './blind-update.js';
 import { SQL_LAYER_CHECKS } from './foreign-keys.js';
+import { writeUnversioned } from './other-engines.js';
 import { applyOnUpdate, enforceChecks, settleNulls, withGeneratedColumns } from './row-rules.js';
 
 export interface UpdateOptions {
@@ -79,7 +80,8 @@ export function* updateRow(
     }
     if (frame.dialect.locking.updateMovesAutoIncrement || frame.transaction.overwritesDuplicates)
       noteAutoIncrementValue(frame, table, after);
-  } else if (updatesBlindly(frame, definition, assigned)) yield* writeRow(rowWrite(frame, table, before, before));
+  } else if (definition.engine === 'innodb' && updatesBlindly(frame, definition, assigned))
+    yield* writeRow(rowWrite(frame, table, before, before));
   const last = triggersOf(frame, definition, 'after', 'update');
   if (last.length > 0) yield* frame.programs.fireTriggers(last, { table: definition, before, after }, frame);
   return changes;
@@ -139,7 +141,8 @@ export function* changeRow(write: RowWrite, ready?: () => Running<void>): Runnin
   try {
     if (write.checks.beforeRow) yield* write.checks.beforeRow(write);
     if (ready) yield* ready();
-    yield* writeRow(write);
+    if (write.table.definition.engine === 'innodb') yield* writeRow(write);
+    else writeUnversioned(write);
   } catch (error) {
     // A victim's whole transaction is about to be rolled back, which leaves no locks behind.
     if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK)) transactions.undoTo(transaction, mark);

@@ -1,16 +1,21 @@
 import { ER } from '../../base/server-errors.js';
+import type { Dialect } from '../../dialect/index.js';
 import type { TableName } from '../../sql/ast/index.js';
+import { placeOf } from '../catalog/names.js';
 import type { Row } from '../catalog/schema.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import { blockersOf } from '../innodb/locks/blocking.js';
 import type { QueuedLock } from '../innodb/locks/owner.js';
 import type { Transaction } from '../innodb/transactions/transaction.js';
 import type { SystemView } from '../query/context.js';
+import type { StatementFrame } from '../sessions/frame.js';
 import type { Instance } from '../sessions/session.js';
 import { systemText } from '../sessions/system-text.js';
 import { lockRow } from '../trace/lock-rows.js';
 import type { Lock } from '../trace/trace.js';
 import { BIGINT } from '../values/index.js';
+import { INFORMATION_SCHEMA } from './information-schema.js';
+import { resolveTable } from './table-names.js';
 
 interface View {
   /** A leading # marks a number. */
@@ -75,20 +80,39 @@ const VIEWS = new Map<string, View>([
   ],
 ]);
 
-/** The tables of `performance_schema` that show locks, from the simulated state. Undefined for an ordinary table. */
-export function systemView(name: TableName, instance: Instance): SystemView | undefined {
-  const schema = name.database?.toLowerCase();
-  if (schema === undefined ? instance.database.definition(name.name) : !SYSTEM_SCHEMAS.has(schema)) return undefined;
+/** The tables of `information_schema` that describe tables, and those of `performance_schema` that show locks,
+ * from the simulated state. Undefined for an ordinary table. */
+export function systemView(name: TableName, frame: StatementFrame): SystemView | undefined {
+  const { instance, database, dialect, environment, statement } = frame;
+  const schema = (name.database ?? environment.database).toLowerCase();
+  if (!SYSTEM_SCHEMAS.has(schema) && name.database !== undefined) return undefined;
+  // A paste may read data_locks without the USE that came before it.
+  if (
+    database.definition(resolveTable(frame, name).name) &&
+    (name.database === undefined || database.schemas.has(schema))
+  )
+    return undefined;
+  const shown = `${schema}.${name.name}`;
+  const isHarmless = statement.kind === 'select' && !statement.into && !frame.caller;
+  const described = schema === 'information_schema' ? INFORMATION_SCHEMA.get(name.name.toLowerCase()) : undefined;
+  if (described) {
+    if (dialect.definition.dataDictionary) frame.transactions.openView(frame.transaction);
+    const incomplete = new Unmodelled(`every column of ${shown}`, isHarmless);
+    return { columns: columnsOf(described.columns, dialect), rows: described.rows(database), incomplete };
+  }
   const view = VIEWS.get(name.name.toLowerCase());
-  if (!view && schema === undefined) return undefined;
-  if (!view) throw new Unmodelled(`the table ${name.database}.${name.name}`, true);
-  if (!instance.dialect.reporting.dataLocksTable)
+  if (!view && !SYSTEM_SCHEMAS.has(schema)) return undefined;
+  if (!view) throw new Unmodelled(`the table ${shown}`, isHarmless);
+  if (!dialect.reporting.dataLocksTable)
     throw new SqlError(ER.NO_SUCH_TABLE, `Table 'performance_schema.${name.name}' doesn't exist`);
-  const columns = view.columns.split(/\s+/).map((column) => ({
+  return { columns: columnsOf(view.columns, dialect), rows: view.rows(instance) };
+}
+
+function columnsOf(list: string, dialect: Dialect): SystemView['columns'] {
+  return list.split(/\s+/).map((column) => ({
     name: column.replace('#', ''),
-    type: column.startsWith('#') ? BIGINT : systemText(instance.dialect),
+    type: column.startsWith('#') ? BIGINT : systemText(dialect),
   }));
-  return { columns, rows: view.rows(instance) };
 }
 
 /** In the server's order: the newest transaction first, then structure by structure, then by place on the page. */
@@ -122,7 +146,7 @@ function dataLocksRow(lock: QueuedLock, instance: Instance): Row {
     data = null,
   } = lockRow(asItStands(lock, instance), lock.grantedAt === undefined);
   const ids = identity(lock, instance);
-  const schema = instance.sessions.get(lock.session)?.environment.database ?? null;
+  const schema = placeOf(lock.kind === 'table' ? lock.table : lock.address.table).database;
   return [
     'INNODB',
     ...ids.slice(0, -1),

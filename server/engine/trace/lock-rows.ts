@@ -1,3 +1,5 @@
+import { placeOf } from '../catalog/names.js';
+import type { TableDefinition } from '../catalog/schema.js';
 import { SUPREMUM } from '../storage/record.js';
 import { lockDataText, type Value } from '../values/index.js';
 import type { Extent } from './lock.js';
@@ -35,6 +37,12 @@ export function lockData({ address, record }: Pick<RecordLock, 'address' | 'reco
     .join(', ');
 }
 
+/** The schema is given only where the name alone would mean another table. */
+function tableOf(table: TableDefinition): { table: string; schema?: string } {
+  const { name, written, database } = placeOf(table);
+  return name === written ? { table: name } : { table: written, schema: database };
+}
+
 export function lockRow(lock: Lock, waiting: boolean): LockRow {
   const { session } = lock;
   const mode = modeText(lock);
@@ -42,8 +50,8 @@ export function lockRow(lock: Lock, waiting: boolean): LockRow {
   if (lock.kind === 'metadata')
     return { kind: 'metadata', session, table: lock.name || `(${lock.scope})`, mode, status };
   if (lock.kind === 'table')
-    return { kind: 'explicit', session, table: lock.table.name, partition: lock.partition, mode, status };
+    return { kind: 'explicit', session, ...tableOf(lock.table), partition: lock.partition, mode, status };
   const { table, partition, index } = lock.address;
   const kind = lock.kind === 'record' ? 'explicit' : 'implicit';
-  return { kind, session, table: table.name, partition, index: index.name, mode, status, data: lockData(lock) };
+  return { kind, session, ...tableOf(table), partition, index: index.name, mode, status, data: lockData(lock) };
 }

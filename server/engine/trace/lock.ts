@@ -58,6 +58,8 @@ export type LockReason =
   | 'routine-use'
   /** GET_LOCK. */
   | 'named-lock'
+  /** MyISAM and MEMORY have no row locks. */
+  | 'whole-table-engine'
   | 'definition-change'
   | 'global-read-lock'
   /** A write or a commit, which a global read lock must be able to stop. */

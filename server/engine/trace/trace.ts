@@ -17,9 +17,9 @@ export type Outcome =
   /** `limit`: the statement is modelled, but was stopped at a limit of work. */
   | { status: 'unsupported'; message: string; limit?: true };
 
-/** One run of a statement, or of a condition, in a stored program's body. */
+/** One run of a statement, or of a condition, in a stored program's body; or a read through a view. */
 export interface ProgramStep {
-  readonly type: ProgramType;
+  readonly type: ProgramType | 'view';
   readonly name: string;
   /** The text of the program's CREATE statement, and the step's place in it. */
   readonly definition: string;
@@ -68,7 +68,8 @@ export interface TableLock extends LockLife {
 
 export interface MetadataLock extends LockLife {
   readonly kind: 'metadata';
-  readonly scope: 'table' | 'global' | 'commit' | 'function' | 'procedure' | 'named';
+  /** `contents` is the lock that MyISAM and MEMORY take on a whole table. */
+  readonly scope: 'table' | 'contents' | 'global' | 'commit' | 'function' | 'procedure' | 'named';
   /** Empty in the global and commit scopes. */
   readonly name: string;
   readonly mode: MetadataMode;
@@ -133,7 +134,7 @@ export interface Deadlock {
   victim: DeadlockMember;
   /** Whom the victim was chosen from: before 8.0.18, two of the cycle. */
   candidates: DeadlockMember[];
-  victimRule: 'lightest' | 'tie-latest-waiter' | 'data-before-definition';
+  victimRule: 'lightest' | 'tie-latest-waiter' | 'data-before-definition' | 'undoable';
   /** Its position in the trace's events. */
   at: number;
 }

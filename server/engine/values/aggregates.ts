@@ -105,6 +105,11 @@ function unfiltered(aggregate: Aggregate, types: DataType[]): Aggregator {
         (best) => best,
       );
     }
+    case 'STDDEV_POP':
+    case 'STDDEV_SAMP':
+    case 'VAR_POP':
+    case 'VAR_SAMP':
+      return spread(aggregate.name, type);
     case 'GROUP_CONCAT':
       return concatenation(aggregate, types);
     case 'JSON_ARRAYAGG':
@@ -157,6 +162,25 @@ function total(type: DataType, average: boolean): Aggregator {
     (sum, values) => sum + toExact(firstOf(values), type).units,
     (sum, count) =>
       count === 0 ? null : narrow(average ? divideRounding(sum * powerOfTen(scale - type.scale), BigInt(count)) : sum),
+  );
+}
+
+/** By Welford's recurrence, which rounds as the server does. */
+function spread(name: string, type: DataType): Aggregator {
+  const add = ([count = 0, mean = 0, squares = 0]: number[], values: Value[]): number[] => {
+    const value = toDouble(firstOf(values), type);
+    const next = mean + (value - mean) / (count + 1);
+    return [count + 1, next, squares + (value - mean) * (value - next)];
+  };
+  return fold<number[]>(
+    DOUBLE,
+    () => [],
+    add,
+    ([, , squares = 0], count) => {
+      const divisor = name.endsWith('SAMP') ? count - 1 : count;
+      if (divisor <= 0) return null;
+      return name.startsWith('STD') ? Math.sqrt(squares / divisor) : squares / divisor;
+    },
   );
 }
 

@@ -7,6 +7,7 @@ export { convert, isTrue } from './convert.js';
 export { displayText, lockDataText, sqlLiteral } from './display.js';
 export { decodeField, encodeField, fixedSize } from './encoding.js';
 export { isBuiltInFunction, isDeterministic } from './functions/index.js';
+export { arrayMembers, memberType, wantedMembers } from './json-arrays.js';
 export { compileJsonTable } from './json-table.js';
 export { canUseIndex, type KeyValue, keyLength, keyPrefix, keyValue, valueBetween } from './keys.js';
 export type * from './model.js';

@@ -106,14 +106,29 @@ export interface AlterTableStatement {
   lock?: 'none' | 'shared' | 'exclusive';
 }
 
+/** CREATE VIEW, with or without OR REPLACE, and ALTER VIEW. */
+export interface CreateViewStatement {
+  kind: 'create-view';
+  action: 'create' | 'replace' | 'alter';
+  name: TableName;
+  algorithm?: 'merge' | 'temptable';
+  columns?: string[];
+  query: Query | { kind: 'unmodelled'; what: string };
+  check?: 'local' | 'cascaded';
+  /** The whole statement, and where the query stands in it. */
+  text: { sql: string; start: number; end: number };
+}
+
 export type DefinitionStatement =
+  | CreateViewStatement
+  | { kind: 'drop-view'; names: TableName[]; ifExists: boolean }
   | CreateTableStatement
   | AlterTableStatement
   | { kind: 'drop-table'; tables: TableName[]; ifExists: boolean; temporary: boolean }
   | { kind: 'truncate-table'; table: TableName }
   | { kind: 'rename-table'; renames: { from: TableName; to: TableName }[] }
   | { kind: 'analyze-table' | 'optimize-table'; tables: TableName[] }
-  | { kind: 'create-database'; name: string; options: TableOptions }
-  | { kind: 'drop-database'; name: string }
-  | { kind: 'create-object'; type: 'view' | 'event'; name: TableName }
-  | { kind: 'drop-object'; type: 'view' | 'event'; names: TableName[] };
+  | { kind: 'create-database'; name: string; ifNotExists: boolean; options: TableOptions }
+  | { kind: 'drop-database'; name: string; ifExists: boolean }
+  | { kind: 'create-object'; type: 'event'; name: TableName }
+  | { kind: 'drop-object'; type: 'event'; names: TableName[] };

@@ -61,7 +61,11 @@ export type AggregateName =
   | 'BIT_OR'
   | 'BIT_XOR'
   | 'JSON_ARRAYAGG'
-  | 'JSON_OBJECTAGG';
+  | 'JSON_OBJECTAGG'
+  | 'STDDEV_POP'
+  | 'STDDEV_SAMP'
+  | 'VAR_POP'
+  | 'VAR_SAMP';
 
 export interface Aggregate {
   kind: 'aggregate';
@@ -251,6 +255,7 @@ export interface QueryBlock {
   from?: TableSource;
   where?: Expression;
   groupBy: Expression[];
+  rollup?: boolean;
   having?: Expression;
   orderBy: OrderTerm[];
   limit?: Limit;
@@ -260,6 +265,8 @@ export interface QueryBlock {
 
 export interface Union {
   kind: 'union';
+  /** Absent for UNION itself. */
+  operator?: 'EXCEPT' | 'INTERSECT';
   with?: CommonTable[];
   all: boolean;
   left: Query;

@@ -83,6 +83,9 @@ class TableFinder {
       case 'create-table':
         if (statement.query) this.query(statement.query);
         break;
+      case 'create-view':
+        if (statement.query.kind !== 'unmodelled') this.query(statement.query);
+        break;
       case 'set':
         for (const item of statement.items) if (item.kind !== 'names') this.expression(item.value);
         break;

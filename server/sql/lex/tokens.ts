@@ -125,6 +125,7 @@ export class Lexer {
     if (char === ',' || char === '(' || char === ')') return this.symbol(char);
     if (isDigit(code)) return this.followsDot() ? this.word() : this.number();
     if (isWordCode(code)) return (sql[offset + 1] === "'" ? this.digitString() : undefined) ?? this.word();
+    if (char === '"' && this.grammar.quotesNames) return this.quoted('name', offset);
     if (char === "'" || char === '"') return this.quoted('string', offset);
     if (char === '`') return this.quoted('name', offset);
     if (char === '@') return this.variable();
@@ -190,7 +191,7 @@ export class Lexer {
     for (let at = from; at < sql.length; at++) {
       const char = sql[at];
       if (char === quote && sql[at + 1] !== quote) return this.token(kind, value + sql.slice(from, at), at + 1);
-      if (char === quote || (char === '\\' && quote !== '`')) {
+      if (char === quote || (char === '\\' && quote !== '`' && kind !== 'name')) {
         const escaped = sql[at + 1] ?? '';
         value += sql.slice(from, at) + (ESCAPES[escaped] ?? escaped);
         from = ++at + 1;

@@ -204,7 +204,7 @@ export function printQuery(query: Query): string {
   const start = printCommonTables(query.with);
   const end = `${printOrderBy(query.orderBy)}${printLimit(query.limit)}`;
   if (query.kind === 'block') return `${start}${printBlock(query)}${end}${query.locking.map(printLocking).join('')}`;
-  return `${start}(${printQuery(query.left)}) UNION ${query.all ? 'ALL ' : ''}(${printQuery(query.right)})${end}`;
+  return `${start}(${printQuery(query.left)}) ${query.operator ?? 'UNION'} ${query.all ? 'ALL ' : ''}(${printQuery(query.right)})${end}`;
 }
 
 function printOrderBy(terms: OrderTerm[]): string {
@@ -236,6 +236,7 @@ function printBlock(block: QueryBlock): string {
     block.where && !block.from ? ' FROM DUAL' : '',
     printClause('WHERE', block.where),
     block.groupBy.length > 0 ? ` GROUP BY ${printList(block.groupBy)}` : '',
+    block.rollup ? ' WITH ROLLUP' : '',
     printClause('HAVING', block.having),
   ].join('');
 }

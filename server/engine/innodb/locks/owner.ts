@@ -77,5 +77,7 @@ export abstract class LockOwner {
     readonly locksGaps: boolean,
   ) {}
 
+  /** It has changed a MyISAM or MEMORY table, which no rollback can undo. */
+  wroteWithoutUndo = false;
   abstract get undoRecords(): number;
 }

@@ -52,10 +52,13 @@ export function findDeadlock(start: LockOwner, rules: LockingRules): FoundDeadlo
   const edges = latestWaiterLast(found);
   const cycle = edges.map(memberOf);
   const candidates = rules.victimFromWholeCycle ? cycle : cycle.slice(-2);
-  const victim = candidates.reduce((lightest, member) => (weightOf(member) <= weightOf(lightest) ? member : lightest));
-  const tied = candidates.some((member) => member !== victim && weightOf(member) === weightOf(victim));
+  const undoable = candidates.filter((member) => !edges[cycle.indexOf(member)]?.from.wroteWithoutUndo);
+  const pool = undoable.length > 0 ? undoable : candidates;
+  const victim = pool.reduce((lightest, member) => (weightOf(member) <= weightOf(lightest) ? member : lightest));
+  const tied = pool.some((member) => member !== victim && weightOf(member) === weightOf(victim));
+  const victimRule = pool.length < candidates.length ? 'undoable' : tied ? 'tie-latest-waiter' : 'lightest';
   return {
-    deadlock: { detector: 'innodb', cycle, victim, candidates, victimRule: tied ? 'tie-latest-waiter' : 'lightest' },
+    deadlock: { detector: 'innodb', cycle, victim, candidates, victimRule },
     victim: (edges[cycle.indexOf(victim)] as Edge<LockOwner>).from,
   };
 }

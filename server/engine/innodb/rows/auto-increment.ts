@@ -73,7 +73,7 @@ export class AutoIncrement {
     this.rowsLeft ||= wanted;
     if (this.next < table.nextAutoIncrement) this.next = valueAbove(this.context, table.nextAutoIncrement - 1n);
     // The traditional mode hands out one value at a time, and counts it only once its row is in.
-    const traditional = this.context.counter.lockMode === 0;
+    const traditional = this.context.counter.lockMode === 0 || table.definition.engine !== 'innodb';
     this.end = this.next + this.step * BigInt(traditional ? 1 : this.rowsLeft);
     if (!traditional) table.nextAutoIncrement = this.end;
   }

@@ -1,4 +1,5 @@
 import { ER } from '../../../base/server-errors.js';
+import { entriesOf } from '../../catalog/multi-valued.js';
 import type { ForeignKey, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { Running } from '../../running.js';
@@ -41,9 +42,15 @@ export function* writeRow(write: RowWrite): Running<void> {
     return yield* writeRow({ ...write, after: undefined });
   }
   const part = (from ?? to) as number;
+  // The SQL layer converts an array's members, and refuses unfit ones, before InnoDB is called.
+  for (const index of table.definition.indexes) if (index.members && after) entriesOf(index, after);
   if (sharesRows(context, table)) yield* lockTable(context, table, part, 'IX', 'intention');
   for (const definition of table.definition.writeOrder) {
     const index = table.index(definition, part);
+    if (definition.members) {
+      yield* writeMembers(write, index);
+      continue;
+    }
     if (before && after && hasSameKey(index, before, after)) {
       if (definition.clustered) yield* rewriteEntry(context, index, after, false);
       continue;
@@ -58,6 +65,14 @@ export function* writeRow(write: RowWrite): Running<void> {
     }
   }
   table.rowCount = Math.max(0, table.rowCount + Number(!before) - Number(!after));
+}
+
+/** In a multi-valued index, the members that stay are left alone. */
+function* writeMembers({ context, before, after }: RowWrite, index: Index): Running<void> {
+  const [old, fresh] = [before, after].map((row) => (row ? entriesOf(index.address.index, row) : [])) as [Row[], Row[]];
+  const isAmong = (entries: Row[], entry: Row): boolean => entries.some((other) => hasSameKey(index, entry, other));
+  for (const entry of old) if (!isAmong(fresh, entry)) yield* rewriteEntry(context, index, entry, true);
+  for (const entry of fresh) if (!isAmong(old, entry)) yield* insertEntry(context, index, entry);
 }
 
 export function partOf({ definition }: Table, row: Row): number {

@@ -1,6 +1,8 @@
+import { entriesOf } from '../../catalog/multi-valued.js';
 import type { Row } from '../../catalog/schema.js';
 import { Unmodelled } from '../../errors.js';
 import type { Running } from '../../running.js';
+import type { IndexRecord } from '../../storage/record.js';
 import { RangeReader } from './range-reader.js';
 
 /** A consistent read: the rows of the transaction's read view, with no locks and no waits. */
@@ -9,20 +11,27 @@ export class SnapshotReader extends RangeReader {
   *next(): Running<Row | undefined> {
     const { transaction, transactions, recorder } = this.context;
     recorder.onSnapshot?.();
-    if (transaction.summary.isolation !== 'READ UNCOMMITTED') transactions.openView(transaction);
+    // A locking read comes here only for rows that no one else can touch, and needs no read view.
+    const readsLatest = this.scan.lock !== undefined || transaction.summary.isolation === 'READ UNCOMMITTED';
+    if (!readsLatest) transactions.openView(transaction);
     if ((transaction.view ?? Number.POSITIVE_INFINITY) < this.scan.table.historyLostAt) {
       throw new Unmodelled('reading old row versions of a table that was altered since', true);
     }
     for (let record = this.upcoming(); record && !this.isPastEnd(record); record = this.upcoming()) {
       this.position = record;
       const rowRecord = this.rowRecordOf(record);
-      const row = rowRecord && transactions.visibleRow(transaction, rowRecord);
+      if (!rowRecord || (readsLatest && rowRecord.deleteMarked)) continue;
+      const row = readsLatest ? rowRecord.row : transactions.visibleRow(transaction, rowRecord);
       if (!row) continue;
       // A secondary record counts only for the version of the row that has its key.
-      if (rowRecord !== record && !this.index.startsWith(record, this.index.keyOf(row))) continue;
+      if (rowRecord !== record && !this.isRecordOf(record, row)) continue;
       if (this.scan.pushed?.(row) ?? true) return row;
     }
     return undefined;
+  }
+
+  private isRecordOf(record: IndexRecord, row: Row): boolean {
+    return entriesOf(this.scan.index, row).some((entry) => this.index.startsWith(record, this.index.keyOf(entry)));
   }
 
   reject(): void {

@@ -5,7 +5,7 @@ import type { InnoDbContext } from '../context.js';
 
 /** Whether anyone else could meet this table's rows. */
 export function sharesRows({ loading }: InnoDbContext, table: Table): boolean {
-  return !loading && !table.definition.source.temporary;
+  return !loading && !table.definition.source.temporary && table.definition.engine === 'innodb';
 }
 
 export function* lockTable(

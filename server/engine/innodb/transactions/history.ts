@@ -1,3 +1,5 @@
+import type { Row } from '../../catalog/schema.js';
+import type { Index } from '../../storage/index-tree.js';
 import type { IndexRecord } from '../../storage/record.js';
 import type { Transaction } from './transaction.js';
 
@@ -29,4 +31,20 @@ export class History {
       version = version.previous;
     return version?.deleteMarked ? undefined : version;
   }
+}
+
+/** A record that every transaction sees, as if the set-up had written it. */
+export function settledRecord(index: Index, row: Row): IndexRecord {
+  const key = index.keyOf(row);
+  const heapNumber = index.takeHeapNumber();
+  return {
+    key,
+    side: 0,
+    head: key[0],
+    heapNumber,
+    deleteMarked: false,
+    writer: SETUP_WRITER,
+    row,
+    previous: undefined,
+  };
 }

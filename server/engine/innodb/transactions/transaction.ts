@@ -25,6 +25,7 @@ export class Transaction extends LockOwner {
   /** How many of its changes belong to statements that have ended. */
   settledChanges = 0;
   savepoints: Savepoint[] = [];
+
   /** Its read view: it sees the transactions that had committed when this many had. */
   view: number | undefined;
   /** It has used a table. */

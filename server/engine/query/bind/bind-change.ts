@@ -1,14 +1,17 @@
 import { ER } from '../../../base/server-errors.js';
 import type { DeleteStatement, Expression, UpdateStatement } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
+import { qualifiedName } from '../../catalog/names.js';
 import { SqlError } from '../../errors.js';
 import type { Block, Field, Source, Term } from '../plan/model.js';
 import { withCommonTables } from './bind-from.js';
 import { assembleBlock, bindLimit, bindOrder, enterFrom } from './bind-query.js';
+import { severalBaseTables, writableTables } from './bind-view.js';
 import { bindWhere } from './bind-where.js';
 import type { Binder } from './binder.js';
 import { pushIntoDerived } from './derived-pushdown.js';
-import { type Names, resolveName } from './names.js';
+import { sourcesIn } from './join-tree.js';
+import { type Names, reachedBy, resolveName, type ViewRelation } from './names.js';
 import { applyOrderHints } from './order-hints.js';
 import { bindTerm, defaultOf } from './terms.js';
 
@@ -26,6 +29,8 @@ export interface Target {
   assigned: Set<number>;
   /** The statement reads the same table under another name too. */
   readTwice: boolean;
+  /** The view through which it is changed. */
+  view: ViewRelation | undefined;
 }
 
 export interface BoundChange {
@@ -33,6 +38,8 @@ export interface BoundChange {
   targets: Target[];
   /** It goes through the join optimizer: it names several tables, or has an IN or EXISTS subquery. */
   isJoin: boolean;
+  /** It names several tables, itself or through a view. */
+  namesSeveral: boolean;
 }
 
 export function bindChange(statement: UpdateStatement | DeleteStatement, binder: Binder): BoundChange {
@@ -44,7 +51,9 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binder:
     merges,
   );
   const namesSeveral =
-    statement.from.kind === 'join' || (statement.kind === 'delete' && statement.targets !== undefined);
+    statement.from.kind === 'join' ||
+    names.relations.some((relation) => reachedBy(relation).length > 1) ||
+    (statement.kind === 'delete' && statement.targets !== undefined);
   const hasTail = statement.orderBy.length > 0 || statement.limit !== undefined;
   if (namesSeveral && hasTail)
     throw new SqlError(
@@ -59,6 +68,7 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binder:
   const values = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
   const isJoin =
     namesSeveral ||
+    sourcesIn(tree).length > 1 ||
     (dialect.optimizer.semijoinInSingleTableChanges && !hasTail && [statement.where, ...values].some(testsSubquery));
   const where = bindWhere(statement.where, names, tree, { merges, joinsSubqueries: isJoin });
   if (dialect.optimizer.derivedConditionPushdown) pushIntoDerived(statement.where, names);
@@ -74,7 +84,9 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binder:
   });
   applyOrderHints(block.sources, statement.hints, false);
   const targets = changed.map((source) => targetOf(source, assignments, names, statement.kind));
-  return { block, targets, isJoin };
+  const shared = targets.find(({ view }, i) => view && targets.findIndex((other) => other.view === view) < i)?.view;
+  if (shared) throw severalBaseTables(shared.definition);
+  return { block, targets, isJoin, namesSeveral };
 }
 
 function notUpdatable(alias: string, kind: string): SqlError {
@@ -86,9 +98,13 @@ function notUpdatable(alias: string, kind: string): SqlError {
 
 function bindAssignments({ assignments }: UpdateStatement, names: Names): BoundAssignment[] {
   return assignments.map(({ column, value }) => {
-    const { field } = resolveName(column, names);
-    if (!field || !names.relations.some(({ source }) => source === field.source))
-      throw notUpdatable(column.table ?? column.name, 'update');
+    const term = resolveName(column, names);
+    const { field } = term;
+    const relation = names.relations.find(({ columns }) => columns.some((each) => each.term === term));
+    const writable = relation ? writableTables(relation) : [];
+    if (!field && writable.length > 0)
+      throw new SqlError(ER.NONUPDATEABLE_COLUMN, `Column '${column.name}' is not updatable`);
+    if (!field || !writable.includes(field.source)) throw notUpdatable(relation?.alias ?? column.name, 'update');
     const isDefault = value.kind === 'default' && !value.column;
     if (field.column.generated && !isDefault) {
       throw new SqlError(
@@ -105,8 +121,14 @@ function deleteTargets({ targets }: DeleteStatement, { relations }: Names): Sour
   return (targets?.map(({ name }) => name) ?? relations.map(({ alias }) => alias)).map((name) => {
     const relation = relations.find(({ alias }) => alias === name);
     if (!relation) throw new SqlError(ER.UNKNOWN_TABLE, `Unknown table '${name}' in MULTI DELETE`);
-    if (!relation.source) throw notUpdatable(name, 'delete');
-    return relation.source;
+    const [source, another] = writableTables(relation);
+    if (!source) throw notUpdatable(name, 'delete');
+    if (another && relation.view)
+      throw new SqlError(
+        ER.VIEW_DELETE_MERGE_VIEW,
+        `Can not delete from join view '${qualifiedName(relation.view.definition.place)}'`,
+      );
+    return source;
   });
 }
 
@@ -121,16 +143,21 @@ function targetOf(source: Source, all: BoundAssignment[], { binder, relations }:
       other.origin.definition === definition &&
       !binder.shielded.has(other),
   );
-  if (
-    twins.some(
-      (twin) =>
-        !relations.some(
-          (relation) =>
-            relation.source === twin ||
-            (!relation.source && relation.columns.some(({ term }) => term.tables & twin.bit)),
-        ),
-    )
-  ) {
+  const isJoined = (twin: Source): boolean =>
+    relations.some(
+      (relation) =>
+        reachedBy(relation).includes(twin) ||
+        (!relation.source && relation.columns.some(({ term }) => term.tables & twin.bit)),
+    );
+  const inSubquery = twins.find((twin) => !isJoined(twin));
+  if (inSubquery?.view) {
+    const prevented = `prevents operation ${kind.toUpperCase()} on table '${source.alias}'`;
+    throw new SqlError(
+      ER.VIEW_PREVENT_UPDATE,
+      `The definition of table '${inSubquery.view.place.written}' ${prevented}.`,
+    );
+  }
+  if (inSubquery) {
     throw new SqlError(
       ER.UPDATE_TABLE_USED,
       `You can't specify target table '${source.alias}' for update in FROM clause`,
@@ -143,6 +170,7 @@ function targetOf(source: Source, all: BoundAssignment[], { binder, relations }:
     assignments,
     assigned: new Set(assignments.map(({ field }) => field.column.position)),
     readTwice: twins.length > 0,
+    view: relations.find(({ view }) => view?.tables.includes(source))?.view,
   };
 }
 

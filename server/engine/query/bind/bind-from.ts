@@ -1,23 +1,19 @@
 import { ER } from '../../../base/server-errors.js';
-import type {
-  CommonTable,
-  JsonTable,
-  NamedTable,
-  OptimizerHint,
-  Query,
-  QueryBlock,
-  TableSource,
-} from '../../../sql/ast/index.js';
+import type { CommonTable, JsonTable, NamedTable, OptimizerHint, Query, TableSource } from '../../../sql/ast/index.js';
+import type { ViewDefinition } from '../../catalog/view.js';
 import { SqlError } from '../../errors.js';
 import type { Table } from '../../storage/table.js';
 import { compileJsonTable } from '../../values/index.js';
 import type { SystemView } from '../context.js';
 import type { Condition, Source, Term } from '../plan/model.js';
 import { type TableSet, tablesOf } from '../plan/model.js';
-import { bindInline, bindQuery, bindRecursive, isPlainBlock, topLevel } from './bind-query.js';
+import { bindInline, bindQuery, bindRecursive, type Inline, topLevel } from './bind-query.js';
+import { bindView } from './bind-view.js';
+import type { Binder } from './binder.js';
 import { comparison } from './comparisons.js';
 import { bindCondition, conjunctsOf } from './conditions.js';
 import { type JoinTree, sourcesIn } from './join-tree.js';
+import { isMergeable, selectsCostlyItems } from './merging.js';
 import { type CommonTableScope, type NamedTerm, type Names, type Relation, sameName } from './names.js';
 import { aliasOf } from './open-tables.js';
 import { bindTerm } from './terms.js';
@@ -52,16 +48,22 @@ export function bindFrom(from: TableSource, names: Names, options: FromOptions):
   return common ? bindCommon(common, aliasOf(from), names, options) : bindTable(from, names, options);
 }
 
-function single(source: Source): BoundFrom {
+export function single(source: Source): BoundFrom {
   const named = source.fields.filter(({ column }) => column.hidden === undefined || column.hidden === 'invisible');
   const columns = named.map((term) => ({ name: term.column.name, term, invisible: term.column.hidden !== undefined }));
   return { tree: { kind: 'source', source }, relations: [{ alias: source.alias, columns, source }], columns };
 }
 
 function bindTable(node: NamedTable, { binder }: Names, { hints }: FromOptions): BoundFrom {
-  const opened = binder.tables.get(node) as Table | SystemView;
-  if (!('definition' in opened))
-    return single(binder.newSource(aliasOf(node), { kind: 'view', node }, opened.columns, hints));
+  const bound = bindOpened(node, binder, hints);
+  for (const relation of bound.relations) relation.schema = node.alias ? undefined : node.table.database;
+  return bound;
+}
+
+function bindOpened(node: NamedTable, binder: Binder, hints: readonly OptimizerHint[]): BoundFrom {
+  const opened = binder.tables.get(node) as Table | SystemView | ViewDefinition;
+  if ('query' in opened) return bindView(opened, aliasOf(node), binder, hints);
+  if ('rows' in opened) return single(binder.newSource(aliasOf(node), { kind: 'view', node }, opened.columns, hints));
   const { definition } = opened;
   return single(binder.newSource(aliasOf(node), { kind: 'table', node, definition }, definition.columns, hints));
 }
@@ -106,10 +108,8 @@ function bindDerived(derived: Derived, names: Names, options: FromOptions): Boun
   const { query, alias, columns, lateral } = derived;
   const { binder } = names;
   const outer = lateral ? { ...names, ...options.earlier } : names.outer;
-  const refused = options.hints.some(
-    (hint) => hint.name === 'NO_MERGE' && (hint.args.length === 0 || hint.args.includes(alias)),
-  );
-  if (options.merges && !refused && isMergeable(query)) return merged(query, derived, { ...names, outer }, options);
+  if (options.merges && !refusesMerge(options.hints, alias) && isMergeable(query) && !selectsCostlyItems(query))
+    return merged(bindInline(query, names, outer, options.merges), alias, columns);
   const surroundings = { ...topLevel(binder), outer, common: names.common, isSubquery: true };
   const bound = binder.materializing(() => bindQuery(query, binder, surroundings));
   const source = binder.newSource(
@@ -140,16 +140,11 @@ function following(source: Source, tables: TableSet): Source {
   return source;
 }
 
-function isMergeable(query: Query): query is QueryBlock {
-  return (
-    isPlainBlock(query) &&
-    !query.distinct &&
-    !/"kind":"(assign-variable|subquery|exists|quantified)"/.test(JSON.stringify(query.items))
-  );
+export function refusesMerge(hints: readonly OptimizerHint[], alias: string): boolean {
+  return hints.some(({ name, args }) => name === 'NO_MERGE' && (args.length === 0 || args.includes(alias)));
 }
 
-function merged(query: QueryBlock, { alias, columns: given }: Derived, names: Names, options: FromOptions): BoundFrom {
-  const inline = bindInline(query, { ...names, relations: [], columns: [] }, names.outer, options.merges);
+export function merged(inline: Inline, alias: string, given: string[] | undefined): BoundFrom {
   const slots = sourcesIn(inline.tree).map((source) => source.slot);
   // On the inner side of an outer join, even a constant must be NULL where no row matched.
   const guarded = (term: Term): Term => ({
@@ -174,7 +169,9 @@ function bindJoin(join: TableSource & { kind: 'join' }, names: Names, options: F
     columns: [...(options.earlier?.columns ?? []), ...first.columns],
   };
   const second = bindFrom(join.right, names, join.type === 'right' ? options : { ...options, earlier });
-  const repeated = second.relations.find(({ alias }) => first.relations.some((other) => other.alias === alias));
+  const repeated = second.relations.find(({ alias, schema }) =>
+    first.relations.some((other) => other.alias === alias && other.schema === schema),
+  );
   if (repeated) throw new SqlError(ER.NONUNIQ_TABLE, `Not unique table/alias: '${repeated.alias}'`);
   const relations = [...first.relations, ...second.relations];
   const [left, right] = join.type === 'right' ? [second, first] : [first, second];

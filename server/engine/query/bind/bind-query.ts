@@ -1,7 +1,16 @@
 import { ER } from '../../../base/server-errors.js';
-import type { Expression, Limit, OrderTerm, Query, QueryBlock, SelectItem, Union } from '../../../sql/ast/index.js';
+import type {
+  ColumnReference,
+  Expression,
+  Limit,
+  OrderTerm,
+  Query,
+  QueryBlock,
+  SelectItem,
+  Union,
+} from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
-import { SqlError } from '../../errors.js';
+import { SqlError, Unmodelled } from '../../errors.js';
 import { displayText, evaluateConstant, type Frame, unifyTypes, type Value } from '../../values/index.js';
 import {
   type Block,
@@ -24,7 +33,17 @@ import { testOf } from './conditions.js';
 import { pushIntoDerived } from './derived-pushdown.js';
 import { checkGrouping } from './full-group-by.js';
 import { flatten, type JoinTree } from './join-tree.js';
-import { type CommonTableScope, type NamedTerm, type Names, resolveName, sameName, unknownColumn } from './names.js';
+import {
+  type CommonTableScope,
+  incompleteView,
+  type NamedTerm,
+  type Names,
+  type Relation,
+  reachedBy,
+  resolveName,
+  sameName,
+  unknownColumn,
+} from './names.js';
 import { lockingClauseFor } from './open-tables.js';
 import { applyOrderHints } from './order-hints.js';
 import { bindOperand, bindTerm, combine } from './terms.js';
@@ -80,6 +99,7 @@ function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Nam
   return {
     kind: 'union',
     all: query.all,
+    operator: query.operator,
     left,
     right,
     slot,
@@ -91,17 +111,8 @@ function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Nam
   };
 }
 
-function hasAggregate(expression: Expression): boolean {
-  return expression.kind === 'aggregate' || expression.kind === 'window' || childrenOf(expression).some(hasAggregate);
-}
-
-/** It only filters and joins tables, so its tables can join those of an enclosing block. */
-export function isPlainBlock(query: Query): query is QueryBlock {
-  if (query.kind !== 'block' || !query.from || query.groupBy.length > 0 || query.having || query.limit) return false;
-  return ![...query.items, ...query.orderBy].some((item) => 'expression' in item && hasAggregate(item.expression));
-}
-
 export interface Inline {
+  relations: Relation[];
   tree: JoinTree;
   conditions: Condition[];
   items: NamedTerm[];
@@ -109,7 +120,13 @@ export interface Inline {
 }
 
 /** Binds a plain block as a part of `host`, which gathers its subqueries. */
-export function bindInline(query: QueryBlock, host: Names, outer: Names | undefined, merges: boolean): Inline {
+export function bindInline(
+  query: QueryBlock,
+  host: Names,
+  outer: Names | undefined,
+  merges: boolean,
+  joinsSubqueries = true,
+): Inline {
   const base = {
     ...host,
     selected: undefined,
@@ -119,8 +136,9 @@ export function bindInline(query: QueryBlock, host: Names, outer: Names | undefi
   };
   const { names, tree } = enterFrom(query, { ...base, gathered: { ...host.gathered, bound: new Map() } }, merges);
   const items = bindItems(query.items, names);
-  const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: true });
+  const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries });
   return {
+    relations: names.relations,
     tree: where.tree as JoinTree,
     conditions: where.conditions,
     items,
@@ -143,12 +161,13 @@ export function enterFrom(
       .find((name) => !relations.some(({ alias }) => alias === name));
     if (unknown)
       throw new SqlError(ER.UNRESOLVED_TABLE_LOCK, `Unresolved table name \`${unknown}\` in locking clause.`);
-    for (const { alias, source } of relations) {
+    for (const relation of relations) {
+      const { alias, source } = relation;
       const locking = lockingClauseFor(query, alias);
       // The server counts a table function as locked already.
       if (locking && source?.origin.kind === 'function')
         throw new SqlError(ER.DUPLICATE_TABLE_LOCK, `Table \`${alias}\` appears in multiple locking clauses.`);
-      if (source) source.locking = locking;
+      for (const reached of reachedBy(relation)) reached.locking = locking;
     }
   }
   return { names: { ...base, relations, columns }, tree };
@@ -173,9 +192,10 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
     columns: items.map(({ name, term }) => ({
       name,
       type: term.type,
-      nullable: mayBeNull(term) || (isGrouped && group.length === 0),
+      nullable: mayBeNull(term) || (isGrouped && group.length === 0) || query.rollup === true,
     })),
     distinct: query.distinct,
+    rollup: query.rollup ? rolledUp(group) : undefined,
     group,
     having,
     order: orderBeforeWindows(order, names.gathered.windows),
@@ -189,7 +209,17 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
 
 type Clauses = Pick<
   Block,
-  'items' | 'columns' | 'distinct' | 'group' | 'having' | 'order' | 'limit' | 'offset' | 'isSubquery' | 'held'
+  | 'items'
+  | 'columns'
+  | 'distinct'
+  | 'group'
+  | 'having'
+  | 'order'
+  | 'limit'
+  | 'offset'
+  | 'isSubquery'
+  | 'held'
+  | 'rollup'
 >;
 
 export function assembleBlock(
@@ -253,8 +283,30 @@ function bindItems(items: SelectItem[], names: Names): NamedTerm[] {
     const columns =
       item.table === undefined ? names.columns : names.relations.find(({ alias }) => alias === item.table)?.columns;
     if (!columns) throw new SqlError(ER.BAD_TABLE_ERROR, `Unknown table '${item.table}'`);
-    return columns.filter((column) => !column.invisible);
+    const shown = columns.filter((column) => !column.invisible);
+    const incomplete = incompleteView(
+      shown.flatMap(({ term }) => term.field?.source ?? []),
+      names,
+    );
+    if (incomplete) throw incomplete;
+    names.binder.onStar?.(
+      item,
+      shown.map((column) => referenceTo(column, names)),
+    );
+    return shown;
   });
+}
+
+function rolledUp(group: Term[]): Field[] {
+  return group.map(({ field }) => {
+    if (!field) throw new Unmodelled('WITH ROLLUP over an expression');
+    return field;
+  });
+}
+
+function referenceTo(column: NamedTerm, { relations }: Names): ColumnReference {
+  const relation = relations.find(({ columns }) => columns.includes(column));
+  return { kind: 'column', database: relation?.schema, table: relation?.alias, name: column.name };
 }
 
 /** `SELECT next_id() AS n ... ORDER BY n` calls once for each row, so the value is held from before the sort. */

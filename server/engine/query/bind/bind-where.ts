@@ -1,10 +1,11 @@
 import type { Expression, QueryBlock, Subquery } from '../../../sql/ast/index.js';
 import { type Condition, setOf, type TableSet, type Term, tablesOf, within } from '../plan/model.js';
-import { bindInline, isPlainBlock } from './bind-query.js';
+import { bindInline } from './bind-query.js';
 import { bindOperands, checkColumnCount, mergesInSubquery } from './bind-subquery.js';
 import { comparison, mayBeNull } from './comparisons.js';
 import { bindCondition, conjunctsOf } from './conditions.js';
 import { type JoinTree, sourcesIn } from './join-tree.js';
+import { isPlainBlock } from './merging.js';
 import type { Names } from './names.js';
 
 export interface BoundWhere {

@@ -1,6 +1,7 @@
 import type { Dialect } from '../../../dialect/index.js';
-import type { OptimizerHint } from '../../../sql/ast/index.js';
+import type { ColumnReference, OptimizerHint, SelectItem } from '../../../sql/ast/index.js';
 import type { Column, TableDefinition } from '../../catalog/schema.js';
+import type { ViewDefinition } from '../../catalog/view.js';
 import { Unmodelled } from '../../errors.js';
 import type { Environment, Frame, Scope, Value } from '../../values/index.js';
 import type { StatementContext } from '../context.js';
@@ -19,6 +20,8 @@ export class Binder {
   readonly shielded = new Set<Source>();
   /** False once the result depends on the session: on a variable's type, say. */
   reusable = true;
+  /** Hears what each `*` stands for. */
+  onStar: ((item: SelectItem, columns: ColumnReference[]) => void) | undefined;
   private slots = 0;
 
   /** @param resolve Supplies what the caller alone can, such as an upsert's VALUES(). */
@@ -95,7 +98,7 @@ export class Binder {
   }
 }
 
-function fieldOf(source: Source, column: Column): Field {
+export function fieldOf(source: Source, column: Column): Field {
   const { slot } = source;
   const { position } = column;
   const fields: Field[] = [];
@@ -121,7 +124,7 @@ interface Remembered<Bound> {
   dialect: Dialect;
   strict: boolean;
   clock: Environment['clock'];
-  definitions: TableDefinition[];
+  definitions: (TableDefinition | ViewDefinition)[];
 }
 
 /** Binds each statement tree once, for as long as its tables keep their definitions. */
@@ -135,14 +138,16 @@ export class BoundCache<Tree extends object, Bound> {
 
   get(tree: Tree, tables: OpenTables, context: StatementContext): Bound {
     const { environment, dialect } = context;
-    const definitions: TableDefinition[] = [];
-    for (const table of tables.values()) if ('definition' in table) definitions.push(table.definition);
+    const definitions: Remembered<Bound>['definitions'] = [];
+    for (const opened of tables.values())
+      if (!('rows' in opened)) definitions.push('definition' in opened ? opened.definition : opened);
     const known = this.entries.get(tree);
     const { strict, clock } = environment;
     if (
       known?.dialect === dialect &&
       known.strict === strict &&
       known.clock === clock &&
+      definitions.length === known.definitions.length &&
       definitions.every((table, i) => table === known.definitions[i])
     )
       return known.bound;

@@ -2,6 +2,7 @@ import type { ComparisonOperator, Expression } from '../../../sql/ast/index.js';
 import { type Frame, isTrue, keyValue } from '../../values/index.js';
 import { resumable } from '../../values/progress.js';
 import { type Condition, type Predicate, type TableSet, type Term, type Test, tablesOf } from '../plan/model.js';
+import { arrayPredicate, withOneArrayTest } from './array-conditions.js';
 import type { Names } from './names.js';
 import { bindOperand, bindTerm, shapeOf } from './terms.js';
 
@@ -116,9 +117,10 @@ export function testOf(term: Term): Test {
 export function junction(kind: 'and' | 'or', given: Condition[]): Condition {
   const [decisive, neutral] = kind === 'and' ? [NEVER, ALWAYS] : [ALWAYS, NEVER];
   if (given.includes(decisive)) return decisive;
-  const operands = given.flatMap((operand) =>
+  const flat = given.flatMap((operand) =>
     operand === neutral ? [] : operand.kind === kind ? operand.operands : [operand],
   );
+  const operands = kind === 'and' ? withOneArrayTest(flat) : flat;
   if (operands.length <= 1) return operands[0] ?? neutral;
   const pauses = operands.some((operand) => operand.pauses);
   const tests = operands.map(({ holds }) => (pauses ? resumable(holds) : holds));
@@ -170,6 +172,8 @@ function predicateOf(node: Expression, names: Names): Predicate {
             pattern: bind(node.pattern),
             escape: node.escape && bind(node.escape),
           };
+    case 'call':
+      return arrayPredicate(node, names) ?? other;
     case 'column': {
       // A bare number is true unless it is zero.
       const left = bind(node);

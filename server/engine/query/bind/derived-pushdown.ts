@@ -25,7 +25,7 @@ export function pushIntoDerived(where: Expression | undefined, names: Names): vo
 }
 
 function push(part: Expression, positions: number[], query: BoundQuery, source: Source, names: Names): void {
-  if (query.limit !== Infinity) return;
+  if (query.limit !== Infinity || (query.kind === 'union' ? query.operator : query.rollup)) return;
   if (query.kind === 'union') {
     if (query.recursion.length === 0)
       for (const side of [query.left, query.right]) push(part, positions, side, source, names);

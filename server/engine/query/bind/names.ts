@@ -1,7 +1,9 @@
 import { ER } from '../../../base/server-errors.js';
 import type { ColumnReference, CommonTable, Expression } from '../../../sql/ast/index.js';
-import { SqlError } from '../../errors.js';
-import type { BoundAggregate, BoundQuery, Source, Term, Windows } from '../plan/model.js';
+import type { ViewDefinition } from '../../catalog/view.js';
+import { SqlError, type Unmodelled } from '../../errors.js';
+import type { SystemView } from '../context.js';
+import type { BoundAggregate, BoundQuery, Source, Term, Test, Windows } from '../plan/model.js';
 import type { Binder } from './binder.js';
 
 export interface NamedTerm {
@@ -16,6 +18,25 @@ export interface Relation {
   alias: string;
   columns: NamedTerm[];
   source?: Source;
+  /** As written, which tells two tables of one name apart. */
+  schema?: string;
+  view?: ViewRelation;
+}
+
+/** What a locking clause or a change reaches through a view. */
+export interface ViewRelation {
+  definition: ViewDefinition;
+  /** The sources in its FROM, through views in turn. None if it can only be materialized. */
+  tables: Source[];
+  /** Its WHERE and those of the views under it. */
+  conditions: Test[];
+  /** Those that WITH CHECK OPTION makes a written row pass. */
+  checks: Test[];
+}
+
+/** The sources whose rows a locking clause on the relation locks, or a change to it writes. */
+export function reachedBy({ source, view }: Relation): Source[] {
+  return view?.tables ?? (source ? [source] : []);
 }
 
 export interface CommonTableScope {
@@ -74,8 +95,21 @@ export function findName(reference: ColumnReference, names: Names): Term | undef
 
 export function resolveName(reference: ColumnReference, names: Names): Term {
   const term = findName(reference, names);
-  if (!term) throw unknownColumn(reference, names);
+  if (!term) throw incompleteView(names.binder.sources, names) ?? unknownColumn(reference, names);
   return term;
+}
+
+/** Why it cannot be told which columns these sources have, if one is a system view that is modelled in part. */
+export function incompleteView(sources: readonly Source[], { binder }: Names): Unmodelled | undefined {
+  const views = sources.flatMap(({ origin }) =>
+    origin.kind === 'view' ? (binder.tables.get(origin.node) as SystemView) : [],
+  );
+  return views.find(({ incomplete }) => incomplete)?.incomplete;
+}
+
+function relationNamed({ table, database }: ColumnReference, { relations }: Names): Relation | undefined {
+  const named = relations.filter(({ alias }) => alias === table);
+  return named.find(({ schema }) => schema === database) ?? named.find(({ schema }) => !schema) ?? named[0];
 }
 
 function findColumnTerm(
@@ -84,10 +118,7 @@ function findColumnTerm(
   clause: string,
   tieBreaker: Term | undefined,
 ): Term | undefined {
-  const columns =
-    reference.table === undefined
-      ? scope.columns
-      : scope.relations.find(({ alias }) => alias === reference.table)?.columns;
+  const columns = reference.table === undefined ? scope.columns : relationNamed(reference, scope)?.columns;
   const matches = columns?.filter(({ name }) => sameName(name, reference.name)) ?? [];
   if (matches.length <= 1) return matches[0]?.term;
   if (tieBreaker) return tieBreaker;

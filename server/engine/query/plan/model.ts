@@ -1,5 +1,6 @@
 import type { ComparisonOperator, NamedTable, OptimizerHint, WaitPolicy } from '../../../sql/ast/index.js';
 import type { Column, IndexDefinition, TableDefinition } from '../../catalog/schema.js';
+import type { ViewDefinition } from '../../catalog/view.js';
 import type { RecordMode } from '../../trace/lock.js';
 import type { WorkBudget } from '../../values/budget.js';
 import type { Compiled, DataType, Frame, Value, WindowFunction } from '../../values/index.js';
@@ -56,6 +57,8 @@ export interface Source {
     | { kind: 'recursion' };
   /** Its rows depend on those of earlier sources, so it is filled again for each of them. */
   lateral?: boolean;
+  /** The view that the statement names, if it reaches this source through one. */
+  view?: ViewDefinition;
   /** The innermost nest that it stands in. */
   nest?: Nest;
   /** It was written on the inner side of an outer join, so any of its columns may be NULL. */
@@ -181,6 +184,8 @@ export interface Block extends QueryShape {
   items: Term[];
   distinct: boolean;
   group: Term[];
+  /** WITH ROLLUP: the grouped columns, which the totals make NULL from the last on. */
+  rollup?: Field[];
   aggregates: BoundAggregate[];
   /** In a block that is not grouped, the selected terms that are computed before HAVING and ORDER BY, which use them too. */
   held?: Term[];
@@ -197,6 +202,8 @@ export interface Block extends QueryShape {
 export interface BoundUnion extends QueryShape {
   kind: 'union';
   all: boolean;
+  /** Absent for UNION itself. */
+  operator?: 'EXCEPT' | 'INTERSECT';
   left: BoundQuery;
   right: BoundQuery;
   /** Where ORDER BY finds a row of the result. */

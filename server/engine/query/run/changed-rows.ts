@@ -27,6 +27,14 @@ export function tableOf(state: QueryState, { origin }: Source): Table {
   return (origin.kind === 'table' && state.tables.get(origin.node)) as Table;
 }
 
+/** The server tells which tables of a join are changed only after it has opened them all. */
+export function* lockWholeTables(state: QueryState, { sources }: Block): Running<void> {
+  for (const source of sources) {
+    if (source.origin.kind !== 'table' || source.origin.definition.engine === 'innodb') continue;
+    yield* state.context.lockWholeTable(tableOf(state, source), source.changed ? 'write' : 'read');
+  }
+}
+
 /** The rows that a single-table UPDATE or DELETE is to change, each put in the frame. Undefined if there can be none. */
 export function* matchingRows(
   state: QueryState,

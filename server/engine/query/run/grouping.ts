@@ -1,6 +1,6 @@
 import type { Running } from '../../running.js';
-import { type DataType, groupKey, type Value } from '../../values/index.js';
-import type { Block, BoundAggregate } from '../plan/model.js';
+import { comparatorOf, type DataType, groupKey, type Value } from '../../values/index.js';
+import type { Block, BoundAggregate, Field } from '../plan/model.js';
 import type { JoinPlan } from '../plan/plan.js';
 import type { QueryState } from './query-state.js';
 import { kept, type Reader, Replay, restore, type Snapshot, snapshot } from './readers.js';
@@ -28,6 +28,14 @@ export function grouped(
   slots: readonly number[],
   plan: JoinPlan | undefined,
 ): Reader {
+  if (block.rollup) {
+    const all = new Grouper(
+      state,
+      block,
+      block.sources.map(({ slot }) => slot),
+    );
+    return new Replay(state, all.resultSlots, () => all.rolledUp(reader, block.rollup ?? []));
+  }
   const groups = new Grouper(state, block, slots);
   if (!plan?.streamsGroups || block.group.length === 0)
     return new Replay(state, groups.resultSlots, () => groups.all(reader));
@@ -110,6 +118,37 @@ class Grouper {
       if (distinct || COLLECTING_AGGREGATES.has(name)) this.state.budget.keepRow(values);
       totals[i]?.add(values);
     }
+  }
+
+  /** The groups in order, each run of them followed by its total, in which the columns that differ are NULL. */
+  *rolledUp(reader: Reader, fields: Field[]): Running<Snapshot[]> {
+    const groups = new Map<string, Group & { values: Value[] }>();
+    reader.start();
+    while (yield* reader.next()) {
+      const all = yield* this.state.values(fields);
+      for (let depth = 0; depth <= fields.length; depth++) {
+        const key = rowKey(all, fields.slice(0, depth));
+        const group = groups.get(key) ?? { ...this.begin(key), values: all.slice(0, depth) };
+        groups.set(key, group);
+        yield* this.add(group);
+      }
+    }
+    const compareAt = fields.map(({ type }) => comparatorOf(type));
+    const inOrder = [...groups.values()].sort(
+      ({ values: a }, { values: b }) =>
+        compareAt.reduce(
+          (found, compare, i) => found || (i < Math.min(a.length, b.length) ? compare(a[i] ?? null, b[i] ?? null) : 0),
+          0,
+        ) || b.length - a.length,
+    );
+    return inOrder.map((group) => {
+      const rows = resultOf(group);
+      for (const { source, column } of fields.slice(group.values.length)) {
+        const at = this.slots.indexOf(source.slot);
+        rows[at] = rows[at]?.with(column.position, null);
+      }
+      return rows;
+    });
   }
 
   *all(reader: Reader): Running<Snapshot[]> {

@@ -131,7 +131,7 @@ function nextConst(
         !within(tablesOf(nest.on.all), planning.known | missing | bit))
     )
       continue;
-    if (isConstDerived(candidate.source, candidate.rows)) return { candidate };
+    if (isConstDerived(candidate.source, candidate.rows) || hasOneExactRow(candidate)) return { candidate };
     const access = constLookup(planning, candidate);
     if (access) return { candidate, access };
   }
@@ -148,10 +148,18 @@ function* readConst(state: QueryState, candidate: Candidate, access: LookupAcces
     rows[source.slot] =
       key &&
       (yield* openCursor(state, source, stored, access.index, { method: 'lookup', ranges: [equalRange(key)] }).next());
+  } else if (stored) {
+    const { clustered } = stored.table.definition;
+    rows[source.slot] = yield* openCursor(state, source, stored, clustered, { method: 'range', ranges: [{}] }).next();
   } else rows[source.slot] = (yield* materialize(state, source))[0];
   if (!source.nest) return rows[source.slot] !== undefined;
   if (rows[source.slot] && !(yield* state.passes(source.nest.on.all))) rows[source.slot] = undefined;
   return true;
+}
+
+/** MyISAM and MEMORY count their rows exactly, so a table of theirs with at most one is a const table. */
+function hasOneExactRow({ stored }: Candidate): boolean {
+  return stored !== undefined && stored.table.definition.engine !== 'innodb' && stored.table.rowCount <= 1;
 }
 
 /** A derived table of at most one row is filled before anything else is read. */

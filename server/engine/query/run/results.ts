@@ -78,7 +78,10 @@ function readerBeforeWindows(state: QueryState, block: Block, { plan, planning, 
   if (block.held?.length) reader = new Holding(state, reader, block.held, block.aggregateSlot);
   if (block.having) reader = filtered(state, reader, [block.having]);
   const sortsGroups =
-    block.order.length === 0 && plan?.streamsGroups === false && !planning.dialect.optimizer.groupByNoLongerSorts;
+    block.order.length === 0 &&
+    plan?.streamsGroups === false &&
+    !block.rollup &&
+    !planning.dialect.optimizer.groupByNoLongerSorts;
   if (!sortsGroups && plan?.sort !== 'result') return reader;
   const only = plan?.steps.length === 1 && !isGrouped(block) ? plan.steps[0]?.candidate.source : undefined;
   const written = only && sortsRowKeys(only, planning.dialect) ? thenByRowKey(block.order, only) : block.order;

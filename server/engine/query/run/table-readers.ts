@@ -16,6 +16,7 @@ import { LooseCursor } from './loose-cursor.js';
 import { MergeCursor } from './merge-cursor.js';
 import type { QueryState } from './query-state.js';
 import { NO_ROWS, type Reader } from './readers.js';
+import { DistinctCursor, ViewCursor } from './wrapped-cursors.js';
 
 /** Starting a search takes about as long as reading this many rows. */
 const SEARCH_COST = 3;
@@ -30,7 +31,7 @@ export function openCursor(
   index: IndexDefinition,
   options: ScanOptions,
 ): Cursor {
-  return state.context.scan({
+  const cursor = state.context.scan({
     table: stored.table,
     index,
     method: options.method,
@@ -45,6 +46,8 @@ export function openCursor(
     sorted: options.sorted,
     ordersByRowKey: options.ordersByRowKey,
   });
+  const distinct = index.members ? new DistinctCursor(cursor, stored.table.definition.clustered) : cursor;
+  return source.view ? new ViewCursor(distinct, source.view, state.context) : distinct;
 }
 
 /** The key to search for, or nothing if no record can equal it. */

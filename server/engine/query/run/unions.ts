@@ -10,13 +10,11 @@ import { asSnapshots, type Reader, Replay } from './readers.js';
 import { openRows, type RowStream, readRows } from './results.js';
 import { sorted } from './sorting.js';
 
-/** The default of `cte_max_recursion_depth`. */
-const MOST_RECURSIONS = 1000;
-
 export function unionRows(state: QueryState, union: BoundUnion): RowStream {
   const streams =
     state.context.dialect.optimizer.unionAllStopsEarly &&
     union.all &&
+    !union.operator &&
     union.order.length === 0 &&
     union.recursion.length === 0;
   return streams ? new Concatenation(state, union) : new CollectedUnion(state, union);
@@ -69,10 +67,11 @@ class CollectedUnion implements RowStream {
   private *collect(): Running<Row[]> {
     const { left, right, recursion, limit, offset } = this.union;
     let latest = yield* this.newRows(left);
+    if (this.union.operator) return this.compared(latest, yield* readRows(this.state, right));
     if (recursion.length === 0) return latest.concat(yield* this.newRows(right));
     const rounds = [latest];
     for (let count = latest.length; latest.length > 0 && count < limit + offset; count += latest.length) {
-      if (rounds.length > MOST_RECURSIONS) {
+      if (rounds.length > this.state.context.mostRecursions) {
         const advice = 'Try increasing @@cte_max_recursion_depth to a larger value.';
         throw new SqlError(
           ER.CTE_MAX_RECURSION_DEPTH,
@@ -84,6 +83,22 @@ class CollectedUnion implements RowStream {
       rounds.push(latest);
     }
     return rounds.flat();
+  }
+
+  /** EXCEPT and INTERSECT. Each row on the right cancels, or lets through, one equal row on the left. */
+  private compared(left: Row[], right: Row[]): Row[] {
+    const { union } = this;
+    const counts = new Map<string, number>();
+    for (const row of right) {
+      const key = rowKey(converted(row, union.right, union), union.columns);
+      counts.set(key, (counts.get(key) ?? 0) + 1);
+    }
+    return left.filter((row) => {
+      const key = rowKey(row, union.columns);
+      const count = counts.get(key) ?? 0;
+      counts.set(key, count - 1);
+      return count > 0 === (union.operator === 'INTERSECT');
+    });
   }
 
   private *newRows(part: BoundQuery): Running<Row[]> {

@@ -7,6 +7,7 @@ import type { Running } from '../../running.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import type { Table } from '../../storage/table.js';
 import { findDefinition, findTable } from '../../table-access/open-table.js';
+import { placeTable } from '../../table-access/table-names.js';
 import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
 import { type Algorithm, algorithmOf } from './alter-algorithm.js';
@@ -34,7 +35,12 @@ export function* alterTable(statement: AlterTableStatement, frame: StatementFram
   yield* lockForChange(frame, [name], 'SHARED_UPGRADABLE');
 
   const old = findDefinition(frame, statement.table);
-  const draft = applyAlterations(old.source, statement.alterations);
+  const draft = applyAlterations(
+    old.source,
+    statement.alterations.map((each) =>
+      each.kind === 'rename-table' ? { ...each, to: placeTable(frame, each.to, old.source.temporary) } : each,
+    ),
+  );
   if (draft.table.name !== name && frame.instance.database.definition(draft.table.name)?.name === draft.table.name) {
     throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${draft.table.name}' already exists`);
   }

@@ -5,42 +5,52 @@ import type {
   CreateTableStatement,
   TableOptions,
 } from '../../../sql/ast/index.js';
+import type { ResolvedName } from '../../catalog/names.js';
 import { findColumn, indexStartingWith, type Row, type TableDefinition } from '../../catalog/schema.js';
 import { SqlError, Unmodelled } from '../../errors.js';
 import { lockTable } from '../../innodb/rows/table-locks.js';
-import { openQuery, type QuerySource } from '../../query/index.js';
+import { openQuery, type QuerySource, tablesOfQuery } from '../../query/index.js';
 import type { Running } from '../../running.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import { Table } from '../../storage/table.js';
 import { findDefinition, lockDefinition } from '../../table-access/open-table.js';
+import { placeTable, tableExists, unknownSchema } from '../../table-access/table-names.js';
 import type { Outcome } from '../../trace/trace.js';
 import type { DataType } from '../../values/index.js';
 import { DONE } from '../outcomes.js';
-import { commit } from '../transaction-control.js';
 import { defineTable } from './define-table.js';
-import { beginDefinitionChange, lockForChange, markAsNew, noteRedefinition, parentsOf } from './definition-locks.js';
+import { asDefinitionChange, lockForChange, markAsNew, noteRedefinition, parentsOf } from './definition-locks.js';
 import { fillTable } from './fill-table.js';
 
-export function* createTable(statement: CreateTableStatement, frame: StatementFrame): Running<Outcome> {
+export function createTable(statement: CreateTableStatement, frame: StatementFrame): Running<Outcome> {
+  return statement.temporary ? makeTable(statement, frame) : asDefinitionChange(frame, makeTable(statement, frame));
+}
+
+function* makeTable(written: CreateTableStatement, frame: StatementFrame): Running<Outcome> {
   const { database } = frame.instance;
-  const { table: name, temporary, like, query } = statement;
-  if (!temporary) yield* beginDefinitionChange(frame);
-  const existing = database.definition(name.name);
-  if (existing?.name === name.name) {
-    if (temporary || existing.source.temporary)
-      throw new Unmodelled('a temporary table that shares its name with another table');
-    if (existing.source.table.database !== name.database && name.database && existing.source.table.database)
-      throw new Unmodelled('two tables of one name in different databases');
-    if (statement.ifNotExists) return DONE;
-    throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${name.name}' already exists`);
+  const { temporary, like, query, ifNotExists } = written;
+  const name = placeTable(frame, written.table, temporary);
+  const isTaken = (): boolean => database.definition(name.name)?.name === name.name || database.views.has(name.name);
+  if (database.schemas.get(name.database) === 'dropped') throw unknownSchema(name.database);
+  if (!temporary && !isTaken()) yield* lockForChange(frame, [name.name], 'EXCLUSIVE');
+  if (isTaken()) {
+    if (Boolean(database.definition(name.name)?.source.temporary) !== temporary)
+      throw new Unmodelled('a temporary table of the set-up that shares its name with another table');
+    if (ifNotExists) return DONE;
+    throw tableExists(name);
   }
-  if (!temporary) yield* lockForChange(frame, [name.name], 'EXCLUSIVE');
+  const changed = query && !temporary ? tablesOfQuery(query).find(({ use }) => use === 'write') : undefined;
+  if (changed) {
+    const message = `Can't update table '${changed.node.table.name}' while '${name.written}' is being created.`;
+    throw new SqlError(ER.CANT_UPDATE_TABLE_IN_CREATE_TABLE_SELECT, message);
+  }
+  const statement = { ...written, table: name };
   if (like) yield* lockDefinition(frame, findDefinition(frame, like).name, 'SHARED_READ', 'table-use', 'statement');
 
   const selected = query && (yield* openQuery(query, frame, {}));
   const source = like
     ? copyOf(findDefinition(frame, like).source, statement)
-    : { ...statement, options: withDefaults(statement.options, frame) };
+    : { ...statement, options: withDefaults(statement, frame) };
   const added =
     selected?.columns.filter(
       (column) => !source.columns.some((own) => own.name.toLowerCase() === column.name.toLowerCase()),
@@ -63,9 +73,9 @@ export function* createTable(statement: CreateTableStatement, frame: StatementFr
     selected?.columns.map(({ name: column, type }) => ({ column: findColumn(definition, column), type })) ?? [];
   const rows = selected ? yield* readFor(table, selected, frame) : [];
   fillTable(frame, table, columns, rows);
-  database.name = name.database ?? database.name;
+
   database.put(temporary ? table : markAsNew(table, frame));
-  if (!temporary) yield* commit(frame);
+
   noteRedefinition(frame);
   return { status: 'ok', affected: rows.length };
 }
@@ -107,21 +117,29 @@ function* readFor(table: Table, source: QuerySource, frame: StatementFrame): Run
   return rows;
 }
 
-/** REFERENCES with no columns means the parent's primary key. */
+/** Resolves each parent, in the child's schema unless told. REFERENCES with no columns means the parent's primary key. */
 export function withParentKeys(
-  { constraints }: CreateTableStatement,
-  { instance }: StatementFrame,
+  { table, constraints }: CreateTableStatement,
+  { database }: StatementFrame,
 ): ConstraintSpecification[] {
+  const child = table as ResolvedName;
   return constraints.map((constraint) => {
-    if (constraint.kind !== 'foreign-key' || constraint.parentColumns.length > 0) return constraint;
-    const parts = instance.database.definition(constraint.parent.name)?.clustered.parts ?? [];
-    return { ...constraint, parentColumns: parts.map(({ column }) => column.name) };
+    if (constraint.kind !== 'foreign-key') return constraint;
+    const { name, database: schema = child.database } = constraint.parent;
+    const isSelf = name === child.written && schema === child.database && !('written' in constraint.parent);
+    const parent = isSelf ? child : database.names.resolveParent(constraint.parent, child.database);
+    const parts = database.definition(parent.name)?.clustered.parts ?? [];
+    const given = constraint.parentColumns;
+    return { ...constraint, parent, parentColumns: given.length > 0 ? given : parts.map(({ column }) => column.name) };
   });
 }
 
-function withDefaults(options: TableOptions, { session }: StatementFrame): TableOptions {
+function withDefaults({ table, options }: CreateTableStatement, { session, database }: StatementFrame): TableOptions {
   const engine = options.engine ?? session.variables.get('default_storage_engine');
   if (options.charset || options.collation) return { ...options, engine };
+  const schema = database.schemas.get(table.database ?? '');
+  if (typeof schema === 'object' && (schema.charset || schema.collation))
+    return { ...options, engine, charset: schema.charset, collation: schema.collation };
   const charset = session.variables.get('character_set_server');
   const collation = session.variables.get('collation_server');
   return { ...options, engine, charset, collation: collation?.startsWith(`${charset}_`) ? collation : undefined };

@@ -8,10 +8,11 @@ import type {
   KeyPartSpecification,
 } from '../../../sql/ast/index.js';
 import { printExpression } from '../../../sql/index.js';
+import type { ResolvedName } from '../../catalog/names.js';
 import { type Column, findColumn, type IndexDefinition, type KeyPart } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { compileOverRow } from '../../table-access/row-rules.js';
-import { type Environment, ROW_ID } from '../../values/index.js';
+import { type Environment, memberType, ROW_ID } from '../../values/index.js';
 
 /** An index that the server made for a foreign key. It gives way to any later one that can do its job. */
 export interface SettledIndex extends IndexSpecification {
@@ -32,7 +33,7 @@ export function settleConstraints({ table, constraints }: CreateTableStatement):
     if (constraint.kind === 'index' && constraint.type === 'primary') return { ...constraint, name: 'PRIMARY' };
     if (constraint.name) return constraint;
     for (let number = 1; ; number++) {
-      const name = automaticName(constraint, table.name, number);
+      const name = automaticName(constraint, (table as ResolvedName).written, number);
       const key = `${constraint.kind} ${name.toLowerCase()}`;
       if (taken.has(key)) continue;
       taken.add(key);
@@ -46,6 +47,7 @@ export function defineIndexes(
   { constraints }: CreateTableStatement,
   columns: Column[],
   environment: Environment,
+  isHeap: boolean,
 ): IndexDefinition[] {
   const specifications = constraints.filter((constraint) => constraint.kind === 'index');
   checkNames(specifications);
@@ -60,7 +62,8 @@ export function defineIndexes(
       }),
     )
     .sort((a, b) => rankOf(a) - rankOf(b));
-  if (!declared[0] || rankOf(declared[0]) > PROMOTABLE) declared.unshift(hiddenClusteredIndex(columns));
+  // MyISAM and MEMORY keep rows in the order of their arrival, as InnoDB does without a primary key.
+  if (isHeap || !declared[0] || rankOf(declared[0]) > PROMOTABLE) declared.unshift(hiddenClusteredIndex(columns));
   const rowKey = (declared[0] as Declared).parts;
   return declared.map((index, position) => {
     const lacking = rowKey.filter(
@@ -70,6 +73,7 @@ export function defineIndexes(
       ...index,
       position,
       clustered: position === 0,
+      members: index.parts.find(({ column }) => column.hidden === 'member')?.column,
       fields: position === 0 ? rowKey : [...index.parts, ...lacking],
     };
   });
@@ -123,6 +127,11 @@ function definePart(
 }
 
 function functionalColumn(expression: Expression, columns: Column[], environment: Environment): Column {
+  if (expression.kind === 'cast' && expression.type.array) {
+    const array = functionalColumn({ ...expression, type: { name: 'json' } }, columns, environment);
+    const generated = { expression: expression.operand, stored: false };
+    return { ...array, type: memberType(expression.type, environment.dialect), generated, hidden: 'member' };
+  }
   const { type } = compileOverRow(expression, { columns }, environment);
   const position = columns.length;
   const column: Column = {

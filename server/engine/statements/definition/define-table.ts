@@ -22,20 +22,32 @@ import { type Environment, resolveType } from '../../values/index.js';
 import { defineIndexes, settleConstraints } from './define-indexes.js';
 import { definePartitioning } from './define-partitioning.js';
 
+const ENGINES = new Map<string, TableDefinition['engine']>([
+  ['innodb', 'innodb'],
+  ['myisam', 'myisam'],
+  ['memory', 'memory'],
+  ['heap', 'memory'],
+]);
+
 /** Checks a CREATE TABLE and builds its definition. `keptOrder` names indexes that already exist, in their write order. */
 export function defineTable(
   written: CreateTableStatement,
   environment: Environment,
   keptOrder: string[] = [],
 ): TableDefinition {
-  const source = { ...written, constraints: settleConstraints(written) };
+  const engine = ENGINES.get(written.options.engine?.toLowerCase() ?? 'innodb');
+  const isHeap = engine === 'myisam' || engine === 'memory';
+  // The other engines read a foreign key, make its index, and forget it.
+  const constraints = settleConstraints(written).filter(({ kind }) => !isHeap || kind !== 'foreign-key');
+  const source = { ...written, constraints };
   const columns = defineColumns(source, environment);
-  const indexes = defineIndexes(source, columns, environment);
+  const indexes = defineIndexes(source, columns, environment, isHeap);
   const rank = (index: IndexDefinition): number =>
     index.clustered ? -1 : keptOrder.includes(index.name) ? keptOrder.indexOf(index.name) : keptOrder.length;
   const table: TableDefinition = {
     name: source.table.name,
     columns,
+    engine: engine ?? 'innodb',
     clustered: indexes[0] as IndexDefinition,
     indexes,
     writeOrder: indexes.toSorted((a, b) => rank(a) - rank(b)),
@@ -53,8 +65,11 @@ export function defineTable(
   };
   checkAutoIncrement(table);
   for (const { generated } of columns) if (generated) checkFormula(generated.expression, table, environment);
-  const engine = source.options.engine;
-  if (engine && engine.toLowerCase() !== 'innodb') table.unmodelled = `the ${engine} engine of ${table.name}`;
+  const counter = columns.find(({ autoIncrement }) => autoIncrement);
+  if (!engine) table.unmodelled = `the ${source.options.engine} engine of ${table.name}`;
+  else if (isHeap && source.partitioning) table.unmodelled = `partitions outside InnoDB, as in ${table.name}`;
+  else if (counter && !indexes.some(({ parts }) => parts[0]?.column === counter))
+    table.unmodelled = `MyISAM's AUTO_INCREMENT within each group of a key, as in ${table.name}`;
   else if (source.partitioning) Object.assign(table, definePartitioning(source.partitioning, table, environment));
   return table;
 }
@@ -135,12 +150,14 @@ function defineForeignKey(
   return { name, columns, index, parentTable: parent.name, parentColumns, onDelete, onUpdate };
 }
 
-function checkAutoIncrement({ columns, indexes }: TableDefinition): void {
+function checkAutoIncrement({ columns, indexes, engine }: TableDefinition): void {
   const [column, another] = columns.filter((candidate) => candidate.autoIncrement);
   if (!column) return;
   if (column.type.kind !== 'integer' && column.type.kind !== 'float')
     throw new SqlError(ER.WRONG_FIELD_SPEC, `Incorrect column specifier for column '${column.name}'`);
-  if (another || !indexes.some((index) => index.parts[0]?.column === column)) {
+  const isKeyed = ({ parts }: IndexDefinition): boolean =>
+    (engine === 'myisam' ? parts : parts.slice(0, 1)).some((part) => part.column === column);
+  if (another || !indexes.some(isKeyed)) {
     throw new SqlError(
       ER.WRONG_AUTO_KEY,
       'Incorrect table definition; there can be only one auto column and it must be defined as a key',

@@ -19,6 +19,19 @@ export function* beginDefinitionChange(frame: StatementFrame): Running<void> {
   yield* announceWrite(frame, 'global');
 }
 
+/** DDL that also reads tables is a transaction of its own, even without autocommit, and whether or not it fails. */
+export function* asDefinitionChange<Result>(frame: StatementFrame, change: Running<Result>): Running<Result> {
+  yield* beginDefinitionChange(frame);
+  try {
+    const result = yield* change;
+    yield* commit(frame);
+    return result;
+  } catch (error) {
+    if (!(error instanceof SqlError && error.code === ER.LOCK_DEADLOCK)) frame.session.end('rollback');
+    throw error;
+  }
+}
+
 /** Takes the locks in name order, so that two changes cannot cross. */
 export function* lockForChange(frame: StatementFrame, names: string[], mode: MetadataMode): Running<void> {
   for (const name of [...new Set(names)].sort())

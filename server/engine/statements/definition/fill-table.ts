@@ -1,12 +1,13 @@
 import { ER } from '../../../base/server-errors.js';
+import { entriesOf } from '../../catalog/multi-valued.js';
 import type { Column, Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { noteAutoIncrementValue } from '../../innodb/rows/auto-increment.js';
 import { DuplicateKey } from '../../innodb/rows/index-entries.js';
 import { partOf } from '../../innodb/rows/row-writes.js';
-import { SETUP_WRITER } from '../../innodb/transactions/history.js';
+import { settledRecord } from '../../innodb/transactions/history.js';
 import type { StatementFrame } from '../../sessions/frame.js';
-import type { IndexRecord } from '../../storage/record.js';
+import type { Index } from '../../storage/index-tree.js';
 import type { Table } from '../../storage/table.js';
 import { defaultOf, enforceChecks, withGeneratedColumns } from '../../table-access/row-rules.js';
 import { type DataType, implicitDefault, storeValue, type Value } from '../../values/index.js';
@@ -46,25 +47,18 @@ export function fillTable(frame: StatementFrame, table: Table, sources: SourceCo
 
 function addRow(frame: StatementFrame, table: Table, row: Row): void {
   const part = partOf(table, row);
-  for (const definition of table.definition.indexes) {
-    const index = table.index(definition, part);
-    const key = index.keyOf(row);
-    const uniqueKey = key.slice(0, definition.parts.length);
-    if (definition.unique && !uniqueKey.includes(null) && index.find(uniqueKey))
-      throw new DuplicateKey(index.address, uniqueKey, frame);
-    const record: IndexRecord = {
-      key,
-      side: 0,
-      head: key[0],
-      heapNumber: index.takeHeapNumber(),
-      deleteMarked: false,
-      writer: SETUP_WRITER,
-      row,
-      previous: undefined,
-    };
-    index.put(record);
-  }
+  for (const definition of table.definition.indexes)
+    for (const entry of entriesOf(definition, row)) addEntry(frame, table.index(definition, part), entry);
   noteAutoIncrementValue(frame, table, row);
+}
+
+function addEntry(frame: StatementFrame, index: Index, row: Row): void {
+  const { unique, parts } = index.address.index;
+  const key = index.keyOf(row);
+  const uniqueKey = key.slice(0, parts.length);
+  if (unique && !uniqueKey.includes(null) && index.find(uniqueKey))
+    throw new DuplicateKey(index.address, uniqueKey, frame);
+  index.put(settledRecord(index, row));
 }
 
 export function liveRows({ parts }: Table): Row[] {

@@ -1,5 +1,6 @@
 import { ER } from '../../../base/server-errors.js';
 import type { DefinitionStatement, TableName } from '../../../sql/ast/index.js';
+import { qualifiedName } from '../../catalog/names.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { Running } from '../../running.js';
@@ -7,6 +8,7 @@ import type { StatementFrame } from '../../sessions/frame.js';
 import type { ChildLink } from '../../storage/database.js';
 import { Table } from '../../storage/table.js';
 import { findDefinition, findTable, lockDefinition } from '../../table-access/open-table.js';
+import { noSuchTable, placeTable, resolveTable, tableExists } from '../../table-access/table-names.js';
 import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
 import {
@@ -27,13 +29,17 @@ export function* dropTables(
 ): Running<Outcome> {
   const { database } = frame.instance;
   if (!temporary) yield* beginDefinitionChange(frame);
-  const lookUp = ({ name }: TableName): TableDefinition[] =>
-    [database.definition(name) ?? []].flat().filter((table) => !temporary || table.source.temporary);
+  const lookUp = (name: TableName): TableDefinition[] => {
+    // IF EXISTS comes before a CREATE, and must not take another schema's table for the one that is yet to be made.
+    const places = ifExists ? [placeTable(frame, name, true), placeTable(frame, name)] : [resolveTable(frame, name)];
+    const found = places.flatMap((place) => database.definition(place.name) ?? []);
+    return found.slice(0, 1).filter((table) => !temporary || table.source.temporary);
+  };
   yield* takeOver(tables.flatMap(lookUp), frame);
   const dropped = tables.flatMap(lookUp);
   const missing = tables
     .filter((name) => lookUp(name).length === 0)
-    .map(({ name }) => `${frame.environment.database}.${name}`);
+    .map((name) => qualifiedName(resolveTable(frame, name)));
   if (missing.length > 0 && !ifExists) throw new SqlError(ER.BAD_TABLE_ERROR, `Unknown table '${missing.join(',')}'`);
   for (const table of dropped) {
     const link = childOutside(table, dropped, frame);
@@ -71,12 +77,16 @@ export function* truncateTable({ table: name }: Of<'truncate-table'>, frame: Sta
   return DONE;
 }
 
-export function* renameTables({ renames }: Of<'rename-table'>, frame: StatementFrame): Running<Outcome> {
+export function* renameTables(statement: Of<'rename-table'>, frame: StatementFrame): Running<Outcome> {
   const { database } = frame.instance;
   yield* beginDefinitionChange(frame);
+  const renames = statement.renames.map(({ from, to }) => ({
+    from: resolveTable(frame, from),
+    to: placeTable(frame, to),
+  }));
   yield* lockForChange(
     frame,
-    renames.flatMap(({ from, to }) => [database.definition(from.name)?.name ?? from.name, to.name]),
+    renames.flatMap(({ from, to }) => [from.name, to.name]),
     'EXCLUSIVE',
   );
   const renamed = renames.flatMap(({ from }) => database.definition(from.name) ?? []);
@@ -85,15 +95,18 @@ export function* renameTables({ renames }: Of<'rename-table'>, frame: StatementF
     renamed.flatMap((table) => relativesOf(frame, table)),
     'EXCLUSIVE',
   );
-  const names = new Set(database.definitions().map((table) => table.name));
+  const names = new Set([...database.definitions().map((table) => table.name), ...database.views.keys()]);
   for (const { from, to } of renames) {
-    if (!names.delete(from.name)) names.delete(findDefinition(frame, from).name);
-    if (names.has(to.name)) throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${to.name}' already exists`);
+    if (!names.delete(from.name)) throw noSuchTable(from);
+    if (names.has(to.name)) throw tableExists(to);
     names.add(to.name);
   }
   for (const { from, to } of renames) {
-    const table = findTable(frame, from);
-    replaceTable(table.definition.name, redefine(table, { table: to }, frame), frame);
+    const view = database.views.get(from.name);
+    if (view) {
+      database.setView(from.name, undefined);
+      database.setView(to.name, { ...view, place: to });
+    } else replaceTable(from.name, redefine(findTable(frame, from), { table: to }, frame), frame);
   }
   noteRedefinition(frame);
   return DONE;
@@ -108,7 +121,7 @@ export function* analyzeTables(
   const operation = kind === 'analyze-table' ? 'analyze' : 'optimize';
   const rows: string[][] = [];
   for (const name of tables) {
-    const shown = `${frame.environment.database}.${name.name}`;
+    const shown = qualifiedName(resolveTable(frame, name));
     if (operation === 'optimize') {
       yield* lockForChange(frame, [findDefinition(frame, name).name], 'EXCLUSIVE');
       frame.instance.database.put(redefine(findTable(frame, name), {}, frame));

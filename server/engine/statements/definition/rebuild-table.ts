@@ -1,3 +1,4 @@
+import { placeOf } from '../../catalog/names.js';
 import { findColumn, type TableDefinition } from '../../catalog/schema.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import { Table } from '../../storage/table.js';
@@ -16,7 +17,9 @@ export function replaceTable(oldName: string, table: Table, frame: StatementFram
   for (const { source, foreignKeys, name: child } of database.definitions()) {
     if (!foreignKeys.some((foreignKey) => foreignKey.parentTable === oldName)) continue;
     const constraints = source.constraints.map((each) =>
-      each.kind === 'foreign-key' && each.parent.name === oldName ? { ...each, parent: { name } } : each,
+      each.kind === 'foreign-key' && each.parent.name === oldName
+        ? { ...each, parent: placeOf(table.definition) }
+        : each,
     );
     database.put(redefine(database.table(child) as Table, { constraints }, frame));
   }

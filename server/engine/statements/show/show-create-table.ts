@@ -1,10 +1,13 @@
 import type { ControlStatement } from '../../../sql/ast/index.js';
 import { printExpression } from '../../../sql/index.js';
+import { placeOf } from '../../catalog/names.js';
 import type { Column, IndexDefinition, KeyPart } from '../../catalog/schema.js';
+import { ENGINE_NAMES } from '../../catalog/schema.js';
 import { Unmodelled } from '../../errors.js';
 import { foreignKeyClause } from '../../innodb/rows/relations.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import { findDefinition } from '../../table-access/open-table.js';
+import { findView } from '../../table-access/table-names.js';
 import type { Outcome } from '../../trace/trace.js';
 
 /** The definition as the engine understood it, in the server's layout. */
@@ -12,7 +15,9 @@ export function showCreateTable(
   { table: name }: ControlStatement & { kind: 'show-create-table' },
   frame: StatementFrame,
 ): Outcome {
+  if (findView(frame, name)) throw new Unmodelled('SHOW CREATE VIEW', true);
   const table = findDefinition(frame, name);
+  const { written } = placeOf(table);
   if (table.partitioning || table.unmodelled) throw new Unmodelled('SHOW CREATE TABLE for this kind of table', true);
   const lines = [
     ...table.columns.filter((column) => !column.hidden || column.hidden === 'invisible').map(columnLine),
@@ -20,8 +25,8 @@ export function showCreateTable(
     ...table.foreignKeys.map(foreignKeyClause),
     ...table.checks.map((check) => `CONSTRAINT ${quoted(check.name)} CHECK (${printExpression(check.condition)})`),
   ];
-  const text = `CREATE TABLE ${quoted(table.name)} (\n  ${lines.join(',\n  ')}\n) ENGINE=InnoDB`;
-  return { status: 'ok', columns: ['Table', 'Create Table'], rows: [[table.name, text]] };
+  const text = `CREATE TABLE ${quoted(written)} (\n  ${lines.join(',\n  ')}\n) ENGINE=${ENGINE_NAMES[table.engine]}`;
+  return { status: 'ok', columns: ['Table', 'Create Table'], rows: [[written, text]] };
 }
 
 function quoted(name: string): string {

@@ -1,4 +1,5 @@
 import type { ControlStatement, Expression } from '../../../sql/ast/index.js';
+import { placeOf } from '../../catalog/names.js';
 import { Unmodelled } from '../../errors.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import { systemText } from '../../sessions/system-text.js';
@@ -31,7 +32,10 @@ export function showVariables(
 }
 
 export function showTables(_: ControlStatement, { instance, environment }: StatementFrame): Outcome {
-  const names = instance.database.definitions().map((table) => table.name);
+  const { database } = instance;
+  const tables = database.definitions().filter(({ source }) => !source.temporary);
+  const all = [...tables.map(placeOf), ...[...database.views.values()].map(({ place }) => place)];
+  const names = all.filter((place) => place.database === environment.database).map(({ written }) => written);
   return { status: 'ok', columns: [`Tables_in_${environment.database}`], rows: names.sort().map((name) => [name]) };
 }
 

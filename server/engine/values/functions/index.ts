@@ -1,7 +1,7 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Dialect } from '../../../dialect/index.js';
 import { SqlError, Unmodelled } from '../../errors.js';
-import type { Compiled } from '../model.js';
+import type { Compiled, Frame, Value } from '../model.js';
 import { constant } from '../operands.js';
 import { NULL_TYPE } from '../types.js';
 import type { Call, Definitions } from './call.js';
@@ -31,6 +31,9 @@ const FUNCTIONS: Definitions = {
   ...TIME_FUNCTIONS,
 };
 const VARYING = new Set(['RAND', 'UUID', 'UUID_SHORT', 'RANDOM_BYTES', 'SYSDATE', 'SLEEP']);
+/** A call of one of these counts against the work budget as so many rows read. */
+const COSTLY = /^(MD5|SHA\d?|CRC32|REGEXP_\w+|JSON_\w+|DATE_FORMAT|STR_TO_DATE)$/;
+const COSTLY_CALL = 5;
 const ABSENT = constant(null, NULL_TYPE);
 
 /** Whether calls with the same arguments give one result throughout a statement, as NOW() does and RAND() does not. */
@@ -65,5 +68,11 @@ export function compileCall(call: Call): Compiled {
       `Incorrect parameter count in the call to native function '${name}'`,
     );
   }
-  return build(call, args[0] ?? ABSENT, args[1] ?? ABSENT, args[2] ?? ABSENT);
+  const compiled = build(call, args[0] ?? ABSENT, args[1] ?? ABSENT, args[2] ?? ABSENT);
+  if (!COSTLY.test(name)) return compiled;
+  const evaluate = (frame: Frame): Value => {
+    frame.environment.budget?.spend(COSTLY_CALL);
+    return compiled.evaluate(frame);
+  };
+  return { ...compiled, evaluate };
 }

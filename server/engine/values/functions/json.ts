@@ -190,6 +190,14 @@ const unquote: Build = (call, source) =>
 
 export const JSON_FUNCTIONS: Definitions = {
   JSON_EXTRACT: [2, MANY, extract],
+  JSON_VALUE: [
+    2,
+    2,
+    (call, source) =>
+      lift(JSON_TEXT, [part(call, source, 1)], ([json]) =>
+        json === null || typeof json === 'string' ? json : printJson(json),
+      ),
+  ],
   JSON_UNQUOTE: [1, 1, unquote],
   JSON_QUOTE: [1, 1, (_, source) => lift(JSON_TEXT, [text(source)], printJson)],
   JSON_ARRAY: [

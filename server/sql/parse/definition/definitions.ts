@@ -1,6 +1,7 @@
 import type {
   Alteration,
   AlterTableStatement,
+  CreateViewStatement,
   DefinitionStatement,
   Statement,
   TableName,
@@ -14,6 +15,7 @@ import { readAlterTable, readMethod } from './alter-table.js';
 import { readIndexBody, readIndexType, skipIndexAlgorithm } from './constraints.js';
 import { acceptIfNotExists, readCreateTable } from './create-table.js';
 import { readOption } from './table-options.js';
+import { readView } from './views.js';
 
 /** Statements that define or maintain things, by their first word. */
 export const DEFINITION_READERS: Record<string, (reader: TokenReader) => Statement> = {
@@ -26,7 +28,7 @@ export const DEFINITION_READERS: Record<string, (reader: TokenReader) => Stateme
   OPTIMIZE: readMaintenance,
 };
 
-const STORED_OBJECTS = { VIEW: 'view', EVENT: 'event' } as const;
+const VIEW_ALGORITHMS = { MERGE: 'merge', TEMPTABLE: 'temptable', UNDEFINED: undefined } as const;
 const OTHER_OBJECTS = wordSet(`
   AGGREGATE DATABASE EVENT FUNCTION INSTANCE JSON LIBRARY LOGFILE PROCEDURE RESOURCE SCHEMA SERVER SPATIAL TABLESPACE
   UNDO VIEW
@@ -42,22 +44,29 @@ function readCreate(reader: TokenReader): Statement {
   if (reader.atAny('TABLE', 'TEMPORARY')) return readCreateTable(reader);
   if (reader.atAny('INDEX', 'UNIQUE', 'FULLTEXT') || reader.at('SPATIAL', 'INDEX')) return readCreateIndex(reader);
   if (reader.acceptAny('DATABASE', 'SCHEMA')) return readCreateDatabase(reader);
-  reader.accept('OR', 'REPLACE');
+  const action = reader.accept('OR', 'REPLACE') ? 'replace' : 'create';
+  const algorithm = readViewAlgorithm(reader);
   skipObjectPreamble(reader);
+  if (reader.accept('VIEW')) return readView(reader, { action, algorithm });
   const program = acceptProgramType(reader);
   if (program) return readProgram(reader, program);
-  const object = reader.acceptAny('VIEW', 'EVENT');
-  if (!object) throw refuseObject(reader, 'CREATE');
+  if (!reader.accept('EVENT')) throw refuseObject(reader, 'CREATE');
   acceptIfNotExists(reader);
   const name = reader.tableName();
   skipBody(reader);
-  return { kind: 'create-object', type: STORED_OBJECTS[object], name };
+  return { kind: 'create-object', type: 'event', name };
+}
+
+function readViewAlgorithm(reader: TokenReader): CreateViewStatement['algorithm'] {
+  return reader.accept('ALGORITHM', '=')
+    ? VIEW_ALGORITHMS[reader.expectAny('MERGE', 'TEMPTABLE', 'UNDEFINED')]
+    : undefined;
 }
 
 function skipBody(reader: TokenReader): void {
   if (reader.atEnd()) throw reader.error();
   // Inside a program, the statements that follow are the program's.
-  if (reader.program) throw unmodelled('views and events that a stored program creates');
+  if (reader.program) throw unmodelled('events that a stored program creates');
   reader.skipRest();
 }
 
@@ -73,11 +82,11 @@ export function skipObjectPreamble(reader: TokenReader): void {
 }
 
 function readCreateDatabase(reader: TokenReader): DefinitionStatement {
-  acceptIfNotExists(reader);
+  const ifNotExists = acceptIfNotExists(reader);
   const name = reader.name();
   const options: TableOptions = {};
   while (readOption(reader, options));
-  return { kind: 'create-database', name, options };
+  return { kind: 'create-database', name, ifNotExists, options };
 }
 
 function readCreateIndex(reader: TokenReader): DefinitionStatement {
@@ -100,7 +109,9 @@ function readAlter(reader: TokenReader): DefinitionStatement {
   reader.take();
   if (reader.accept('TABLE')) return readAlterTable(reader);
   if (reader.at('IGNORE', 'TABLE')) throw unmodelled('ALTER IGNORE TABLE');
+  const algorithm = readViewAlgorithm(reader);
   skipObjectPreamble(reader);
+  if (reader.accept('VIEW')) return readView(reader, { action: 'alter', algorithm });
   throw refuseObject(reader, 'ALTER');
 }
 
@@ -133,9 +144,10 @@ function readDrop(reader: TokenReader): Statement {
   if (type) return { kind: 'drop-program', type, ifExists: acceptIfExists(reader), name: reader.tableName() };
   const object = reader.acceptAny('DATABASE', 'SCHEMA', 'VIEW', 'EVENT');
   if (!object) throw refuseObject(reader, 'DROP');
-  acceptIfExists(reader);
-  if (object === 'DATABASE' || object === 'SCHEMA') return { kind: 'drop-database', name: reader.name() };
-  return { kind: 'drop-object', type: STORED_OBJECTS[object], names: readDroppedNames(reader) };
+  const ifExists = acceptIfExists(reader);
+  if (object === 'DATABASE' || object === 'SCHEMA') return { kind: 'drop-database', name: reader.name(), ifExists };
+  const names = readDroppedNames(reader);
+  return object === 'VIEW' ? { kind: 'drop-view', names, ifExists } : { kind: 'drop-object', type: 'event', names };
 }
 
 function readTruncate(reader: TokenReader): DefinitionStatement {

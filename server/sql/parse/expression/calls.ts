@@ -21,10 +21,19 @@ const AGGREGATES: AggregateName[] = [
   'BIT_XOR',
   'JSON_ARRAYAGG',
   'JSON_OBJECTAGG',
+  'STDDEV_POP',
+  'STDDEV_SAMP',
+  'VAR_POP',
+  'VAR_SAMP',
 ];
-const OTHER_AGGREGATES = wordSet('STD STDDEV STDDEV_POP STDDEV_SAMP VARIANCE VAR_POP VAR_SAMP ST_COLLECT GROUPING');
+const AGGREGATE_SYNONYMS: Record<string, AggregateName> = {
+  STD: 'STDDEV_POP',
+  STDDEV: 'STDDEV_POP',
+  VARIANCE: 'VAR_POP',
+};
+const OTHER_AGGREGATES = wordSet('ST_COLLECT GROUPING');
 
-const UNREAD_SYNTAX = wordSet('GET_FORMAT JSON_VALUE WEIGHT_STRING');
+const UNREAD_SYNTAX = wordSet('GET_FORMAT WEIGHT_STRING');
 const WITHOUT_BRACKETS = wordSet(
   'CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER LOCALTIME LOCALTIMESTAMP UTC_DATE UTC_TIME UTC_TIMESTAMP',
 );
@@ -44,6 +53,7 @@ const SPECIAL_ARGUMENTS: Record<string, (reader: TokenReader, name: string) => E
   SUBSTR: readSubstring,
   MID: readSubstring,
   POSITION: readPosition,
+  JSON_VALUE: readJsonValue,
   EXTRACT: readExtract,
   TIMESTAMPADD: readUnitFirst,
   TIMESTAMPDIFF: readUnitFirst,
@@ -78,7 +88,8 @@ export function readSpecialCall(reader: TokenReader): Expression | undefined {
   const window = readWindowFunction(reader);
   if (window) return window;
   if (OTHER_AGGREGATES.has(keyword) || UNREAD_SYNTAX.has(keyword)) throw unmodelled(`the function ${keyword}`);
-  const aggregate = reader.acceptAny(...AGGREGATES);
+  const aggregate =
+    keyword in AGGREGATE_SYNONYMS ? AGGREGATE_SYNONYMS[reader.take().keyword] : reader.acceptAny(...AGGREGATES);
   if (aggregate)
     return withWindow(
       reader,
@@ -130,7 +141,8 @@ function readCast(reader: TokenReader): Expression {
   if (reader.at('AT', 'TIME')) throw unmodelled('CAST with AT TIME ZONE');
   reader.expect('AS');
   const type = readCastType(reader);
-  if (reader.at('ARRAY')) throw unmodelled('multi-valued indexes');
+  if (reader.at('ARRAY')) reader.note('multiValuedIndexes');
+  if (reader.accept('ARRAY')) type.array = true;
   return { kind: 'cast', operand, type };
 }
 
@@ -171,6 +183,16 @@ function readPosition(reader: TokenReader): Expression {
   const needle = readExpression(reader, 'IN');
   reader.expect('IN');
   return call('LOCATE', needle, readExpression(reader));
+}
+
+function readJsonValue(reader: TokenReader, name: string): Expression {
+  const document = readExpression(reader);
+  reader.expect(',');
+  const operand = call(name, document, readExpression(reader));
+  const type = reader.accept('RETURNING') ? readCastType(reader) : undefined;
+  if (reader.atAny('NULL', 'ERROR', 'DEFAULT')) throw unmodelled('JSON_VALUE with ON EMPTY or ON ERROR');
+  if (type?.name === 'json') throw unmodelled('JSON_VALUE returning JSON');
+  return type ? { kind: 'cast', operand, type } : operand;
 }
 
 function readExtract(reader: TokenReader, name: string): Expression {

@@ -51,6 +51,12 @@ const INFIXES: Record<string, Operator> = {
   AND: { kind: 'connective', level: Level.and, connective: 'and' },
 };
 
+const CONCATENATION: Operator = {
+  kind: 'infix',
+  level: Level.bitXor,
+  build: (...args) => ({ kind: 'call', name: 'CONCAT', args }),
+};
+
 /** An operator that stands before its operand. */
 export function liftPrefix(reader: TokenReader): Operator | undefined {
   if (reader.token.kind === 'user-variable' && reader.peek().keyword === ':=') {
@@ -66,6 +72,7 @@ export function liftPrefix(reader: TokenReader): Operator | undefined {
 
 /** An operator that stands after an operand. */
 export function liftOperator(reader: TokenReader): Operator | undefined {
+  if (reader.grammar.pipesConcatenate && reader.accept('||')) return CONCATENATION;
   const spelling = SYNONYMS[reader.token.keyword] ?? reader.token.keyword;
   const infix = INFIXES[spelling] ?? (isArithmetic(spelling) ? arithmetic(spelling) : undefined);
   if (infix) {

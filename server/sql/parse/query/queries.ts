@@ -1,12 +1,12 @@
 import { MAX_NESTING_DEPTH } from '../../../base/limits.js';
-import type { CommonTable, Query, VariableTarget } from '../../ast/index.js';
+import type { CommonTable, NamedTable, Query, Union, VariableTarget } from '../../ast/index.js';
 import { wordSet } from '../../lex/keywords.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 import { addLimit, addOrderBy, liftLocking, limitOf, orderByOf } from './clauses.js';
 import { liftInto, readBlock } from './select.js';
 import { Shape } from './shape.js';
-import { readValueRows } from './value-rows.js';
+import { PLAIN_BLOCK, readValueRows } from './value-rows.js';
 
 const AFTER_PARENTHESIZED_QUERY = wordSet(') UNION EXCEPT INTERSECT ORDER LIMIT FOR LOCK');
 
@@ -59,16 +59,31 @@ export function readQuery(
 ): Query {
   let term = readTerm(reader, into);
   let { query } = term;
-  while (reader.at('UNION')) {
+  let previous: SetOperation | undefined;
+  while (atSetOperator(reader)) {
     if (!term.parenthesized && needsParentheses(term.query, reader.has('strictUnions'))) throw reader.error();
-    reader.take();
-    const all = reader.acceptAny('ALL', 'DISTINCT') === 'ALL';
+    const operation = readSetOperation(reader);
+    if (operation.operator === 'INTERSECT' && previous && previous.operator !== 'INTERSECT')
+      throw unmodelled('INTERSECT after UNION or EXCEPT without parentheses');
     term = readTerm(reader, into);
-    query = unite(query, term, all, reader.at('UNION'));
+    query = unite(query, term, operation, atSetOperator(reader));
+    previous = operation;
   }
-  if (reader.atAny('EXCEPT', 'INTERSECT')) throw unmodelled(reader.token.keyword);
   if (term.parenthesized) query = readOuterClauses(reader, query, into);
   return commonTables ? { ...query, with: [...commonTables, ...(query.with ?? [])] } : query;
+}
+
+type SetOperation = Pick<Union, 'operator' | 'all'>;
+
+function atSetOperator(reader: TokenReader): boolean {
+  return reader.atAny('UNION', 'EXCEPT', 'INTERSECT');
+}
+
+function readSetOperation(reader: TokenReader): SetOperation {
+  if (!reader.at('UNION')) reader.note('exceptAndIntersect');
+  const word = reader.expectAny('UNION', 'EXCEPT', 'INTERSECT');
+  const all = reader.acceptAny('ALL', 'DISTINCT') === 'ALL';
+  return word === 'UNION' ? { all } : { all, operator: word };
 }
 
 interface Term {
@@ -81,7 +96,9 @@ function readTerm(reader: TokenReader, into: VariableTarget[] | undefined): Term
   if (reader.at('VALUES', 'ROW')) return { query: readValueRows(reader), parenthesized: true };
   if (reader.at('TABLE')) {
     reader.note('rowAliases');
-    throw unmodelled('TABLE as a query');
+    reader.take();
+    const from: NamedTable = { kind: 'table', table: reader.tableName(), indexHints: [] };
+    return { query: { ...PLAIN_BLOCK, items: [{ kind: 'all' }], from }, parenthesized: true };
   }
   return { query: readBlock(reader, into), parenthesized: false };
 }
@@ -92,10 +109,10 @@ function needsParentheses(query: Query, strict: boolean): boolean {
 }
 
 /** The last block's ORDER BY and LIMIT belong to the whole union, unless they stand in its parentheses. */
-function unite(left: Query, { query, parenthesized }: Term, all: boolean, goesOn: boolean): Query {
-  if (parenthesized || goesOn) return { kind: 'union', all, left, right: query, orderBy: [] };
+function unite(left: Query, { query, parenthesized }: Term, operation: SetOperation, goesOn: boolean): Query {
+  if (parenthesized || goesOn) return { kind: 'union', ...operation, left, right: query, orderBy: [] };
   const { orderBy, limit } = query;
-  return { kind: 'union', all, left, right: { ...query, orderBy: [], limit: undefined }, orderBy, limit };
+  return { kind: 'union', ...operation, left, right: { ...query, orderBy: [], limit: undefined }, orderBy, limit };
 }
 
 /** What follows the closing bracket of `(SELECT ...) ORDER BY a LIMIT 1 FOR UPDATE`. */

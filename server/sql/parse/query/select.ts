@@ -28,7 +28,7 @@ export function readBlock(reader: TokenReader, into?: VariableTarget[]): QueryBl
   const sources = addItems(shape);
   liftInto(reader, into);
   if (reader.at('WHERE') && !reader.has(into ? 'whereWithoutFrom' : 'nestedWhereWithoutFrom')) throw reader.error();
-  const windows = addClauses(shape);
+  const { windows, rollup } = addClauses(shape);
   liftInto(reader, into);
   const locking = liftLocking(reader);
   if (reader.has('intoAfterLocking')) liftInto(reader, into);
@@ -42,6 +42,7 @@ export function readBlock(reader: TokenReader, into?: VariableTarget[]): QueryBl
     from: tree.from ? tablesFrom(shape, tree.from) : undefined,
     where: shape.optional(tree.where),
     groupBy: (tree.groupby?.columns ?? []).map((column) => shape.expression(column)),
+    ...(rollup && { rollup }),
     having: shape.optional(tree.having),
     orderBy: orderByOf(shape, tree),
     limit: limitOf(shape, tree),
@@ -114,23 +115,23 @@ function labelOf(expression: Expression, text: string): string {
   return isPlainLiteral ? expression.text : text;
 }
 
-function addClauses(shape: Shape): NamedWindows {
+function addClauses(shape: Shape): { windows: NamedWindows; rollup: boolean } {
   const { reader } = shape;
   if (!reader.accept('FROM', 'DUAL') && shape.pass('FROM')) addTables(shape);
   addWhere(shape);
-  addGroupBy(shape);
+  const rollup = addGroupBy(shape) && reader.accept('WITH', 'ROLLUP');
   if (shape.pass('HAVING')) addExpression(shape);
   const windows = liftNamedWindows(reader);
   if (reader.at('QUALIFY')) throw unmodelled('QUALIFY');
   addOrderBy(shape);
   addLimit(shape, { offset: true });
   if (reader.at('PROCEDURE', 'ANALYSE')) throw unmodelled('PROCEDURE ANALYSE');
-  return windows;
+  return { windows, rollup };
 }
 
-function addGroupBy(shape: Shape): void {
+function addGroupBy(shape: Shape): boolean {
   const { reader } = shape;
-  if (!shape.pass('GROUP')) return;
+  if (!shape.pass('GROUP')) return false;
   shape.add('BY');
   reader.expect('BY');
   if (reader.at('ROLLUP', '(') || reader.at('CUBE', '(')) throw unmodelled(`GROUP BY ${reader.token.keyword}`);
@@ -139,7 +140,7 @@ function addGroupBy(shape: Shape): void {
     const direction = !reader.has('sortedGroupsRemoved') && reader.acceptAny('ASC', 'DESC');
     if (direction === 'DESC') throw unmodelled('GROUP BY with DESC');
   } while (shape.pass(','));
-  if (reader.at('WITH', 'ROLLUP')) throw unmodelled('GROUP BY WITH ROLLUP');
+  return true;
 }
 
 export function liftInto(reader: TokenReader, into: VariableTarget[] | undefined): void {

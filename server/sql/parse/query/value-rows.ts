@@ -1,5 +1,5 @@
 import { ER } from '../../../base/server-errors.js';
-import type { Expression, Query, QueryBlock } from '../../ast/index.js';
+import type { Expression, Query, QueryBlock, SelectItem } from '../../ast/index.js';
 import { readExpression } from '../expression/expressions.js';
 import { invalid } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
@@ -18,15 +18,21 @@ export function readValueRows(reader: TokenReader): Query {
   return rows.map<Query>(blockOf).reduce((left, right) => ({ kind: 'union', all: true, left, right, orderBy: [] }));
 }
 
+/** A block with no clauses, for the short forms of a query to fill in. */
+export const PLAIN_BLOCK: QueryBlock = {
+  kind: 'block',
+  distinct: false,
+  straightJoin: false,
+  items: [],
+  groupBy: [],
+  orderBy: [],
+  locking: [],
+  hints: [],
+};
+
 function blockOf(row: Expression[]): QueryBlock {
-  return {
-    kind: 'block',
-    distinct: false,
-    straightJoin: false,
-    items: row.map((expression, i) => ({ kind: 'expression', expression, alias: `column_${i}`, label: `column_${i}` })),
-    groupBy: [],
-    orderBy: [],
-    locking: [],
-    hints: [],
-  };
+  const items = row.map(
+    (expression, i): SelectItem => ({ kind: 'expression', expression, alias: `column_${i}`, label: `column_${i}` }),
+  );
+  return { ...PLAIN_BLOCK, items };
 }
