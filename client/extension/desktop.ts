@@ -2,6 +2,7 @@ import type { ExtensionContext } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
 import { clientOptions, registerAll, startWhenNeeded } from './activation.js';
 import { registerImport } from './import.js';
+import { registerScan } from './scan.js';
 import { registerVerify } from './verify.js';
 
 let client: LanguageClient | undefined;
@@ -13,6 +14,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
   const host = registerAll(context, client);
   registerVerify(host);
   registerImport(host);
+  registerScan(host);
   await startWhenNeeded(context, client);
 }
 

@@ -1,5 +1,6 @@
 import { type Finding, withoutIgnored } from '../advice/finding.js';
 import { inFileOrder } from '../advice/findings/index.js';
+import { queryLogs } from '../advice/findings/pastes.js';
 import { deadlocksOf } from '../advice/subject.js';
 import { type SearchOptions, type SearchResult, search, type Witness } from '../explore/index.js';
 import type { Analysis } from './index.js';
@@ -26,7 +27,7 @@ export interface Checked extends Pick<SearchResult, 'searched' | 'exhaustive' | 
 
 /** Adds the search of other orders, and its checked fixes, to what the written order shows. */
 export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
-  const result = search(analysis, options);
+  const result = withUncompared(search(analysis, options), analysis);
   const { searched, exhaustive, schedules, note, fixes, advice, whyNoFix } = result;
   const written = analysis.findings.map((finding) =>
     finding.code === 'deadlock' ? { ...finding, fixes, advice, whyNoFix } : finding,
@@ -45,6 +46,13 @@ export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
     schedules,
     note,
   };
+}
+
+/** In production a log's transactions come from any connection, and the search keeps each connection's in order. */
+function withUncompared(result: SearchResult, analysis: Analysis): SearchResult {
+  if (!result.searched || queryLogs(analysis).length === 0) return result;
+  const note = 'One connection\'s transactions were not compared with each other: "locklens scan" does that.';
+  return { ...result, exhaustive: false, note };
 }
 
 function verdictOf({ trace }: Analysis, { findings, searched, exhaustive }: SearchResult): Verdict {

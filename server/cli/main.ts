@@ -19,6 +19,10 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<Command> }> = 
     summary: 'Explain a deadlock log, and reproduce it as a transcript',
     load: () => import('./commands/explain.js'),
   },
+  scan: {
+    summary: "Find an application's deadlocks in the query log of its test run",
+    load: () => import('./commands/scan.js'),
+  },
   report: { summary: 'Write the timeline as Markdown or as an HTML page', load: () => import('./commands/report.js') },
   convert: {
     summary: 'Rewrite a paste, an article or a log as a plain transcript',
@@ -48,7 +52,7 @@ A transcript is a .sql file: tables and rows first, then each session's
 statements under a line such as "-- @session A".
 
 Run "locklens COMMAND --help" for a command's options, "locklens --version" for the version.
-Exit status: 0 fine; 1 check found an error or warning, or verify a difference;
+Exit status: 0 fine; 1 check or scan found an error or warning, or verify a difference;
 2 it could not do the job.`;
 
 async function main([name, ...args]: string[]): Promise<number> {

@@ -41,7 +41,7 @@ export class ProjectAnalyzer {
 }
 
 /** The file's repository, else the working folder if it holds the file, else the file's own. */
-function rootOf(file: string): string {
+export function rootOf(file: string): string {
   const own = file === '-' ? resolve('.') : dirname(resolve(file));
   for (let folder = own; folder !== dirname(folder); folder = dirname(folder))
     if (existsSync(join(folder, '.git'))) return folder;

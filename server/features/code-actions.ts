@@ -55,6 +55,8 @@ function editOf(document: TextDocument, edits: Edit[]): WorkspaceEdit {
 function fixActions(document: TextDocument, { fixes = [] }: Finding, client: Client): CodeAction[] {
   return fixes.flatMap(({ title, edits, caveat, opens }, position) => {
     if (opens) return openActions(title, edits[0]?.text ?? '', `${document.uri}.sql`, client);
+    // SQL inside source code has its fixes named, and no edits.
+    if (edits.length === 0) return [];
     const command = caveat ? { title, command: CAVEAT_COMMAND, arguments: [caveat] } : undefined;
     return { title, isPreferred: position === 0, edit: editOf(document, edits), command };
   });

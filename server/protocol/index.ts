@@ -3,6 +3,7 @@ import type { Range } from 'vscode-languageserver';
 
 export * from './lines.js';
 export * from './log.js';
+export * from './scan.js';
 export * from './timeline.js';
 export * from './verify.js';
 

@@ -8,6 +8,8 @@ export interface ReadLog {
   notes: LogNote[];
   /** What the log's own migrations define. */
   definitions: string[];
+  /** What stands before its first entry, where people paste the tables. */
+  preamble: string;
 }
 
 export class QueryLogReader {
@@ -33,6 +35,11 @@ export class QueryLogReader {
     const { format } = this.lines;
     const known = LOG_FORMATS.map(({ name }) => name).join(', ');
     if (!format) throw new Error(`This is no query log that LockLens knows. It reads these: ${known}.`);
-    return { format: format.name, notes: this.cutter.end(format), definitions: this.cutter.definitions };
+    return {
+      format: format.name,
+      notes: this.cutter.end(format),
+      definitions: this.cutter.definitions,
+      preamble: this.lines.preamble,
+    };
   }
 }

@@ -6,6 +6,8 @@ import { hasSavepoints, insideTest, withoutSavepoints } from './test-wrappers.js
 
 /** Something that the log lacks. With a `gap` there can be no all-clear. */
 export interface LogNote {
+  /** One word, which a log has one note of at most. */
+  topic: string;
   line: number;
   message: string;
   gap: boolean;
@@ -72,13 +74,14 @@ export class TransactionCutter {
     this.release();
     if (!this.hasBoundaries && this.firstLine !== undefined) {
       const message = `This ${format.name} log shows no BEGIN or COMMIT, so each statement was taken to commit at once. If the application has transactions, ${format.forBoundaries}.`;
-      this.note('boundaries', this.firstLine, message);
+      // The general log leaves nothing out, so there the application may just have none.
+      this.note('boundaries', this.firstLine, message, format.name !== 'general');
     }
     return [...this.notes.values()];
   }
 
-  private note(key: string, line: number, message: string, gap = true): void {
-    if (!this.notes.has(key)) this.notes.set(key, { line, message, gap });
+  private note(topic: string, line: number, message: string, gap = true): void {
+    if (!this.notes.has(topic)) this.notes.set(topic, { topic, line, message, gap });
   }
 
   private data(connection: Connection, statement: LoggedStatement, format: LogFormat): void {

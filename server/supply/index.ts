@@ -10,6 +10,7 @@ import { makeUpRows } from './rows.js';
 
 export { guessTable } from './guess-table.js';
 export { findSchemaFiles, type ProjectFiles } from './project/files.js';
+export { projectSchema } from './project/tables.js';
 export { type Reference, referencesOf } from './references.js';
 export { type MadeUpRows, makeUpRows } from './rows.js';
 

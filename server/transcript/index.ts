@@ -13,5 +13,5 @@ export {
 } from './log-formats/index.js';
 export type * from './model.js';
 export { type ReadOptions, readTranscript } from './read.js';
-export { writeTranscript } from './write.js';
+export { statementText, writeTranscript } from './write.js';
 export { sessionsInProse, skeletonOf, suppliedText, writtenOut } from './written-out.js';

@@ -39,7 +39,7 @@ const PYTHON = `def transfer(db, source, target, cents):
 
 let vscode: Awaited<ReturnType<typeof openVsCode>>;
 const lenses = async () => (await vscode.codeLenses()).join();
-const lens = (title) => vscode.editor.locator('.codelens-decoration a', { hasText: title }).first();
+const lens = (title) => vscode.editor.locator('.codelens-decoration a:visible', { hasText: title }).first();
 const panel = () => vscode.webview.locator('body').innerText();
 
 async function paste(text) {
@@ -79,7 +79,9 @@ it('explains a log that is pasted into a text file, with the table beside it', a
   await vscode.open('incident.txt');
   await paste(`${LOG}\n${read('docs/logs/schema.sql')}`);
   await expect.poll(() => vscode.hints()).toContain('c2 = 6');
-  await lens(/cause/i).click();
+  await shoot('log-hints');
+  await vscode.page.mouse.wheel(0, -2000);
+  await lens(/cause/i).click({ timeout: 30_000 });
   await expect.poll(panel).toMatch(/T1 and T2/);
   await shoot('log');
 });

@@ -41,7 +41,7 @@ export function sarifFormat(): Format {
   };
 }
 
-function resultOf(finding: Finding, { file, text }: CheckedFile): object {
+function resultOf(finding: Finding & { fingerprint?: string }, { file, text }: CheckedFile): object {
   const artifactLocation = { uri: uriOf(file) };
   const locate = (at: Related): object => ({ physicalLocation: { artifactLocation, region: regionOf(text, at) } });
   return {
@@ -49,6 +49,7 @@ function resultOf(finding: Finding, { file, text }: CheckedFile): object {
     level: LEVELS[finding.severity],
     message: messageOf(finding.message),
     locations: [locate(finding)],
+    partialFingerprints: finding.fingerprint && { 'locklens/v1': finding.fingerprint },
     relatedLocations: finding.related?.map((note, id) => ({ id, ...locate(note), message: messageOf(note.message) })),
     fixes: finding.fixes?.map((fix) => fixOf(fix, artifactLocation)),
   };

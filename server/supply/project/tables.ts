@@ -1,5 +1,5 @@
 /** The definitions of some tables, gathered from a project's schema files and migrations. */
-import type { Grammar } from '../../dialect/index.js';
+import { type Grammar, NEWEST_GRAMMAR } from '../../dialect/index.js';
 import type { SchemaSource } from '../../protocol/index.js';
 import { parseStatement, tablesOf } from '../../sql/index.js';
 import { readTranscript } from '../../transcript/index.js';
@@ -45,6 +45,10 @@ export class ProjectTables {
     }
   }
 
+  get all(): ProjectTable[] {
+    return [...this.tables.values()];
+  }
+
   /** Those that the project defines, with the tables that their foreign keys refer to. */
   find(names: string[], isKnown: (name: string) => boolean): ProjectTable[] {
     const found = new Set<ProjectTable>();
@@ -86,6 +90,15 @@ export class ProjectTables {
     this.tables.delete(table.name.toLowerCase());
     this.tables.set(name.toLowerCase(), { ...table, name });
   }
+}
+
+/** Every table of the project, as a text. */
+export function projectSchema(sources: readonly SchemaSource[]): string {
+  const statements = new ProjectTables(sources, NEWEST_GRAMMAR).all.flatMap((table) => table.statements);
+  const [creations, changes] = [true, false].map((creates) =>
+    statements.filter((sql) => /^create\s+table/i.test(sql) === creates),
+  );
+  return ['SET FOREIGN_KEY_CHECKS = 0', ...(creations ?? []), ...(changes ?? [])].map((sql) => `${sql};\n`).join('');
 }
 
 function definitionsIn({ name, text }: SchemaSource): Definition[] {

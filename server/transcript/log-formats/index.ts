@@ -34,6 +34,9 @@ const SOURCE_TAG = /\b(?:file|source_location|source|line|caller)(?:=['"]|: ?)([
 
 export class LogReader implements Drafts {
   format: LogFormat | undefined;
+  /** The text before the first record. */
+  preamble = '';
+  private hasRecords = false;
   private waiting: string[] = [];
   private readonly counts = new Map<LogFormat, number>();
   private readRecord: ReturnType<LogFormat['reader']> | undefined;
@@ -108,6 +111,8 @@ export class LogReader implements Drafts {
       return;
     }
     this.endRecord();
+    this.hasRecords ||= match !== null;
+    if (!this.hasRecords && this.preamble.length < LONGEST_RECORD) this.preamble += `${text}\n`;
     if (match) this.record = { match, body: text.slice(match[0].length), line, lastLine: line };
   }
 
