@@ -1,17 +1,20 @@
 import type { Finding } from '../advice/finding.js';
 import { deadlocksOf } from '../advice/subject.js';
+import { sentences } from '../advice/wording/words.js';
 import { simulateAsWritten } from '../placeholders/as-written.js';
 import { readTranscript, writeTranscript } from '../transcript/index.js';
 import { Budget, DEFAULT_BUDGET, type Progress } from './budget.js';
 import { cover } from './coverage.js';
 import { compareRanks, cycleKey } from './cycles.js';
 import { type FixOptions, type Repair, repairOf } from './fixes/index.js';
+import { plansCoveredText, searchOtherPlans } from './other-plans.js';
 import { reportOf } from './report.js';
 import type { Searchable } from './subject.js';
 import type { Witness } from './witness.js';
 
 export { COPIES_RANGE, isCopies } from './casts.js';
 export { type Cycle, CycleSearch } from './cycles.js';
+export { planHints } from './fixes/plan-hints.js';
 export { retryAdvice } from './fixes/retry.js';
 export { orderText } from './report.js';
 export { Interleaving, type Rules } from './schedules/interleaving.js';
@@ -49,6 +52,8 @@ export interface SearchResult extends Repair {
 const LONG_FILE = { statements: 100, share: 0.2 };
 /** Its author has a deadlock to look at already, and is waiting for the fixes. */
 const SHARE_ONCE_DEADLOCKED = 0.2;
+/** The file itself has been searched whole by then, and a note is worth less of a wait. */
+const SHARE_OF_OTHER_PLANS = 0.25;
 
 /** Looks for deadlocks in the other schedules of a transcript's sessions, and for fixes that remove them all. */
 export function search(subject: Searchable, options: SearchOptions = {}): SearchResult {
@@ -79,14 +84,26 @@ export function search(subject: Searchable, options: SearchOptions = {}): Search
       ? repairOfCode(subject, options)
       : repairOf(subject, traces, { ...options, limit, crowded });
   }
+  const plans =
+    exhaustive && traces.length === 0
+      ? searchOtherPlans(subject, new Budget(limit * SHARE_OF_OTHER_PLANS), {
+          ...options,
+          againstItself,
+          fixes: wantsFixes && !subject.transcript.inCode,
+        })
+      : undefined;
+  const byPlan = plans?.reports ?? [];
   return {
     ...repaired,
-    findings: reports.map(({ finding }) => (wantsFixes ? { ...finding, ...repaired } : finding)),
-    witnesses: reports.map(({ witness }) => witness),
+    findings: [
+      ...reports.map(({ finding }) => (wantsFixes ? { ...finding, ...repaired } : finding)),
+      ...byPlan.map(({ finding }) => finding),
+    ],
+    witnesses: [...reports, ...byPlan].map(({ witness }) => witness),
     searched,
     exhaustive,
     schedules: budget.schedules,
-    note: searched || known.length === 0 ? note : undefined,
+    note: searched || known.length === 0 ? sentences(note, plans && plansCoveredText(plans)) || undefined : undefined,
   };
 }
 

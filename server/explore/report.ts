@@ -23,7 +23,7 @@ const RACE =
 const LAGGING = 'It needs purge to lag, as it does on a busy server, so that deleted records are still in the index.';
 
 interface Wording {
-  code: 'potential-deadlock' | 'load-deadlock';
+  code: 'potential-deadlock' | 'load-deadlock' | 'plan-dependent-deadlock';
   /** With the usual remedy for its cause, as no fix will be tried. */
   remedy: boolean;
 }

@@ -8,7 +8,7 @@ import { problems, statementErrors, unsupported } from './faults.js';
 import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
 import { pasteFindings } from './pastes.js';
-import { excessLocks, planDifferences, unknownPins } from './plans.js';
+import { excessLocks, planDifferences, rowsOutsideSamples, unknownPins } from './plans.js';
 import { emptyTables, missingTables, redundantUniqueIndexes } from './tables.js';
 import { withTypos } from './typos.js';
 import { blocked, deadlocks, neverRuns } from './waits.js';
@@ -31,6 +31,7 @@ const RULES: ((subject: Subject) => Finding[])[] = [
   emptyTables,
   excessLocks,
   planDifferences,
+  rowsOutsideSamples,
   unknownPins,
 ];
 

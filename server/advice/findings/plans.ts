@@ -107,3 +107,25 @@ export function unknownPins({ trace }: Subject): Finding[] {
     return finding('directive', entry, message, { severity: 'warning' });
   });
 }
+
+/** Production most likely has the row that a sample lacks, and would lock it rather than a gap. */
+export function rowsOutsideSamples({ trace }: Subject): Finding[] {
+  return executionsOf(trace).flatMap(({ entry, plans, locks }) => {
+    const plan = plans.find(
+      ({ size, table, index }) =>
+        size &&
+        size.tableRows > size.sampleRows &&
+        index.unique &&
+        locks.some(
+          (lock) =>
+            lock.reason === 'missing-key' &&
+            'address' in lock &&
+            lock.address.index === index &&
+            lock.address.table === table,
+        ),
+    );
+    if (!plan) return [];
+    const message = `The sample of ${plan.table.name} has no row with this key, so a gap is locked here. If production has the row, add it to the set-up with an INSERT.`;
+    return finding('assumed', entry, message);
+  });
+}

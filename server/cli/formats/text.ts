@@ -89,6 +89,9 @@ function verdictText({ verdict, findings, schedules }: CheckedFile): string {
       if (findings.some(({ code }) => code === 'load-deadlock')) {
         return colors.yellow('can deadlock when copies of its sessions run at once.');
       }
+      if (findings.some(({ code }) => code === 'plan-dependent-deadlock')) {
+        return colors.yellow('can deadlock with a plan that a large table could get.');
+      }
       return colors.yellow(`can deadlock in another order${unless('potential-deadlock')}.`);
     case 'safe':
       return `${colors.green('no deadlock in any order, on these rows')} (${count(schedules, 'schedule')}).`;

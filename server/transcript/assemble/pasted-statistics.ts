@@ -1,7 +1,7 @@
 import { assumedAt, unreadableAt } from '../items.js';
-import type { Transcript } from '../model.js';
+import type { PastedResult, Transcript } from '../model.js';
 import { writePins } from '../plan-pins.js';
-import { explainedSql, pinsOfExplain } from '../sizes/explain.js';
+import { explainedSql, isPlan, pinsOfExplain } from '../sizes/explain.js';
 import { pastedSizes } from '../sizes/pasted.js';
 import type { Draft } from './drafts.js';
 
@@ -10,7 +10,12 @@ export function takePastedStatistics(drafts: Draft[], transcript: Transcript): v
   const steps = drafts.filter((draft) => {
     if (draft.pasted?.result.status !== 'rows') return true;
     const explained = explainedSql(draft.sql);
-    if (explained !== undefined) return !pinPlan(draft, explained, drafts, transcript);
+    if (explained !== undefined || isPlan(draft.pasted)) {
+      pinPlan(draft.pasted, explained ?? draft.sql, drafts, transcript);
+      // A plan that stands right under its statement is not that statement's result.
+      delete draft.pasted;
+      return explained === undefined;
+    }
     const facts = /^show\b|\b(?:information_schema|innodb_table_stats)\b/i.test(draft.sql)
       ? pastedSizes(draft.pasted, draft.sql)
       : [];
@@ -22,14 +27,13 @@ export function takePastedStatistics(drafts: Draft[], transcript: Transcript): v
 }
 
 /** The plan holds for each statement that differs from the explained one in its values at most. */
-function pinPlan(explain: Draft, explained: string, drafts: Draft[], { problems }: Transcript): boolean {
-  const at = explain.pasted ?? explain;
-  const pins = explain.pasted ? pinsOfExplain(explain.pasted) : [];
+function pinPlan(at: PastedResult, explained: string, drafts: Draft[], { problems }: Transcript): void {
+  const pins = pinsOfExplain(at);
   if (pins.length === 0) {
     problems.push(
       unreadableAt(at, 'No plan could be read from this EXPLAIN, so it pins none. Use -- @index above the statement.'),
     );
-    return true;
+    return;
   }
   const shape = shapeOf(explained);
   const statements = drafts.filter((draft) => draft.kind === 'statement' && shapeOf(draft.sql) === shape);
@@ -42,7 +46,6 @@ function pinPlan(explain: Draft, explained: string, drafts: Draft[], { problems 
       ? `This plan holds for line ${statements.map(({ line }) => line).join(', ')}, as -- @index ${pin} would.`
       : 'No statement in the file is the one explained here, so this plan pins none.';
   problems.push(assumedAt(at, told));
-  return true;
 }
 
 /** People explain a locking read without its FOR UPDATE. */

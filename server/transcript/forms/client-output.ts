@@ -1,5 +1,6 @@
 import type { Span } from '../model.js';
 import type { Block, Source } from '../source.js';
+import { readExplainOutput } from './explain-output.js';
 import { headingIn } from './headings.js';
 import { isOutput, itemOfOutput, ROW_BANNER, RULE, rowCountIn } from './output-lines.js';
 import { prefixOf } from './prefixes.js';
@@ -21,6 +22,8 @@ export function withoutColours(text: string): string {
 export function readOutput(source: Source, at: number, line: string): Block | undefined {
   const definition = DEFINITION.exec(line);
   if (definition) return readDefinition(source, at + definition[0].length);
+  const plan = readExplainOutput(source, at);
+  if (plan) return plan;
   if (RULE.test(line)) return readBoxedResult(source, at);
   if (ROW_BANNER.test(line)) return readVerticalResult(source, at);
   return isOutput(line) ? source.lineAs(at, (span) => itemOfOutput(line, span)) : undefined;

@@ -14,6 +14,11 @@ export function explainedSql(sql: string): string | undefined {
   return start === undefined ? undefined : sql.slice(start);
 }
 
+export function isPlan(pasted: PastedResult): boolean {
+  const [first] = recordsOf(pasted);
+  return first !== undefined && (first.has('explain') || (first.has('key') && first.has('possible_keys')));
+}
+
 /** The plan that an EXPLAIN printed, as a table, as JSON of either version, or as a tree. */
 export function pinsOfExplain(pasted: PastedResult): Pin[] {
   const records = recordsOf(pasted);
