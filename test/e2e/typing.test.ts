@@ -16,7 +16,7 @@ DO 1;
 let vscode: Awaited<ReturnType<typeof openVsCode>>;
 
 beforeAll(async () => {
-  vscode = await openVsCode({ files: { 'shop.sql': SHOP, 'wait.sql': WAIT } });
+  vscode = await openVsCode({ stock: true, files: { 'shop.sql': SHOP, 'wait.sql': WAIT } });
 });
 
 afterAll(() => vscode?.close());

@@ -56,3 +56,9 @@ test('purge is awaited only after a step that leaves it a record to remove', () 
   const { trace } = expectation(`${TABLE}-- @session A\nBEGIN;\nDELETE FROM t WHERE id = 10;\nCOMMIT;\nDO 1;`);
   expect([4, 5, 6, 7].filter(purgesIn(trace))).toEqual([6]);
 });
+
+test('a size is not simulated, since the server gets only the sample', () => {
+  const text = inSession('BEGIN; DELETE FROM t WHERE n = 2');
+  const { notes, steps } = expectation(`${text}-- @rows t = 1000000\n`);
+  expect([notes, steps]).toEqual([[expect.stringContaining('only the rows given')], expectation(text).steps]);
+});

@@ -13,7 +13,7 @@ const rowsUnder = (heading) =>
       .split(`### ${heading}`)[1]
       .split('\n##')[0]
       .matchAll(/^\| (.+?) +\| (.+?) +\|/gm),
-  ].slice(2);
+  ].slice(1);
 
 test('the manual lists every command, and every setting with its default', () => {
   expect(

@@ -35,7 +35,14 @@ export function expectationFor(written: Transcript, facts: ServerFacts, options:
   const asked = written.server && dialectNamed(written.server.value);
   if (written.server && seriesOf(asked?.number ?? 0) !== seriesOf(dialect.number))
     notes.push(`Line ${written.server.line} asks for MySQL ${written.server.value}, but ${dialect.name} is simulated.`);
-  const configured = { ...written, server: undefined, options: optionsFor(written, facts, dialect, options, notes) };
+  if (written.sizes?.length)
+    notes.push('The server has only the rows given, so the sizes of the tables were not used.');
+  const configured = {
+    ...written,
+    server: undefined,
+    sizes: undefined,
+    options: optionsFor(written, facts, dialect, options, notes),
+  };
   const setup = prepare(configured, { server: dialect.name });
   const asWritten = simulateAsWritten(configured, setup);
   for (const { line, message, span } of asWritten.problems)
