@@ -7,6 +7,7 @@ import {
 } from '../protocol/index.js';
 import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import type { Client } from './client.js';
+import { NEEDS_COPIES, needsCopies } from './timeline/verdict.js';
 
 const TOP = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
 
@@ -54,6 +55,7 @@ function verdictOf({ analysis: { trace }, search }: AnalyzedDocument): Wording {
   const line = deadlocked?.deadlocks[0]?.victim.execution.entry.line;
   if (deadlocked) return { icon: 'error', text: `Deadlock on line ${line}${deadlocked.race ? ', in a race' : ''}` };
   const verdict = search.state === 'done' ? search.result.verdict : undefined;
+  if (search.state === 'done' && needsCopies(search.result)) return { icon: 'warning', text: NEEDS_COPIES };
   if (verdict === 'can-deadlock') return { icon: 'warning', text: 'Can deadlock in another order' };
   if (verdict === 'safe') return { icon: 'pass', text: 'No deadlock in any order, on these rows' };
   if (search.state === 'running') return { icon: 'search', text: 'No deadlock as written; searching other orders…' };

@@ -83,12 +83,13 @@ test.each(['dark', 'light'])('%s', { timeout: 900_000 }, async (theme) => {
   await page.setViewportSize({ width: 1366, height: 768 });
   await vscode.open('trigger.sql');
   await webview.locator('.nested').first().waitFor();
-  await vscode.hover('orders VALUES (4', 'Why:');
+  await vscode.hover('orders VALUES (1', 'procedure take');
   await take('trigger');
 
   await vscode.open('three.sql');
   await vscode.command('View: Toggle Maximized Panel');
   await webview.locator('.vertex').nth(2).waitFor();
+  await page.mouse.move(200, 500);
   await take('three');
   await vscode.command('View: Toggle Maximized Panel');
 

@@ -35,6 +35,7 @@ function orderBlocks(drawable: Drawable, timeline: Timeline): string[] {
     `## ${witness === undefined ? 'As written' : prose(witnesses[witness] ?? '')}`,
     `**${prose(verdict.text)}.** Simulated by LockLens for ${prose(server)}.`,
     ...(rows.some(({ kind }) => kind === 'deadlock') ? answerBlocks(timeline.answer) : []),
+    ...(timeline.covered ? [prose(timeline.covered)] : []),
     stepTable(timeline),
     ...frames,
     ...(more > 0 ? [`${count(more, 'later one is', 'later ones are')} not drawn.`] : []),

@@ -5,6 +5,7 @@ import { explainDeadlock } from '../../advice/explain/deadlock.js';
 import { UNCERTAIN } from '../../advice/explain/statement.js';
 import type { Edit, Finding } from '../../advice/finding.js';
 import { deadlocksOf } from '../../advice/subject.js';
+import { sentences } from '../../advice/wording/words.js';
 import type { Deadlock, Trace } from '../../engine/index.js';
 import type { Witness } from '../../explore/index.js';
 import type { Answer, Change, Remedy } from '../../protocol/index.js';
@@ -17,7 +18,6 @@ const WITHOUT_SEARCH = {
   'not-asked': 'No fix was looked for. "LockLens: Search for Deadlocks" does that.',
   failed: 'No fix could be checked, because the search failed.',
 };
-const NONE_PASSED = 'No checked fix: LockLens could show of no change that it ends the deadlock in every order.';
 
 /** A deadlock, in the order that has it. */
 export interface Case {
@@ -73,18 +73,19 @@ export function answerOf(source: Source, { trace, deadlock, finding }: Case): An
 }
 
 function whyNoFix({ withoutSearch }: Source, finding: Finding): string {
-  return withoutSearch ? WITHOUT_SEARCH[withoutSearch] : (finding.whyNoFix ?? NONE_PASSED);
+  return withoutSearch ? WITHOUT_SEARCH[withoutSearch] : sentences('No checked fix.', finding.whyNoFix);
 }
 
 function remediesOf({ analysis, version = 0 }: Source, { fixes = [], advice = [] }: Finding): Remedy[] {
-  const changeOf = (edits: Edit[]): Change => ({ version, edits, hunks: hunksOf(analysis.text, edits) });
+  const changeOf = (edits: Edit[] = []): Change | undefined =>
+    edits.length > 0 ? { version, edits, hunks: hunksOf(analysis.text, edits) } : undefined;
   return [
     ...fixes.map(({ title, caveat, edits }) => ({ title, checked: true, caveat, change: changeOf(edits) })),
     ...advice.map(({ title, text, edits, sample }) => ({
       title,
       checked: false,
       caveat: text,
-      change: edits?.length ? changeOf(edits) : undefined,
+      change: changeOf(edits),
       sample,
     })),
   ];

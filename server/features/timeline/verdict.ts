@@ -5,7 +5,14 @@ import { ER } from '../../base/server-errors.js';
 import type { Trace } from '../../engine/index.js';
 import type { Verdict } from '../../protocol/index.js';
 
-type SearchVerdict = Pick<Checked, 'witnesses' | 'verdict'>;
+type SearchVerdict = Pick<Checked, 'witnessed' | 'verdict'>;
+
+export const NEEDS_COPIES = 'Can deadlock when several copies run at once';
+
+/** The sessions that are written cannot deadlock by themselves. */
+export function needsCopies({ witnessed }: SearchVerdict): boolean {
+  return witnessed.length > 0 && witnessed.every(({ code }) => code === 'load-deadlock');
+}
 
 /** What an order of the statements came to and, short of a deadlock in it, what the search made of the others. */
 export function verdictOf(trace: Trace, search: SearchVerdict | undefined): Verdict {
@@ -25,7 +32,8 @@ function deadlockVerdict(trace: Trace): Verdict | undefined {
 
 function calmVerdict({ steps }: Trace, search: SearchVerdict | undefined, certain: boolean): Verdict {
   // A deadlock whose finding is ignored has no witness here, but is still no all-clear.
-  if (search?.verdict === 'can-deadlock') return { text: 'Another order can deadlock', tone: 'waiting' };
+  if (search?.verdict === 'can-deadlock')
+    return { text: needsCopies(search) ? NEEDS_COPIES : 'Another order can deadlock', tone: 'waiting' };
   const waiting = steps.filter(({ execution }) => execution.waits.length > 0).length;
   const waits = count(waiting, 'statement waits', 'statements wait');
   const cleared = certain && search?.verdict === 'safe';

@@ -51,13 +51,26 @@ describe('the fixes', () => {
 
   it.each([
     [{ withoutSearch: 'off' }, /searchBudget is 0/],
-    [{ budget: 1 }, /\w/],
+    [{ budget: 1 }, /^No checked fix\. \w/],
   ])('give way to the reason and to advice when there are none: %o', (options, reason) => {
     const { note, remedies } = answerTo(example('check-then-insert'), options);
     expect(note).toMatch(reason);
     expect(remedies.length).toBeGreaterThan(0);
     expect(remedies.filter(({ checked }) => checked)).toEqual([]);
   });
+});
+
+it('says when it takes more copies than are written to deadlock', () => {
+  const analysis = new Analyzer().analyze(`CREATE TABLE t (id int PRIMARY KEY);
+-- @session A
+BEGIN;
+INSERT INTO t VALUES (1);
+ROLLBACK;
+-- @session B
+INSERT INTO t VALUES (1);`);
+  const { verdict, answer } = timelineOf({ analysis, search: check(analysis, { againstItself: true }) }, {});
+  expect(verdict.text).toBe('Can deadlock when several copies run at once');
+  expect(answer.manual).toBe('findings.md#load-deadlock');
 });
 
 it('previews edits as the lines that go and come', () => {
