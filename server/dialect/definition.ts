@@ -6,7 +6,22 @@ export const DEFINITION = {
   dataDictionary: { mysql: 80000 },
   descendingIndexes: { mysql: 80001 },
   checkConstraints: { mysql: 80016 },
+  /** ALGORITHM=INSTANT exists, and can add a last column. */
   instantAlter: { mysql: 80012 },
+  instantRename: { mysql: 80028 },
+  /** A column can be added instantly at any place, and dropped instantly. */
+  instantColumnsAnywhere: { mysql: 80029 },
+  /** A VARCHAR grows without a copy. */
+  widensInPlace: { mysql: 50700 },
+  /** A column that is in no index changes its collation, or goes from utf8mb3 to utf8mb4, without a copy. */
+  recodesInPlace: { mysql: 80014 },
+  /** A column before a virtual one is added or dropped without a copy. Seen on 9.7, and not on 8.4. */
+  virtualColumnsShiftInPlace: { mysql: 90700 },
+  /** Refusing to change a stored column's formula in place is error 1846 instead of 1845. */
+  storedFormulasExplained: { mysql: [0, 80000] },
+  partitionsAddVirtualColumns: { mysql: 80000 },
+  /** The last FULLTEXT index can go in the same rebuild as its column. */
+  fulltextDroppedInRebuild: { mysql: 50700 },
   /** TRUNCATE makes a new table, which older read views cannot use. */
   truncateRecreates: { mysql: 80000 },
   /** A new foreign key must refer to a whole unique key. */

@@ -12,6 +12,8 @@ export const GRAMMAR = {
   windows: { mysql: 80002 },
   queryCacheRemoved: { mysql: 80003 },
   renameColumn: { mysql: 80003 },
+  renameIndex: { mysql: 50700 },
+  enforcedChecks: { mysql: 80016 },
   sortedGroupsRemoved: { mysql: 80013 },
   deleteAlias: { mysql: 80016 },
   intoAfterLocking: { mysql: 80000 },

@@ -24,6 +24,7 @@ export { INDEX_START, Index } from './storage/index-tree.js';
 export { type IndexRecord, type Key, type Position, SUPREMUM } from './storage/record.js';
 export type { Table } from './storage/table.js';
 export { conflicts, covers, TABLE_CONFLICTS } from './trace/conflicts.js';
+export type { Blocker, BlockingCause, DefinitionChange } from './trace/definition-change.js';
 export type { Extent, LockReason, MetadataMode, TableMode } from './trace/lock.js';
 export { type LockRow, lockData, lockRow, modeText } from './trace/lock-rows.js';
 export type { OtherPlan } from './trace/plan-note.js';

@@ -4,6 +4,7 @@ import type { Problem, PurgeMode, ScriptEntry } from '../../transcript/model.js'
 import type { IndexAddress, TableDefinition } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
 import type { IndexRecord, Key } from '../storage/record.js';
+import type { DefinitionChange } from './definition-change.js';
 import type { Extent, LockEnd, LockReason, MetadataMode, RecordMode, TableMode } from './lock.js';
 import type { PlanNote } from './plan-note.js';
 
@@ -106,6 +107,8 @@ export interface Execution {
   /** The step of a stored program that it is running now. */
   within?: ProgramStep;
   plans: PlanNote[];
+  /** Of a statement that defines or changes a table. */
+  change?: DefinitionChange;
   /** The locks that it asked for, implicit ones included, and those that were later derived from them. */
   locks: Lock[];
   waits: Wait[];

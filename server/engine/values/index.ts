@@ -17,6 +17,7 @@ export { storeValue } from './store.js';
 export {
   BIGINT,
   BOOLEAN,
+  charsetOf,
   DOUBLE,
   implicitDefault,
   integerRange,

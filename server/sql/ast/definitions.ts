@@ -56,6 +56,8 @@ export interface TableOptions {
   charset?: string;
   collation?: string;
   autoIncrement?: string;
+  /** In lower case. A KEY_BLOCK_SIZE makes it `compressed`. */
+  rowFormat?: string;
 }
 
 export interface PartitioningSpecification {
@@ -95,7 +97,11 @@ export type Alteration =
   | { kind: 'index-visibility'; name: string; invisible: boolean }
   | { kind: 'rename-table'; to: TableName }
   | { kind: 'options'; options: TableOptions; convert: boolean }
-  | { kind: 'partition-by'; partitioning: PartitioningSpecification };
+  | { kind: 'column-visibility'; name: string; invisible: boolean }
+  | { kind: 'enforce-check'; name: string; enforced: boolean }
+  | { kind: 'order-by' }
+  /** Without `partitioning`, REMOVE PARTITIONING. */
+  | { kind: 'partition-by'; partitioning?: PartitioningSpecification };
 
 /** CREATE INDEX and DROP INDEX are read as this too. DISABLE KEYS and ENABLE KEYS leave no alteration. */
 export interface AlterTableStatement {

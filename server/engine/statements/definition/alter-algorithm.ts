@@ -1,87 +1,102 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Alteration, AlterTableStatement } from '../../../sql/ast/index.js';
-import type { TableDefinition } from '../../catalog/schema.js';
+import { findColumn, type TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import type { StatementFrame } from '../../sessions/frame.js';
-import type { Draft } from './alterations.js';
+import { type Blocker, type BlockingCause, type DefinitionChange, WORK } from '../../trace/definition-change.js';
+import { needsOf } from './alter-needs.js';
+import { type Change, keptColumns } from './column-needs.js';
 
-/** From the cheapest. `metadata` changes only the definition; `inplace` lets others write meanwhile; `copy` does not. */
-const ALGORITHMS = ['metadata', 'inplace', 'copy'] as const;
-export type Algorithm = (typeof ALGORITHMS)[number];
+type Request = Pick<AlterTableStatement, 'alterations' | 'algorithm' | 'lock'>;
 
-export function algorithmOf(
-  statement: AlterTableStatement,
-  old: TableDefinition,
-  draft: Draft,
-  frame: StatementFrame,
-): Algorithm {
-  const cheapest = Math.max(
-    0,
-    ...statement.alterations.map((alteration) => ALGORITHMS.indexOf(cheapestFor(alteration, old, draft, frame))),
-  );
-  const needed = ALGORITHMS[cheapest] as Algorithm;
-  const { algorithm, lock } = statement;
-  if (
-    needed === 'copy'
-      ? algorithm === 'inplace' || algorithm === 'instant' || lock === 'none'
-      : needed === 'inplace' && algorithm === 'instant'
-  ) {
-    const clause = algorithm && algorithm !== 'copy' ? `ALGORITHM=${algorithm.toUpperCase()}` : 'LOCK=NONE';
-    throw new SqlError(
-      needed === 'copy' ? ER.ALTER_OPERATION_NOT_SUPPORTED_REASON : ER.ALTER_OPERATION_NOT_SUPPORTED,
-      `${clause} is not supported for this operation. Try ALGORITHM=COPY.`,
-    );
-  }
-  return algorithm === 'copy'
-    ? 'copy'
-    : algorithm === 'inplace'
-      ? (ALGORITHMS[Math.max(1, cheapest)] as Algorithm)
-      : needed;
+/** The SQL layer rules these out before InnoDB is asked. */
+const NEVER_IN_PLACE: BlockingCause[] = ['check', 'row-order', 'partitioning', 'engine'];
+/** InnoDB refuses these without giving a reason, which makes for another error. */
+const UNEXPLAINED: BlockingCause[] = ['stored-column', 'expression-default', 'formula'];
+
+export function instantChange(table: string): DefinitionChange {
+  return { table, algorithm: 'instant', work: 'definition', blocks: 'nothing', blockers: [] };
 }
 
-function cheapestFor(
-  alteration: Alteration,
+export function changeOf(
   old: TableDefinition,
-  draft: Draft,
-  { dialect, session }: StatementFrame,
-): Algorithm {
-  const instant = dialect.definition.instantAlter ? 'metadata' : 'inplace';
-  switch (alteration.kind) {
-    case 'add-column':
-      return alteration.column.generated?.stored ? 'copy' : alteration.column.autoIncrement ? 'inplace' : instant;
-    case 'change-column': {
-      const before = old.source.columns.find(({ name }) => name.toLowerCase() === alteration.name.toLowerCase());
-      const [from, to] = [before?.type, alteration.column.type];
-      const widens =
-        to.name === 'varchar'
-          ? (to.length ?? 0) >= (from?.length ?? 0)
-          : to.name.endsWith('int') || (to.length === from?.length && to.scale === from?.scale);
-      return from?.name === to.name &&
-        !from.unsigned === !to.unsigned &&
-        widens &&
-        before?.autoIncrement === alteration.column.autoIncrement
-        ? 'inplace'
-        : 'copy';
-    }
-    case 'add-constraint': {
-      const { kind } = alteration.constraint;
-      return (kind === 'check' && dialect.definition.checkConstraints) ||
-        (kind === 'foreign-key' && session.isOn('foreign_key_checks'))
-        ? 'copy'
-        : 'inplace';
-    }
-    case 'drop-index':
-      return alteration.name === 'PRIMARY' &&
-        !draft.constraints.some((each) => each.kind === 'index' && each.type === 'primary')
-        ? 'copy'
-        : 'inplace';
-    case 'options':
-      return alteration.convert ? 'copy' : 'inplace';
-    case 'partition-by':
-      return 'copy';
-    case 'rename-table':
-      return 'metadata';
-    default:
-      return instant;
+  altered: TableDefinition,
+  origins: Change['origins'],
+  { dialect, session, instance }: StatementFrame,
+): Change {
+  const referenced = instance.database.childrenOf(old).flatMap(({ foreignKey }) => foreignKey.parentColumns);
+  return {
+    old,
+    altered,
+    origins,
+    referenced: referenced.flatMap((name) => findColumn(old, name) ?? []),
+    rules: dialect.definition,
+    strict: session.hasSqlMode('STRICT_') || session.hasSqlMode('TRADITIONAL'),
+    checksForeignKeys: session.isOn('foreign_key_checks'),
+  };
+}
+
+/** InnoDB answers OPTIMIZE TABLE as it does FORCE. */
+export function optimizing(table: TableDefinition, frame: StatementFrame): DefinitionChange {
+  const force: Alteration = {
+    kind: 'options',
+    options: { engine: table.source.options.engine ?? 'InnoDB' },
+    convert: false,
+  };
+  const origins = new Map(table.columns.map(({ name }) => [name.toLowerCase(), name]));
+  return methodOf({ alterations: [force] }, changeOf(table, table, origins, frame));
+}
+
+/** The cheapest way that the change and its ALGORITHM and LOCK clauses allow. Throws if they allow none. */
+export function methodOf(statement: Request, change: Change): DefinitionChange {
+  const { algorithm, lock, alterations } = statement;
+  const { rules } = change;
+  const table = change.old.name;
+  if (algorithm === 'instant' && !rules.instantAlter)
+    throw new SqlError(ER.UNKNOWN_ALTER_ALGORITHM, "Unknown ALGORITHM 'INSTANT'");
+  if (algorithm === 'instant' && lock)
+    throw new SqlError(ER.WRONG_USAGE, 'Incorrect usage of ALGORITHM=INSTANT and LOCK=NONE/SHARED/EXCLUSIVE');
+  if (algorithm !== 'copy' && alterations.every(({ kind }) => kind === 'rename-table')) {
+    if (lock === 'none' || lock === 'shared') throw refusal('LOCK=NONE/SHARED', 'LOCK=EXCLUSIVE', false);
+    return instantChange(table);
   }
+
+  const needs = needsOf(alterations, change);
+  const mayBeInstant = rules.instantAlter && needs.every((need) => need.instant);
+  if (mayBeInstant && (algorithm ?? 'instant') === 'instant') return instantChange(table);
+
+  const least = WORK[Math.max(0, ...needs.map(({ work }) => WORK.indexOf(work)))] ?? 'copy';
+  const blockers = needs.flatMap(({ blocker }) => blocker ?? []);
+  const work = algorithm === 'copy' ? 'copy' : least;
+  checkClauses(statement, least === 'copy', blockers, change);
+  const isAsked = algorithm === 'copy' || lock === 'shared' || lock === 'exclusive';
+  if (isAsked && blockers.length === 0) blockers.push({ cause: 'asked' });
+  const blocks = lock === 'exclusive' ? 'reads' : blockers.length > 0 ? 'writes' : 'nothing';
+  return { table, algorithm: work === 'copy' ? 'copy' : 'inplace', work, blocks, blockers };
+}
+
+function checkClauses({ algorithm, lock }: Request, needsCopy: boolean, blockers: Blocker[], change: Change): void {
+  const has = (causes: BlockingCause[]): boolean => blockers.some(({ cause }) => causes.includes(cause));
+  const renamed = keptColumns(change).flatMap(([before, after]) => (before.name === after.name ? [] : before));
+  const renamesReferenced = renamed.some((column) => change.referenced.includes(column));
+  const renamesKey =
+    renamesReferenced ||
+    change.old.foreignKeys.some(({ columns }) => columns.some((column) => renamed.includes(column)));
+  const isStored = ({ cause, column = '' }: Blocker): boolean =>
+    cause === 'formula' && findColumn(change.altered, column)?.generated?.stored === true;
+  const lacksReason = has(UNEXPLAINED) && !(change.rules.storedFormulasExplained && blockers.some(isStored));
+  const isExplained = blockers.length > 0 && !lacksReason && !has(NEVER_IN_PLACE);
+  if (algorithm === 'instant') {
+    const explains = isExplained || (renamesReferenced && change.rules.instantRename);
+    throw refusal('ALGORITHM=INSTANT', 'ALGORITHM=COPY/INPLACE', explains);
+  }
+  if (algorithm === 'inplace' && needsCopy) throw refusal('ALGORITHM=INPLACE', 'ALGORITHM=COPY', isExplained);
+  if (lock === 'none' && (algorithm === 'copy' || blockers.length > 0))
+    throw refusal('LOCK=NONE', 'LOCK=SHARED', algorithm === 'copy' || !lacksReason);
+  if (renamesKey && (algorithm === 'copy' || needsCopy)) throw refusal('ALGORITHM=COPY', 'ALGORITHM=INPLACE', true);
+}
+
+function refusal(clause: string, instead: string, explained: boolean): SqlError {
+  const code = explained ? ER.ALTER_OPERATION_NOT_SUPPORTED_REASON : ER.ALTER_OPERATION_NOT_SUPPORTED;
+  return new SqlError(code, `${clause} is not supported for this operation. Try ${instead}.`);
 }

@@ -8,9 +8,11 @@ import type { StatementFrame } from '../../sessions/frame.js';
 import type { Table } from '../../storage/table.js';
 import { findDefinition, findTable } from '../../table-access/open-table.js';
 import { placeTable } from '../../table-access/table-names.js';
+import type { DefinitionChange } from '../../trace/definition-change.js';
 import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
-import { type Algorithm, algorithmOf } from './alter-algorithm.js';
+import { changeOf, methodOf } from './alter-algorithm.js';
+import { checkPossible, checkPrepared } from './alter-refusals.js';
 import { applyAlterations } from './alterations.js';
 import { checkParents, withParentKeys } from './create-table.js';
 import { defineTable } from './define-table.js';
@@ -21,6 +23,7 @@ import {
   lockCascadingParents,
   lockForChange,
   markAsNew,
+  noteChange,
   noteRedefinition,
   parentsOf,
 } from './definition-locks.js';
@@ -44,18 +47,26 @@ export function* alterTable(statement: AlterTableStatement, frame: StatementFram
   if (draft.table.name !== name && frame.instance.database.definition(draft.table.name)?.name === draft.table.name) {
     throw new SqlError(ER.TABLE_EXISTS_ERROR, `Table '${draft.table.name}' already exists`);
   }
-  const algorithm = algorithmOf(statement, old, draft, frame);
-  const definition = defineTable(
-    { ...draft, constraints: withParentKeys(draft, frame) },
+  const source = { ...draft, constraints: withParentKeys(draft, frame) };
+  const inPlace = defineTable(
+    source,
     frame.environment,
-    algorithm === 'copy' ? [] : old.writeOrder.map((index) => index.name),
+    old.writeOrder.map((index) => index.name),
   );
+  const change = changeOf(old, inPlace, draft.origins, frame);
+  checkPossible(change, frame.instance.database.childrenOf(old));
+  const method = methodOf(statement, change);
+  const { algorithm } = method;
+  const definition = algorithm === 'copy' ? defineTable(source, frame.environment) : inPlace;
   checkParents(definition, frame);
-  yield* lockOutOthers(statement, name, algorithm, frame);
+  noteChange(frame, method);
+  yield* lockOutOthers(method, frame);
+  checkPrepared(statement.alterations, method);
   const namesOf = ({ foreignKeys }: TableDefinition): string => foreignKeys.map((foreignKey) => foreignKey.name).join();
   const concernsParents = definition.name !== name || namesOf(definition) !== namesOf(old);
   const parents = concernsParents ? [...parentsOf(frame, old), ...parentsOf(frame, definition)] : [];
-  yield* lockForChange(frame, [...parents, ...childrenOf(frame, old)], 'EXCLUSIVE');
+  const children = statement.alterations.length > 0 ? childrenOf(frame, old) : [];
+  yield* lockForChange(frame, [...parents, ...children], 'EXCLUSIVE');
 
   const table = rebuild(findTable(frame, statement.table), definition, draft.origins, frame);
   if (frame.session.isOn('foreign_key_checks')) checkRowsHaveParents(table, old, frame);
@@ -68,19 +79,19 @@ export function* alterTable(statement: AlterTableStatement, frame: StatementFram
  * An in-place change needs the table to itself twice, at its start and at its end.
  * In between the statements that piled up behind it run, and it must then wait for their transactions too.
  */
-function* lockOutOthers(
-  { lock }: AlterTableStatement,
-  name: string,
-  algorithm: Algorithm,
-  frame: StatementFrame,
-): Running<void> {
-  if (algorithm !== 'metadata' && lock !== 'exclusive') {
-    yield* lockForChange(frame, [name], algorithm === 'copy' || lock === 'shared' ? 'SHARED_NO_WRITE' : 'EXCLUSIVE');
-    yield* lockCascadingParents(frame, name);
-    frame.instance.metadata.release(frame.session, 'statement-end', (held) => held.mode === 'EXCLUSIVE');
+function* lockOutOthers({ table, algorithm, blocks }: DefinitionChange, frame: StatementFrame): Running<void> {
+  if (algorithm !== 'instant' && blocks !== 'reads') {
+    if (algorithm === 'inplace') yield* lockForChange(frame, [table], 'EXCLUSIVE');
+    yield* downgrade(table, blocks === 'writes', frame);
     yield 'request';
   }
-  yield* lockForChange(frame, [name], 'EXCLUSIVE');
+  yield* lockForChange(frame, [table], 'EXCLUSIVE');
+}
+
+function* downgrade(table: string, blocksWrites: boolean, frame: StatementFrame): Running<void> {
+  if (blocksWrites) yield* lockForChange(frame, [table], 'SHARED_NO_WRITE');
+  yield* lockCascadingParents(frame, table);
+  frame.instance.metadata.release(frame.session, 'statement-end', (held) => held.mode === 'EXCLUSIVE');
 }
 
 function checkRowsHaveParents(table: Table, old: TableDefinition, frame: StatementFrame): void {

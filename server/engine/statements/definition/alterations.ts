@@ -41,6 +41,12 @@ function apply(draft: Draft, alteration: Alteration): void {
     case 'set-default':
       changeColumn(draft, alteration.name, { ...columnNamed(draft, alteration.name), default: alteration.default });
       break;
+    case 'column-visibility':
+      changeColumn(draft, alteration.name, { ...columnNamed(draft, alteration.name), invisible: alteration.invisible });
+      break;
+    case 'enforce-check':
+      enforceCheck(draft, alteration.name, alteration.enforced);
+      break;
     case 'drop-column':
       dropColumn(draft, alteration.name);
       break;
@@ -130,6 +136,13 @@ function dropConstraint(draft: Draft, kind: 'drop-index' | 'drop-foreign-key' | 
   draft.constraints = draft.constraints.filter((constraint) => constraint !== dropped);
 }
 
+function enforceCheck(draft: Draft, name: string, enforced: boolean): void {
+  const check = draft.constraints.find((constraint) => constraint.kind === 'check' && same(constraint.name, name));
+  if (!check)
+    throw new SqlError(ER.CHECK_CONSTRAINT_NOT_FOUND, `Check constraint '${name}' is not found in the table.`);
+  draft.constraints = draft.constraints.map((each) => (each === check ? { ...each, enforced } : each));
+}
+
 function changeIndex(draft: Draft, name: string, change: { name: string } | { invisible: boolean }): void {
   const index = draft.constraints.find((constraint) => constraint.kind === 'index' && same(constraint.name, name));
   if (!index) throw new SqlError(ER.KEY_DOES_NOT_EXITS, `Key '${name}' doesn't exist in table '${draft.table.name}'`);
@@ -145,6 +158,7 @@ function changeOptions(draft: Draft, { options, convert }: Alteration & { kind: 
   draft.options = {
     engine: options.engine ?? old.engine,
     autoIncrement: options.autoIncrement,
+    rowFormat: options.rowFormat ?? old.rowFormat,
     charset: (recodes ? options : old).charset,
     collation: (recodes ? options : old).collation,
   };

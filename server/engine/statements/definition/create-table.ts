@@ -18,8 +18,16 @@ import { placeTable, tableExists, unknownSchema } from '../../table-access/table
 import type { Outcome } from '../../trace/trace.js';
 import type { DataType } from '../../values/index.js';
 import { DONE } from '../outcomes.js';
+import { instantChange } from './alter-algorithm.js';
 import { defineTable } from './define-table.js';
-import { asDefinitionChange, lockForChange, markAsNew, noteRedefinition, parentsOf } from './definition-locks.js';
+import {
+  asDefinitionChange,
+  lockForChange,
+  markAsNew,
+  noteChange,
+  noteRedefinition,
+  parentsOf,
+} from './definition-locks.js';
 import { fillTable } from './fill-table.js';
 
 export function createTable(statement: CreateTableStatement, frame: StatementFrame): Running<Outcome> {
@@ -76,6 +84,7 @@ function* makeTable(written: CreateTableStatement, frame: StatementFrame): Runni
 
   database.put(temporary ? table : markAsNew(table, frame));
 
+  if (!query && !temporary) noteChange(frame, instantChange(definition.name));
   noteRedefinition(frame);
   return { status: 'ok', affected: rows.length };
 }

@@ -5,6 +5,7 @@ import type { Running } from '../../running.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import type { Table } from '../../storage/table.js';
 import { announceWrite, lockDefinition } from '../../table-access/open-table.js';
+import type { DefinitionChange } from '../../trace/definition-change.js';
 import type { MetadataMode } from '../../trace/lock.js';
 import { commit } from '../transaction-control.js';
 
@@ -88,4 +89,8 @@ export function markAsNew(table: Table, { instance }: StatementFrame): Table {
 
 export function noteRedefinition({ instance }: StatementFrame): void {
   if (!instance.loading) instance.recorder.redefined(instance.database);
+}
+
+export function noteChange({ session }: StatementFrame, change: DefinitionChange): void {
+  session.execution.change = change;
 }

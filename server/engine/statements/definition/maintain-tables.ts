@@ -11,11 +11,13 @@ import { findDefinition, findTable, lockDefinition } from '../../table-access/op
 import { noSuchTable, placeTable, resolveTable, tableExists } from '../../table-access/table-names.js';
 import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
+import { instantChange, optimizing } from './alter-algorithm.js';
 import {
   beginDefinitionChange,
   checkWriteLocked,
   lockForChange,
   markAsNew,
+  noteChange,
   noteRedefinition,
   relativesOf,
 } from './definition-locks.js';
@@ -55,6 +57,7 @@ export function* dropTables(
     database.drop(name);
     database.programs = database.programs.without((program) => program.table === name);
   }
+  if (dropped[0] && !temporary) noteChange(frame, instantChange(dropped[0].name));
   noteRedefinition(frame);
   return DONE;
 }
@@ -73,6 +76,7 @@ export function* truncateTable({ table: name }: Of<'truncate-table'>, frame: Sta
   frame.instance.database.put(
     frame.dialect.definition.truncateRecreates ? markAsNew(Table.empty(table), frame) : Table.empty(table),
   );
+  noteChange(frame, instantChange(table.name));
   noteRedefinition(frame);
   return DONE;
 }
@@ -108,6 +112,7 @@ export function* renameTables(statement: Of<'rename-table'>, frame: StatementFra
       database.setView(to.name, { ...view, place: to });
     } else replaceTable(from.name, redefine(findTable(frame, from), { table: to }, frame), frame);
   }
+  if (renamed[0]) noteChange(frame, instantChange(renamed[0].name));
   noteRedefinition(frame);
   return DONE;
 }
@@ -124,6 +129,7 @@ export function* analyzeTables(
     const shown = qualifiedName(resolveTable(frame, name));
     if (operation === 'optimize') {
       yield* lockForChange(frame, [findDefinition(frame, name).name], 'EXCLUSIVE');
+      noteChange(frame, optimizing(findDefinition(frame, name), frame));
       frame.instance.database.put(redefine(findTable(frame, name), {}, frame));
       noteRedefinition(frame);
       rows.push([shown, operation, 'note', 'Table does not support optimize, doing recreate + analyze instead']);

@@ -31,13 +31,13 @@ const READERS: Record<string, (reader: TokenReader) => Alteration[]> = {
 
 export function readAlterTable(reader: TokenReader): AlterTableStatement {
   const statement: AlterTableStatement = { kind: 'alter-table', table: reader.tableName(), alterations: [] };
-  if (!reader.atEnd() && !reader.at('PARTITION')) {
+  if (!reader.atEnd() && !reader.atAny('PARTITION', 'REMOVE')) {
     reader.list(() => {
       if (readMethod(reader, statement)) return;
       for (const alteration of readAlterations(reader)) statement.alterations.push(alteration);
     });
   }
-  if (reader.at('REMOVE', 'PARTITIONING')) throw unmodelled('changes to partitions');
+  if (reader.accept('REMOVE', 'PARTITIONING')) statement.alterations.push({ kind: 'partition-by' });
   if (reader.at('PARTITION'))
     statement.alterations.push({ kind: 'partition-by', partitioning: readPartitioning(reader) });
   return statement;
@@ -54,6 +54,7 @@ export function readMethod(reader: TokenReader, statement: AlterTableStatement):
 }
 
 function readAlterations(reader: TokenReader): Alteration[] {
+  if (reader.atAny('ENCRYPTION', 'TABLESPACE')) throw unmodelled("changing a table's encryption or tablespace");
   const options: TableOptions = {};
   if (readOption(reader, options)) {
     while (readOption(reader, options));
@@ -62,7 +63,10 @@ function readAlterations(reader: TokenReader): Alteration[] {
   const object = reader.peek().keyword;
   if (MAINTAINED_PARTS.has(object)) throw unmodelled('changes to partitions');
   if (reader.atAny('DISCARD', 'IMPORT')) throw unmodelled('transportable tablespaces');
-  if (reader.at('ORDER', 'BY')) throw unmodelled('ALTER TABLE with ORDER BY');
+  if (reader.accept('ORDER', 'BY')) {
+    reader.list(() => [reader.name(), reader.acceptAny('ASC', 'DESC')]);
+    return [{ kind: 'order-by' }];
+  }
   if (reader.acceptAny('DISABLE', 'ENABLE', 'WITH', 'WITHOUT')) {
     reader.expectAny('KEYS', 'VALIDATION');
     return [];
@@ -108,7 +112,8 @@ function readDrop(reader: TokenReader): Alteration {
   if (reader.accept('PRIMARY', 'KEY')) return { kind: 'drop-index', name: 'PRIMARY' };
   if (reader.accept('FOREIGN', 'KEY')) return { kind: 'drop-foreign-key', name: reader.name() };
   if (reader.acceptAny('INDEX', 'KEY')) return { kind: 'drop-index', name: reader.name() };
-  if (reader.acceptAny('CHECK', 'CONSTRAINT')) return { kind: 'drop-constraint', name: reader.name() };
+  if (reader.has('enforcedChecks') && reader.acceptAny('CHECK', 'CONSTRAINT'))
+    return { kind: 'drop-constraint', name: reader.name() };
   reader.accept('COLUMN');
   const name = reader.name();
   reader.acceptAny('RESTRICT', 'CASCADE');
@@ -118,17 +123,23 @@ function readDrop(reader: TokenReader): Alteration {
 function readAlter(reader: TokenReader): Alteration {
   if (reader.accept('INDEX'))
     return { kind: 'index-visibility', name: reader.name(), invisible: readInvisible(reader) };
-  if (reader.atAny('CHECK', 'CONSTRAINT')) throw unmodelled('turning a CHECK on or off');
+  if (reader.has('enforcedChecks') && reader.acceptAny('CHECK', 'CONSTRAINT')) {
+    const [name, enforced] = [reader.name(), !reader.accept('NOT')];
+    reader.expect('ENFORCED');
+    return { kind: 'enforce-check', name, enforced };
+  }
   reader.accept('COLUMN');
   const name = reader.name();
   const sets = reader.expectAny('SET', 'DROP') === 'SET';
-  if (sets && reader.atAny('VISIBLE', 'INVISIBLE')) throw unmodelled("changing a column's visibility");
+  const visibility = sets && reader.has('invisibleColumns') && reader.acceptAny('VISIBLE', 'INVISIBLE');
+  if (visibility) return { kind: 'column-visibility', name, invisible: visibility === 'INVISIBLE' };
   reader.expect('DEFAULT');
   return { kind: 'set-default', name, default: sets ? readDefault(reader) : undefined };
 }
 
 function readRename(reader: TokenReader): Alteration {
   if (reader.at('COLUMN') && !reader.has('renameColumn')) throw reader.error();
+  if (reader.atAny('INDEX', 'KEY') && !reader.has('renameIndex')) throw reader.error();
   const object = reader.acceptAny('COLUMN', 'INDEX', 'KEY');
   if (!object) {
     reader.acceptAny('TO', 'AS', '=');

@@ -90,7 +90,7 @@ function readKeyPart(reader: TokenReader): KeyPartSpecification {
 export function readCheck(reader: TokenReader, name: string | undefined): CheckSpecification {
   reader.expect('CHECK');
   const condition = reader.parenthesized(() => readExpression(reader));
-  const enforced = reader.accept('ENFORCED') || !reader.accept('NOT', 'ENFORCED');
+  const enforced = !reader.has('enforcedChecks') || reader.accept('ENFORCED') || !reader.accept('NOT', 'ENFORCED');
   return { kind: 'check', name, condition, enforced };
 }
 

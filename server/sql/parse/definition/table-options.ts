@@ -6,7 +6,7 @@ import type { TokenReader } from '../token-reader.js';
 /** Each takes one value, and has no bearing on locks. */
 const OTHER_OPTIONS = wordSet(`
   AUTOEXTEND_SIZE AVG_ROW_LENGTH CHECKSUM COMMENT COMPRESSION CONNECTION DELAY_KEY_WRITE ENCRYPTION ENGINE_ATTRIBUTE
-  INSERT_METHOD KEY_BLOCK_SIZE MAX_ROWS MIN_ROWS NODEGROUP PACK_KEYS PASSWORD ROW_FORMAT SECONDARY_ENGINE
+  INSERT_METHOD MAX_ROWS MIN_ROWS NODEGROUP PACK_KEYS PASSWORD SECONDARY_ENGINE
   SECONDARY_ENGINE_ATTRIBUTE STATS_AUTO_RECALC STATS_PERSISTENT STATS_SAMPLE_PAGES STORAGE TABLESPACE TABLE_CHECKSUM
 `);
 
@@ -22,6 +22,12 @@ export function readOption(reader: TokenReader, options: TableOptions): boolean 
   } else if (reader.accept('AUTO_INCREMENT')) {
     reader.accept('=');
     options.autoIncrement = reader.digits();
+  } else if (reader.accept('ROW_FORMAT')) {
+    reader.accept('=');
+    options.rowFormat = reader.text().toLowerCase();
+  } else if (reader.accept('KEY_BLOCK_SIZE')) {
+    reader.accept('=');
+    if (Number(reader.digits()) > 0) options.rowFormat = 'compressed';
   } else return skipOption(reader);
   return true;
 }
