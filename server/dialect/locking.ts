@@ -46,6 +46,10 @@ export const LOCKING = {
   readLockWaitsForWriters: { mysql: 50705 },
   /** A session may hold several named locks, and a cycle of them is detected. */
   namedLocksAreMetadataLocks: { mysql: 50705 },
+  /** A procedure cannot be dropped until the transaction that called it ends. */
+  callLocksProcedure: { mysql: 80000 },
+  /** An XA transaction that was a deadlock's victim can use no table until it is rolled back. */
+  xaVictimIsStopped: { mysql: 80000 },
   /** XA PREPARE frees the session for other work. */
   preparedTransactionsDetach: { mysql: 80029 },
 } as const satisfies RuleTable;

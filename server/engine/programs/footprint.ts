@@ -59,7 +59,7 @@ export function statementOfOperation(operation: Operation): Statement | undefine
   if (operation.kind === 'run') return operation.statement;
   if (operation.kind === 'open') return operation.query;
   if (operation.kind === 'jump-unless') return statementOfFormula(operation.test);
-  return 'value' in operation && operation.value ? statementOfFormula(operation.value) : undefined;
+  return 'value' in operation ? statementOfFormula(operation.value) : undefined;
 }
 
 function eventsOf(statement: Statement): TriggerEvent[] {

@@ -12,13 +12,11 @@ import { asStatement, noteRowCount } from '../statements/run-statement.js';
 import { selectRows } from '../statements/select.js';
 import { evaluate } from '../statements/set.js';
 import type { Outcome, ProgramStep } from '../trace/trace.js';
-import { type DataType, evaluateConstant, isTrue, NULL_TYPE, type TypedValue } from '../values/index.js';
+import { type DataType, evaluateConstant, isTrue, type TypedValue } from '../values/index.js';
 import { footprintOf, statementOfFormula } from './footprint.js';
 import { handlerFor } from './handlers.js';
 import { type Formula, type Handler, type Operation, operationsOf } from './operations.js';
 import type { Variables } from './variables.js';
-
-const NULL: TypedValue = { value: null, type: NULL_TYPE };
 
 /** In rows read, which is what the work budget counts. */
 const COST_OF_A_STEP = 5;
@@ -100,10 +98,7 @@ export class Interpreter {
       case 'run':
         return yield* this.statement(operation);
       case 'assign':
-        this.variables.write(
-          operation.target,
-          operation.value ? yield* this.valueOf(operation.value, operation) : NULL,
-        );
+        this.variables.write(operation.target, yield* this.valueOf(operation.value, operation));
         return;
       case 'jump-unless': {
         const { value, type } = yield* this.valueOf(operation.test, operation);
@@ -149,7 +144,7 @@ export class Interpreter {
     const { environment, session } = this.caller;
     const statement = statementOfFormula(formula);
     const strict = session.isStrict && operation.kind !== 'jump-unless';
-    if (!('declares' in operation)) session.condition = undefined;
+    session.condition = undefined;
     if (footprintOf(statement).isSelfContained) {
       environment.strict = strict;
       return evaluateConstant(formula, environment);

@@ -10,6 +10,7 @@ import { evaluate } from '../statements/set.js';
 import type { Outcome } from '../trace/trace.js';
 import { assignTo, type DataType, type TypedValue, type Value } from '../values/index.js';
 import { Interpreter } from './interpreter.js';
+import { lockRoutine } from './prelocking.js';
 import { Variables } from './variables.js';
 
 export function* fireTriggers(triggers: readonly Program[], rows: TriggerRows, frame: StatementFrame): Running<void> {
@@ -49,7 +50,7 @@ export function* callProcedure(
   if (database.programs.wereLeftOut)
     throw new Unmodelled(`the procedure ${procedure.name}, unless the set-up creates it`);
   if (!program) throw missingRoutine('procedure', procedure, frame);
-  const limit = Number(session.variables.get('max_sp_recursion_depth') ?? 0);
+  const limit = Number(session.variables.get('max_sp_recursion_depth'));
   if (depthOf(program, frame) > limit)
     throw new SqlError(
       ER.SP_RECURSION_LIMIT,
@@ -73,6 +74,8 @@ function argumentValues(
   caller: StatementFrame,
 ): Running<(TypedValue | undefined)[]> {
   return asStatement(caller.enter({ kind: 'do', expressions: args }), function* (frame) {
+    if (frame.rules.callLocksProcedure) yield* lockRoutine(frame, program, 'SHARED');
+    if (!frame.database.programs.all.includes(program)) throw missingRoutine('procedure', program, frame);
     yield* frame.programs.prelock(frame);
     const values: (TypedValue | undefined)[] = [];
     for (const [at, arg] of args.entries())

@@ -30,8 +30,7 @@ export interface Handlers {
 
 type Action =
   | { kind: 'run'; statement: Statement }
-  /** With no value, the variable becomes NULL. */
-  | { kind: 'assign'; target: ProgramVariable; value: Formula | undefined; declares?: true }
+  | { kind: 'assign'; target: ProgramVariable; value: Formula }
   | { kind: 'jump'; to: number }
   | { kind: 'jump-unless'; test: Formula; to: number }
   | { kind: 'return'; value: Formula }
@@ -47,6 +46,8 @@ export type Operation = Action &
     /** Where a CONTINUE handler goes on: after the whole IF, CASE or loop if this is its condition. */
     resume: number;
   };
+
+const NULL: Expression = { kind: 'literal', type: 'null', text: 'NULL' };
 
 /** A body as a flat list, so that where a program stands is one number. */
 export const operationsOf = remembered(({ body, variables }: CreateProgramStatement): Operation[] => {
@@ -72,7 +73,7 @@ class Compiler {
     else if (node.kind === 'case') this.case(node);
     else if (node.kind === 'declare')
       for (const target of node.variables)
-        this.add({ kind: 'assign', target, value: node.value?.expression, declares: true }, node);
+        this.add({ kind: 'assign', target, value: node.value?.expression ?? NULL }, node);
     else if (node.kind === 'declare-cursor') {
       this.queries.set(node.cursor, node.query);
       this.add({ kind: node.kind, cursor: node.cursor }, node);

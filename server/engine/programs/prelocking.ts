@@ -3,7 +3,7 @@ import type { NamedTable, TableLockRequest } from '../../sql/ast/index.js';
 import { placeOf } from '../catalog/names.js';
 import type { Program } from '../catalog/programs.js';
 import type { TableDefinition } from '../catalog/schema.js';
-import { SqlError } from '../errors.js';
+import { SqlError, Unmodelled } from '../errors.js';
 import { copyLock, selectLock } from '../query/run/read-locks.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
@@ -29,6 +29,11 @@ export function* prelock(frame: StatementFrame): Running<void> {
   const needs = needsOf(frame);
   if (!needs.some((need) => need.by)) return;
   opened.set(frame, needs);
+  if (
+    session.variables.get('binlog_format') !== 'ROW' &&
+    needs.some((need) => need.by && need.kind === 'table' && need.access === 'read')
+  )
+    throw new Unmodelled('what triggers and functions lock when binlog_format is not ROW');
   if (session.lockedTables || frame.loading) return;
   for (const need of needs) {
     if (need.kind === 'routine') yield* lockRoutine(frame, need.routine, 'SHARED');
@@ -45,9 +50,10 @@ export function lockRoutine(
   mode: 'SHARED' | 'EXCLUSIVE',
 ): Running<void> {
   const scope = type === 'function' ? type : 'procedure';
+  const duration = frame.session.inTransaction ? 'transaction' : 'statement';
   const terms =
     mode === 'SHARED'
-      ? ({ reason: 'routine-use', duration: 'transaction' } as const)
+      ? ({ reason: 'routine-use', duration } as const)
       : ({ reason: 'definition-change', duration: 'statement' } as const);
   return frame.lockMetadata({ scope, name: name.toLowerCase(), mode, ...terms });
 }
@@ -55,6 +61,7 @@ export function lockRoutine(
 function* lockTable(frame: StatementFrame, { table, access, events, by }: Needed & { kind: 'table' }): Running<void> {
   const written = access === 'write';
   if (written) yield* announceWrite(frame, 'global');
+  frame.transaction.engaged = true;
   yield* lockDefinition(
     frame,
     table.name,
@@ -115,6 +122,9 @@ export function lockInsideProgram(
   if (!own) return asked;
   if (own.access === 'read' && frame.statement.kind === 'select' && frame.isolation !== 'SERIALIZABLE')
     return undefined;
+  const locked =
+    frame.session.lockedTables?.filter(({ table }) => frame.database.definition(table.name) === own.table) ?? [];
+  if (locked.length > 0) return locked.some(({ mode }) => mode === 'write') ? 'X' : 'S';
   const instances = (opened.get(outermost) ?? []).flatMap((need) =>
     need.kind === 'table' && need.by && need.table === own.table && need.alias === own.alias ? need.access : [],
   );

@@ -39,6 +39,10 @@ export class SessionEnvironment implements Environment {
 
   systemVariable(written: string, global: boolean): TypedValue {
     const name = written.toLowerCase();
+    if (name === 'last_insert_id' || name === 'identity') {
+      this.noteRecall();
+      return { value: this.lastInsertId, type: BIGINT };
+    }
     const { instance, variables } = this.session;
     const value = (global ? instance.globals : variables).get(storedName(name, this.dialect));
     if (value === undefined) throw new Unmodelled(`the variable @@${name}`, true);

@@ -106,11 +106,12 @@ export class Session implements Waiter {
   end(how: 'commit' | 'rollback' | 'victim'): void {
     const { transaction, instance } = this;
     this.stillBegun = false;
-    if (!transaction) return;
-    this.transaction = undefined;
-    transaction.summary.ended = { by: this.execution, how };
-    if (how === 'commit') instance.transactions.commit(transaction);
-    else instance.transactions.rollBack(transaction);
+    if (transaction) {
+      this.transaction = undefined;
+      transaction.summary.ended = { by: this.execution, how };
+      if (how === 'commit') instance.transactions.commit(transaction);
+      else instance.transactions.rollBack(transaction);
+    }
     instance.metadata.release(
       this,
       how === 'commit' ? 'commit' : 'rollback',

@@ -2,6 +2,7 @@ import { ER } from '../../base/server-errors.js';
 import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
+import { isFollowed } from './other-variables.js';
 
 /** Values as SHOW VARIABLES prints them, by lower-case name. */
 export type Variables = Map<string, string>;
@@ -76,6 +77,7 @@ const VARIABLES = new Map<string, Variable>(
       readOnly: true,
     },
     lower_case_table_names: { initial: '0', readOnly: true },
+    max_sp_recursion_depth: { initial: '0' },
     sql_auto_is_null: { initial: 'OFF', choices: SWITCH },
     sql_log_bin: { initial: 'ON', choices: SWITCH },
     sql_mode: { initial: defaultModes },
@@ -99,23 +101,15 @@ const VARIABLES = new Map<string, Variable>(
       readOnly: true,
     },
     version_comment: { initial: 'simulated by LockLens', readOnly: true },
+    xa_detach_on_prepare: {
+      initial: 'ON',
+      choices: SWITCH,
+      exists: ({ locking }) => locking.preparedTransactionsDetach,
+    },
   }),
 );
 
-/** Settings that would change the locks in ways that the engine does not follow, by their harmful values. */
-const UNMODELLED = new Map([
-  ['innodb_deadlock_detect', /^OFF$/],
-  ['optimizer_switch', /=/],
-  ['sql_safe_updates', /^(1|ON)$/],
-  ['sql_select_limit', /^\d{1,9}$/],
-  ['completion_type', /^(1|2|CHAIN|RELEASE)$/],
-  ['low_priority_updates', /^(1|ON)$/],
-  ['read_only', /^(1|ON)$/],
-  ['super_read_only', /^(1|ON)$/],
-  ['sql_mode', /NO_BACKSLASH_ESCAPES/],
-]);
-
-/** Other variables are taken on trust. One that looks like these is a slip, and to accept it would give wrong locks. */
+/** An unknown variable that looks like these is a slip, which the server would refuse. */
 const MISSPELLED = /isol|auto_?com|foreign/;
 
 export function initialVariables(dialect: Dialect): Variables {
@@ -151,7 +145,7 @@ export function storedName(name: string, dialect: Dialect): string {
 /** The value as it is kept; an error if the variable cannot have it. */
 export function storedValue(name: string, text: string): string {
   const upper = text.toUpperCase();
-  if (UNMODELLED.get(name)?.test(upper)) throw new Unmodelled(`${name} = ${text}`);
+  if (!isFollowed(name, text, VARIABLES.has(name))) throw new Unmodelled(`${name} = ${text}`);
   const choices = VARIABLES.get(name)?.choices;
   if (!choices) return name === 'sql_mode' ? upper : text;
   const spelled = choices === SWITCH ? upper.replace(/^TRUE$/, 'ON').replace(/^FALSE$/, 'OFF') : upper;

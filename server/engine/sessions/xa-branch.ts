@@ -1,4 +1,5 @@
 import { ER } from '../../base/server-errors.js';
+import type { LockingRules } from '../../dialect/index.js';
 import { SqlError } from '../errors.js';
 import type { Waiter } from '../innodb/locks/owner.js';
 import type { Transaction } from '../innodb/transactions/transaction.js';
@@ -30,4 +31,13 @@ export function xaStateError(branch: XaBranch | undefined): SqlError {
     ER.XAER_RMFAIL,
     `XAER_RMFAIL: The command cannot be executed when global transaction is in the  ${branch?.state ?? 'NON-EXISTING'} state`,
   );
+}
+
+export function xaVictimError(): SqlError {
+  return new SqlError(ER.XA_RBDEADLOCK, 'XA_RBDEADLOCK: Transaction branch was rolled back: deadlock was detected');
+}
+
+export function checkMayUseTables(branch: XaBranch, rules: LockingRules): void {
+  if (branch.state === 'IDLE' || branch.state === 'PREPARED') throw xaStateError(branch);
+  if (branch.wasVictim && rules.xaVictimIsStopped) throw xaVictimError();
 }

@@ -1,6 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import type { ControlStatement, Expression, SetItem, VariableScope } from '../../sql/ast/index.js';
-import { SqlError } from '../errors.js';
+import { SqlError, Unmodelled } from '../errors.js';
 import { prepareExpressions } from '../query/index.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
@@ -67,8 +67,18 @@ function* setSystemVariable(
   const given = value.kind === 'default' ? undefined : yield* evaluate(value, frame);
   if (scope !== 'global' && setSessionValue(name, given, session)) return;
   if (given) text = storedValue(name, displayText(given.value, given.type) ?? 'NULL');
+  if (name === 'time_zone') checkTimeZone(text, frame);
   if (name === 'autocommit' && scope !== 'global' && text === 'ON' && !session.isOn(name)) yield* commit(frame);
   assign(session, name, text, scope);
+}
+
+/** TIMESTAMP values are kept in UTC and never converted, which can bear on a lock only where one is part of a key. */
+function checkTimeZone(zone: string, { database }: StatementFrame): void {
+  if (/^(SYSTEM|UTC|GMT|[+-]0?0:00)$/i.test(zone)) return;
+  const isKeyed = database
+    .definitions()
+    .some(({ indexes }) => indexes.some(({ parts }) => parts.some(({ column }) => column.type.kind === 'timestamp')));
+  if (isKeyed) throw new Unmodelled(`time_zone = ${zone} together with an index on a TIMESTAMP`);
 }
 
 function assign(session: Session, name: string, value: string, scope: VariableScope): void {

@@ -1,10 +1,10 @@
 import { ER } from '../../base/server-errors.js';
 import type { ControlStatement } from '../../sql/ast/index.js';
-import { SqlError } from '../errors.js';
+import { SqlError, Unmodelled } from '../errors.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
 import type { Session } from '../sessions/session.js';
-import { DetachedBranch, type XaBranch, xaStateError } from '../sessions/xa-branch.js';
+import { DetachedBranch, type XaBranch, xaStateError, xaVictimError } from '../sessions/xa-branch.js';
 import { announceWrite } from '../table-access/open-table.js';
 import type { Outcome } from '../trace/trace.js';
 import { DONE } from './outcomes.js';
@@ -27,10 +27,6 @@ function unknownXid(): SqlError {
   return new SqlError(ER.XAER_NOTA, 'XAER_NOTA: Unknown XID');
 }
 
-function victimError(): SqlError {
-  return new SqlError(ER.XA_RBDEADLOCK, 'XA_RBDEADLOCK: Transaction branch was rolled back: deadlock was detected');
-}
-
 function ownBranch({ xa: branch }: Session, xid: string, state: XaBranch['state']): XaBranch {
   if (branch?.state !== state) throw xaStateError(branch);
   if (branch.xid !== xid) throw unknownXid();
@@ -49,14 +45,20 @@ function start(xid: string, { session, instance }: StatementFrame): void {
 
 function end(branch: XaBranch, session: Session): void {
   session.xa = { ...branch, state: branch.wasVictim ? 'ROLLBACK ONLY' : 'IDLE' };
-  if (branch.wasVictim) throw victimError();
+  if (branch.wasVictim) throw xaVictimError();
 }
 
 function* prepare(branch: XaBranch, frame: StatementFrame): Running<void> {
   const { session, instance, dialect } = frame;
+  const { transaction } = session;
+  const holdsGap = transaction?.locks.some(
+    (lock) => 'extent' in lock && !lock.end && (lock.extent === 'gap' || lock.extent === 'next-key'),
+  );
+  if (holdsGap && !transaction?.locksGaps)
+    throw new Unmodelled('how XA PREPARE gives up gap locks below REPEATABLE READ');
   yield* announceWrite(frame, 'commit');
   session.xa = { ...branch, state: 'PREPARED' };
-  if (!dialect.locking.preparedTransactionsDetach || session.variables.get('xa_detach_on_prepare') === 'OFF') return;
+  if (!dialect.locking.preparedTransactionsDetach || !session.isOn('xa_detach_on_prepare')) return;
   const detached = new DetachedBranch(session.name, session.execution, session.transaction);
   instance.detached.set(branch.xid, detached);
   instance.metadata.handOver(session, detached, (lock) => lock.duration === 'transaction');
@@ -72,7 +74,7 @@ function* finishOwn({ verb }: XaStatement, branch: XaBranch, frame: StatementFra
   if (commits) yield* announceWrite(frame, 'commit');
   session.xa = undefined;
   session.end(commits ? 'commit' : 'rollback');
-  if (verb !== 'rollback' && !commits) throw victimError();
+  if (verb !== 'rollback' && !commits) throw xaVictimError();
 }
 
 function* finishDetached({ verb, xid }: XaStatement, frame: StatementFrame): Running<void> {

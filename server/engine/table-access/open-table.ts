@@ -6,7 +6,7 @@ import { SqlError, Unmodelled } from '../errors.js';
 import type { Duration } from '../metadata/metadata-locks.js';
 import type { Running } from '../running.js';
 import type { StatementFrame } from '../sessions/frame.js';
-import { xaStateError } from '../sessions/xa-branch.js';
+import { checkMayUseTables } from '../sessions/xa-branch.js';
 import type { Table } from '../storage/table.js';
 import type { LockReason, MetadataMode } from '../trace/lock.js';
 import { lockWholeTable } from './other-engines.js';
@@ -21,7 +21,11 @@ export function* openTable(
   alias: string | undefined,
 ): Running<Table> {
   const { session, transaction } = frame;
-  if (session.xa && session.xa.state !== 'ACTIVE') throw xaStateError(session.xa);
+  if (use === 'write' && session.variables.get('binlog_format') === 'STATEMENT' && session.isolation.startsWith('READ'))
+    throw new Unmodelled(
+      'binlog_format = STATEMENT below REPEATABLE READ, where a write is error 1665 if the binary log is on',
+    );
+  if (session.xa) checkMayUseTables(session.xa, frame.rules);
   // CREATE TABLE ... SELECT holds its name before the table exists.
   const place = resolveTable(frame, name);
   if (!frame.database.definition(place.name) && frame.instance.metadata.isTaken({ scope: 'table', name: place.name }))
