@@ -1,7 +1,7 @@
 /** Each is far above what a transcript needs. Past one, the input is refused with a message that names it. */
 export const LIMITS = {
   /** In bytes, with the files that it includes. */
-  fileSize: 32 * 1024 * 1024,
+  fileSize: 64 * 1024 * 1024,
   lines: 1_000_000,
   /** Set-up included. A dump may have one for each row. */
   statements: 600_000,

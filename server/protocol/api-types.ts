@@ -6,7 +6,8 @@ export type Outcome =
   | { status: 'ok'; affected: number }
   | { status: 'error'; code: number; message: string }
   | { status: 'waiting' }
-  | { status: 'unsupported'; message: string };
+  /** `limit`: it was stopped for doing too much work. */
+  | { status: 'unsupported'; message: string; limit?: true };
 
 /** An explicit lock is a row of `performance_schema.data_locks`, spelled the same. */
 export interface Lock {

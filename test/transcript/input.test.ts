@@ -37,7 +37,7 @@ test('a guessed encoding is said, and a named one is not', async () => {
 test('what cannot be read is refused with its cause', async () => {
   const large = file('large.sql', '');
   truncateSync(large, LIMITS.fileSize + 1);
-  await expect(readInput(large)).rejects.toThrow(/large\.sql.*limit of 32 MB/);
+  await expect(readInput(large)).rejects.toThrow(/large\.sql.*limit of 64 MB/);
   await expect(readInput(join(folder, 'gone.sql'))).rejects.toThrow(/gone\.sql: there is no such file/);
   await expect(readInput(folder)).rejects.toThrow('it is a folder');
   await expect(readInput(file('zeros.sql', Buffer.alloc(99)))).rejects.toThrow('binary file');

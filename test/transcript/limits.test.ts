@@ -10,17 +10,17 @@ test.each([
   ['steps', (count) => `-- @session A\n${'COMMIT;\n'.repeat(count)}`, 'limit of 10,000 steps'],
   ['lines', (count) => '\n'.repeat(count), 'limit of 1,000,000 lines'],
   ['statements', (count) => `${'COMMIT;'.repeat(count)}\n-- @session A`, 'limit of 600,000 statements'],
-  ['fileSize', (count) => ' '.repeat(count), 'limit of 32 MB'],
+  ['fileSize', (count) => ' '.repeat(count), 'limit of 64 MB'],
 ])('the limit on %s', (limit, make, message) => {
   expect(read(make(LIMITS[limit])).problems).toEqual([]);
   expect(read(make(LIMITS[limit] + 1))).toMatchObject({ steps: [], problems: [expect.stringContaining(message)] });
 });
 
 test('the limit on size holds for bytes, and for included files together', () => {
-  expect(decodeText(new Uint8Array(LIMITS.fileSize + 1)).error).toContain('limit of 32 MB');
+  expect(decodeText(new Uint8Array(LIMITS.fileSize + 1)).error).toContain('limit of 64 MB');
   const half = ' '.repeat(LIMITS.fileSize / 2);
   expect(read('-- @include a\n-- @include b', { a: half, b: half }).problems).toEqual([
-    expect.stringMatching(/^2 .*limit of 32 MB/),
+    expect.stringMatching(/^2 .*limit of 64 MB/),
   ]);
 });
 

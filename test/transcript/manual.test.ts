@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { LIMITS, MAX_NESTING_DEPTH, MAX_TREE_DEPTH } from '../../server/base/limits.js';
+import { LIMITS, MAX_NESTING_DEPTH, MAX_TREE_DEPTH, WORK_LIMITS } from '../../server/base/limits.js';
 import { DIRECTIVES } from '../../server/transcript/index.js';
 import { analyze, read } from './helper.js';
 
@@ -54,5 +54,6 @@ test('the tables of directives and of limits are complete', () => {
     steps,
     MAX_NESTING_DEPTH,
     MAX_TREE_DEPTH,
+    ...Object.values(WORK_LIMITS).flatMap(({ rows, bytes }) => [rows, bytes / 2 ** 20]),
   ]);
 });

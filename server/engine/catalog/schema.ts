@@ -92,10 +92,20 @@ export interface IndexAddress {
 
 export const ENGINE_NAMES = { innodb: 'InnoDB', myisam: 'MyISAM', memory: 'MEMORY' } as const;
 
+/** A dump names each column of a wide table again for each row. */
+const columnsByName = new WeakMap<Column[], { count: number; byName: Map<string, Column> }>();
+
 /** Column names ignore case. */
 export function findColumn(table: Pick<TableDefinition, 'columns'>, name: string): Column | undefined {
-  const wanted = name.toLowerCase();
-  return table.columns.find((column) => column.name.toLowerCase() === wanted && column.hidden !== 'row-id');
+  const { columns } = table;
+  let known = columnsByName.get(columns);
+  // A table that is being defined still gains hidden columns.
+  if (known?.count !== columns.length) {
+    const named = columns.filter(({ hidden }) => hidden !== 'row-id').reverse();
+    known = { count: columns.length, byName: new Map(named.map((column) => [column.name.toLowerCase(), column])) };
+    columnsByName.set(columns, known);
+  }
+  return known.byName.get(name.toLowerCase());
 }
 
 export function findIndex(table: TableDefinition, name: string): IndexDefinition | undefined {

@@ -37,6 +37,8 @@ export interface StatementContext {
   /** From `-- @index`. */
   readonly forcedIndex: string | undefined;
   readonly hasViews: boolean;
+  /** The transaction's read view, if it has one yet. */
+  readonly readView: number | undefined;
   /** `cte_max_recursion_depth`. */
   readonly mostRecursions: number;
   /** Finds the table and takes its metadata lock. FOR UPDATE is a `write`. */

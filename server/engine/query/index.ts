@@ -6,6 +6,7 @@ import type { Table } from '../storage/table.js';
 import type { DataType, Frame, Scope, Value } from '../values/index.js';
 import { bindQuery, topLevel } from './bind/bind-query.js';
 import { Binder, BoundCache } from './bind/binder.js';
+import { newNames } from './bind/names.js';
 import { openTables, reopenedTable, TableFinder } from './bind/open-tables.js';
 import { bindTerm } from './bind/terms.js';
 import type { StatementContext } from './context.js';
@@ -68,7 +69,7 @@ export function* prepareExpressions(
 ): Running<PreparedExpression[]> {
   const tables = yield* openTables(new TableFinder().expressions(expressions).uses, context);
   const binder = new Binder(context, tables, options.changesData ? 'insert' : 'select', options.resolve);
-  const names = binder.newNames(undefined, undefined);
+  const names = newNames(binder);
   return expressions.map((expression) => {
     const term = bindTerm(expression, names);
     return {

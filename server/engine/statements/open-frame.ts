@@ -129,6 +129,10 @@ class OpenFrame implements StatementFrame {
     return openTable(this, name, use, alias);
   }
 
+  get readView(): number | undefined {
+    return this.session.transaction?.view;
+  }
+
   get hasViews(): boolean {
     return this.database.views.size > 0;
   }

@@ -7,7 +7,7 @@ import { enterFrom } from '../query/bind/bind-query.js';
 import { severalBaseTables, writableTables } from '../query/bind/bind-view.js';
 import { Binder } from '../query/bind/binder.js';
 import type { Relation } from '../query/bind/names.js';
-import { sameName, type ViewRelation } from '../query/bind/names.js';
+import { newNames, sameName, type ViewRelation } from '../query/bind/names.js';
 import { openTables } from '../query/bind/open-tables.js';
 import type { Field, Source } from '../query/plan/model.js';
 import { passesCheckOption } from '../query/run/check-option.js';
@@ -33,7 +33,7 @@ export function* throughView(statement: InsertStatement, frame: StatementFrame):
   const node: NamedTable = { kind: 'table', table: statement.table, indexHints: [] };
   const tables = yield* openTables([{ node, use: 'write' }], frame);
   const binder = new Binder(frame, tables, 'insert');
-  const [relation] = enterFrom({ from: node, hints: [] }, binder.newNames(undefined, undefined), true).names.relations;
+  const [relation] = enterFrom({ from: node, hints: [] }, newNames(binder), true).names.relations;
   if (!relation?.view) return undefined;
   const { view, columns } = relation;
   const fieldOf = (name: string): Field => {

@@ -16,6 +16,8 @@ export class Table {
   nextAutoIncrement = 1n;
   /** Read views from before this point in the history of commits cannot use the table. */
   createdAt = 0;
+  /** The same for each index that was added later, by name. */
+  indexesBuiltAt: ReadonlyMap<string, number> | undefined;
   /** The server would still have the row versions from before this point, and the simulation has not. */
   historyLostAt = 0;
   counts: IndexCounts;
@@ -44,6 +46,7 @@ export class Table {
     const copy = new Table(this.definition, cloneParts(this.parts), this.counts);
     copy.stated = this.stated;
     copy.createdAt = this.createdAt;
+    copy.indexesBuiltAt = this.indexesBuiltAt;
     copy.historyLostAt = this.historyLostAt;
     copy.rowCount = this.rowCount;
     copy.rowCountWhenOpened = this.rowCountWhenOpened;
@@ -53,6 +56,11 @@ export class Table {
 
   index(definition: IndexDefinition, part = 0): Index {
     return (this.parts[part] as TablePart).indexes[definition.position] as Index;
+  }
+
+  /** Whether the index was built after a read view was made, and so lacks the row versions that the view needs. */
+  isNewerThan(view: number | undefined, index: IndexDefinition): boolean {
+    return view !== undefined && view < (this.indexesBuiltAt?.get(index.name) ?? 0);
   }
 
   /** What ANALYZE TABLE does. */

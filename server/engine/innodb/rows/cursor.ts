@@ -57,7 +57,8 @@ export class ScanCursor implements Cursor {
     if (this.rangesRead === scan.ranges.length) return false;
     const range = scan.ranges[scan.backward ? scan.ranges.length - 1 - this.rangesRead : this.rangesRead] as KeyRange;
     this.rangesRead++;
-    if ((context.transaction.view ?? Number.POSITIVE_INFINITY) < scan.table.createdAt) {
+    const { view } = context.transaction;
+    if ((view ?? Number.POSITIVE_INFINITY) < scan.table.createdAt || scan.table.isNewerThan(view, scan.index)) {
       throw new SqlError(ER.TABLE_DEF_CHANGED, 'Table definition has changed, please retry transaction');
     }
     const locks = scan.lock !== undefined && sharesRows(context, scan.table);

@@ -11,7 +11,7 @@ import { bindWhere } from './bind-where.js';
 import type { Binder } from './binder.js';
 import { pushIntoDerived } from './derived-pushdown.js';
 import { sourcesIn } from './join-tree.js';
-import { type Names, reachedBy, resolveName, type ViewRelation } from './names.js';
+import { type Names, newNames, reachedBy, resolveName, type ViewRelation } from './names.js';
 import { applyOrderHints } from './order-hints.js';
 import { bindTerm, defaultOf } from './terms.js';
 
@@ -47,7 +47,7 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binder:
   const merges = dialect.optimizer.derivedTableMerging;
   const { names, tree } = enterFrom(
     statement,
-    binder.newNames(undefined, withCommonTables(statement.with, undefined)),
+    newNames(binder, undefined, withCommonTables(statement.with, undefined)),
     merges,
   );
   const namesSeveral =

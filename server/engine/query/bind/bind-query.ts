@@ -38,6 +38,7 @@ import {
   incompleteView,
   type NamedTerm,
   type Names,
+  newNames,
   type Relation,
   reachedBy,
   resolveName,
@@ -63,10 +64,10 @@ export function topLevel({ dialect }: Binder): Surroundings {
 
 export function bindQuery(query: Query, binder: Binder, surroundings: Surroundings): BoundQuery {
   const common = withCommonTables(query.with, surroundings.common);
-  if (query.kind === 'block') return bindBlock(query, binder.newNames(surroundings.outer, common), surroundings);
+  if (query.kind === 'block') return bindBlock(query, newNames(binder, surroundings.outer, common), surroundings);
   const inside = { ...surroundings, common };
   const left = bindQuery(query.left, binder, inside);
-  return bindUnion(query, left, bindQuery(query.right, binder, inside), binder.newNames(surroundings.outer, common));
+  return bindUnion(query, left, bindQuery(query.right, binder, inside), newNames(binder, surroundings.outer, common));
 }
 
 export function bindRecursive(query: Union, common: CommonTableScope, { binder, outer }: Names): BoundUnion {
@@ -75,7 +76,7 @@ export function bindRecursive(query: Union, common: CommonTableScope, { binder, 
   const columns = left.columns.map(({ name, type }) => ({ name, type }));
   const recursion = { columns: renamed(columns, common.table.columns), readers: [] };
   const right = bindQuery(query.right, binder, { ...surroundings, common: { ...common, recursion } });
-  const union = bindUnion(query, left, right, binder.newNames(outer, common));
+  const union = bindUnion(query, left, right, newNames(binder, outer, common));
   return recursion.readers.length === 0 ? union : { ...union, columns, recursion: recursion.readers };
 }
 

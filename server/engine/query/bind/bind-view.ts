@@ -8,7 +8,7 @@ import { type BoundFrom, merged, refusesMerge, renamed, single } from './bind-fr
 import { bindInline, bindQuery, topLevel } from './bind-query.js';
 import type { Binder } from './binder.js';
 import { isMergeableView, selectsCostlyItems } from './merging.js';
-import { type Relation, reachedBy, type ViewRelation } from './names.js';
+import { newNames, type Relation, reachedBy, type ViewRelation } from './names.js';
 import { blamedOnView, queryOf } from './open-tables.js';
 
 /** A view is merged into the block that names it, or else materialized like a derived table. It sees none of that block's names. */
@@ -42,7 +42,7 @@ function mergesView(
 }
 
 function mergedView(view: ViewDefinition, alias: string, binder: Binder): BoundFrom {
-  const host = binder.newNames(undefined, undefined);
+  const host = newNames(binder);
   // A subquery that has become a join could not test a single written row.
   const inline = bindInline(
     view.query as QueryBlock,

@@ -7,7 +7,6 @@ import type { Environment, Frame, Scope, Value } from '../../values/index.js';
 import type { StatementContext } from '../context.js';
 import type { Field, ResultColumn, Source } from '../plan/model.js';
 import type { Planning } from '../plan/plan.js';
-import type { Names } from './names.js';
 import type { OpenTables } from './open-tables.js';
 
 /** Sets of sources are the bits of a 32-bit integer. */
@@ -80,21 +79,6 @@ export class Binder {
     );
     this.sources.push(source);
     return source;
-  }
-
-  /** The names of a new block, before its FROM is bound. */
-  newNames(outer: Names | undefined, common: Names['common']): Names {
-    const gathered = { aggregates: [], aggregateSlot: this.newSlot(), subqueries: [], bound: new Map() };
-    return {
-      binder: this,
-      clause: 'field list',
-      relations: [],
-      columns: [],
-      allowsAggregates: false,
-      gathered,
-      common,
-      outer,
-    };
   }
 }
 

@@ -74,6 +74,12 @@ export interface Names {
   outer: Names | undefined;
 }
 
+/** The names of a new block, before its FROM is bound. */
+export function newNames(binder: Binder, outer?: Names, common?: CommonTableScope): Names {
+  const gathered = { aggregates: [], aggregateSlot: binder.newSlot(), subqueries: [], bound: new Map() };
+  return { binder, clause: 'field list', relations: [], columns: [], allowsAggregates: false, gathered, common, outer };
+}
+
 export function sameName(a: string, b: string): boolean {
   return a === b || a.toLowerCase() === b.toLowerCase();
 }

@@ -20,6 +20,9 @@ interface Unchanging {
   indexes?: AllowedIndexes;
 }
 
+/** MyISAM prices a scan at two reads more than its data needs, and a small table's data needs next to none. */
+const MYISAM_OPENING_PAGES = 1;
+
 /** What follows from the statement and the table's definition alone. */
 const unchangingOf = remembered((block: Block) => {
   const entries = block.sources.map((source): [Source, Unchanging] => [
@@ -79,11 +82,12 @@ export function withStatistics(planning: Planning, candidate: Candidate, statist
   return { ...candidate, ...size, stored, ranges: [], best: undefined, matchingRows: size.rows };
 }
 
-function sizeOf({ costs }: Planning, { statistics, partitions }: StoredTable): Pick<Candidate, 'rows' | 'scanCost'> {
-  return {
-    rows: Math.max(1, statistics.rows(partitions)),
-    scanCost: tablePages(statistics, partitions?.length) * costs.page,
-  };
+function sizeOf(planning: Planning, { statistics, partitions }: StoredTable): Pick<Candidate, 'rows' | 'scanCost'> {
+  const rows = Math.max(1, statistics.rows(partitions));
+  const { engine } = statistics.definition;
+  if (engine === 'memory') return sizeOfDerived(planning, rows);
+  const pages = tablePages(statistics, partitions?.length) + (engine === 'myisam' ? MYISAM_OPENING_PAGES : 0);
+  return { rows, scanCost: pages * planning.costs.page };
 }
 
 function sizeOfDerived({ costs }: Planning, rows: number): Pick<Candidate, 'rows' | 'scanCost'> {

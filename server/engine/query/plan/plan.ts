@@ -16,6 +16,7 @@ export interface Planning {
   known: TableSet;
   /** From `-- @index`, or a pasted EXPLAIN. */
   forcedIndex: string | undefined;
+  readView?: number;
   statement: 'select' | 'insert' | 'update' | 'delete' | 'multi-table-update' | 'multi-table-delete';
 }
 

@@ -83,6 +83,9 @@ export function countRange({ statistics, partitions }: StoredTable, index: Index
   );
 }
 
+/** InnoDB answers with the number of its error, which the optimizer takes for a count. */
+const ROWS_OF_AN_UNUSABLE_INDEX = 159;
+
 function estimateRows(planning: Planning, stored: StoredTable, index: IndexDefinition, ranges: KeyRange[]): number {
   const { dialect } = planning;
   const trustsStatistics =
@@ -91,6 +94,7 @@ function estimateRows(planning: Planning, stored: StoredTable, index: IndexDefin
   for (const range of ranges) {
     const key = equalKey(range);
     if (isUniqueRange(index, range)) rows += 1;
+    else if (stored.table.isNewerThan(planning.readView, index)) rows += ROWS_OF_AN_UNUSABLE_INDEX;
     else if (trustsStatistics && key && !key.includes(null))
       rows += Math.floor(rowsPerKey(dialect, stored.statistics, index, key.length));
     else if (dialect.optimizer.revisedRangeEstimates) rows += countRange(stored, index, range);

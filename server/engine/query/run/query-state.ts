@@ -49,8 +49,16 @@ export class QueryState {
   }
 
   planning(): Planning {
-    const { dialect, forcedIndex } = this.context;
-    return { dialect, costs: costsOf(dialect), frame: this.frame, known: 0, forcedIndex, statement: this.statement };
+    const { dialect, forcedIndex, readView } = this.context;
+    return {
+      dialect,
+      costs: costsOf(dialect),
+      frame: this.frame,
+      known: 0,
+      forcedIndex,
+      readView,
+      statement: this.statement,
+    };
   }
 
   lockFor(source: Source): RecordMode | undefined {

@@ -1,5 +1,5 @@
 import { placeOf } from '../../catalog/names.js';
-import { findColumn, type TableDefinition } from '../../catalog/schema.js';
+import { findColumn, findIndex, type IndexDefinition, type TableDefinition } from '../../catalog/schema.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import { Table } from '../../storage/table.js';
 import { applyAlterations, type Draft } from './alterations.js';
@@ -50,6 +50,15 @@ export function rebuild(
   const table = Table.empty(definition);
   table.createdAt = old.createdAt;
   table.stated = old.stated;
+  table.indexesBuiltAt = old.indexesBuiltAt;
+  const columnsOf = ({ parts }: IndexDefinition): string => parts.map(({ column }) => origins.get(column.name)).join();
+  const oldColumns = old.definition.indexes.map(({ parts }) => parts.map(({ column }) => column.name).join());
+  for (const index of frame.loading ? [] : definition.indexes) {
+    if (findIndex(old.definition, index.name) || oldColumns.includes(columnsOf(index))) continue;
+    const { transactions } = frame;
+    transactions.history.commit(transactions.nextId());
+    table.indexesBuiltAt = new Map(table.indexesBuiltAt).set(index.name, transactions.history.now);
+  }
   const writers = new Set(
     old.parts.flatMap(({ indexes }) => indexes[0]?.records().map((record) => record.writer) ?? []),
   );
