@@ -25,6 +25,9 @@ const MONITOR_WAIT_SECONDS = 30;
 const FIRST_WITH_DATA_LOCKS = 80001;
 const LOCK_TABLES = ['data_locks', 'data_lock_waits', 'threads'].map((name) => `performance_schema.${name}`);
 
+/** `8.0.36` of `8.0.36-log`. */
+export const releaseOf = (version: string): string => /^[\d.]*\d/.exec(version)?.[0] ?? '';
+
 export async function withServer<T>(
   address: Address,
   work: (server: Server) => Promise<T>,

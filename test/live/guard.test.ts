@@ -28,6 +28,7 @@ test.each([
   "SET NAMES utf8mb4, @@SESSION.sql_mode = CONCAT(CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), ',NO_AUTO_VALUE_ON_ZERO')",
   "SET @q = 'SELECT * FROM t WHERE id = ?', @id = 10; PREPARE s FROM @q; EXECUTE s USING @id",
   'FLUSH TABLES t WITH READ LOCK',
+  'CREATE ALGORITHM=MERGE DEFINER=`root`@`%` SQL SECURITY DEFINER VIEW v AS SELECT * FROM t',
   'SHOW ENGINE INNODB STATUS',
 ])('%s is passed', (sql) => {
   expect(refusalsOf(inSession(sql))).toEqual([]);
@@ -124,6 +125,11 @@ test("a version comment is judged as the server's own version reads it", () => {
 
 test('the statement that ended a query log is not sent', () => {
   expect(sent(inSession("SET GLOBAL general_log = 'OFF'"))).toEqual(['DO 0']);
+});
+
+test('a window is looked into', () => {
+  const text = inSession('SELECT ROW_NUMBER() OVER (ORDER BY other.f(n)) FROM t');
+  expect(refusalsOf(text)).toEqual([refusal(4, 'database other')]);
 });
 
 test('before connecting, only what no version would be sent is refused', () => {

@@ -3,7 +3,7 @@ import { dialectNamed } from '../../dialect/index.js';
 import { prepare } from '../../engine/index.js';
 import { quoteName } from '../../sql/index.js';
 import { readTranscript } from '../../transcript/index.js';
-import type { ServerFacts } from '../server.js';
+import { releaseOf, type ServerFacts } from '../server.js';
 import { SERVER_OPTIONS, SESSION_OPTIONS } from '../verify/settings.js';
 import type { Defined } from './catalog.js';
 import { literal } from './literals.js';
@@ -31,7 +31,7 @@ const oneLine = (text: string): string => text.replace(/[\p{Cc}\u2028\u2029]/gu,
 
 /** The version, and the settings that are not that version's defaults. */
 function settingLines({ version, variables }: ServerFacts): string[] {
-  const release = /^[\d.]*\d/.exec(version)?.[0] ?? '';
+  const release = releaseOf(version);
   if (!dialectNamed(release)) return [];
   const defaults = prepare(readTranscript(''), { server: release }).globals;
   const isTwin = (name: string): boolean => name === 'tx_isolation' && variables.has('transaction_isolation');

@@ -1,4 +1,5 @@
-import { type Dialect, dialectNamed, grammarOf, mysql, VERSION_NAMES } from '../../dialect/index.js';
+import { applyEdits } from '../../advice/finding.js';
+import { type Dialect, dialectNamed, VERSION_NAMES } from '../../dialect/index.js';
 import {
   isolationValue,
   prepare,
@@ -9,10 +10,10 @@ import {
   type Trace,
   variableExists,
 } from '../../engine/index.js';
+import { planHints } from '../../explore/index.js';
 import { simulateAsWritten } from '../../placeholders/as-written.js';
 import type { ScriptEntry, Setting, Transcript } from '../../transcript/model.js';
-import type { ServerFacts } from '../server.js';
-import { withForcedIndex } from './forced-index.js';
+import { releaseOf, type ServerFacts } from '../server.js';
 import { ISOLATION, plainMode, SERVER_OPTIONS, SESSION_OPTIONS, unquoted } from './settings.js';
 
 /** What to send to one server, and what LockLens says that server will do with it. */
@@ -65,7 +66,7 @@ export function purgesIn({ steps, events }: Trace): (line: number) => boolean {
 const seriesOf = (number: number): number => Math.trunc(number / 100);
 
 function versionFor({ version }: ServerFacts, chosen: string | undefined): Dialect {
-  const known = dialectNamed(chosen ?? /^[\d.]*\d/.exec(version)?.[0] ?? '');
+  const known = dialectNamed(chosen ?? releaseOf(version));
   if (known) return known;
   throw new Error(
     `LockLens does not know MySQL ${version}. On the command line, --server compares it with ${VERSION_NAMES.join(', ')}.`,
@@ -122,9 +123,15 @@ function boundScript({ script }: Transcript, { steps, unreached }: Trace): Scrip
   return script.map((entry) => bound.get(keyOf(entry)) ?? entry);
 }
 
-function withHint(entry: ScriptEntry, { database }: Setup, { number }: ServerFacts, notes: string[]): ScriptEntry {
+function withHint(
+  entry: ScriptEntry,
+  { database, dialect }: Setup,
+  { version }: ServerFacts,
+  notes: string[],
+): ScriptEntry {
   if (entry.kind !== 'statement' || entry.forcedIndex === undefined) return entry;
-  const sql = withForcedIndex(entry.sql, entry.forcedIndex, database, grammarOf(mysql(number)));
+  const edits = planHints(entry.sql, entry.forcedIndex, database, dialectNamed(releaseOf(version)) ?? dialect);
+  const sql = edits && applyEdits(entry.sql, edits);
   notes.push(
     sql
       ? `Line ${entry.line} has an @index, so it was sent and simulated as: ${sql}`

@@ -12,11 +12,14 @@ const OPTIONS = new Map<string, { only?: string; fault: string }>([
   ['ENCRYPTION', { only: 'n', fault: "ENCRYPTION uses the server's keyring." }],
 ]);
 
+/** A tree may leave out the table of a foreign key that has no effect, or of an exchanged partition. */
+const BEFORE_TABLE = new Set(['REFERENCES', 'TABLE']);
+
 export function definitionFault(sql: string, grammar: Grammar, databases: string[]): string | undefined {
   const tokens = tokenize(sql, grammar);
   for (const [at, token] of tokens.entries()) {
     const [next, second] = [tokens[at + 1], tokens[at + 2]];
-    if (token.keyword === 'REFERENCES' && second?.keyword === '.' && !databases.includes(next?.value ?? ''))
+    if (BEFORE_TABLE.has(token.keyword) && second?.keyword === '.' && !databases.includes(next?.value ?? ''))
       return otherSchemaFault(next?.value ?? '');
     if (token.keyword === 'UNION' && (next?.keyword === '=' || (next?.keyword === '(' && second?.keyword !== 'SELECT')))
       return 'The UNION option names other tables.';
