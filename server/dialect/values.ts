@@ -15,4 +15,6 @@ export const VALUES = {
   preciseCharsetErrors: { mysql: 90200 },
   /** MD5() and SHA1() have moved to an optional component. */
   legacyHashesRemoved: { mysql: 90600 },
+  /** ON UPDATE is not applied again after the BEFORE triggers. */
+  onUpdateOnlyBeforeTriggers: { mysql: 80000 },
 } as const satisfies RuleTable;

@@ -55,10 +55,10 @@ export class Programs {
     return (this.triggers.size > 0 && this.triggers.get(`${timing} ${event} ${table}`)) || NONE;
   }
 
-  /** The names, in lower case, of the columns that a table's BEFORE UPDATE triggers may set. */
+  /** The columns, in lower case, that an UPDATE takes its BEFORE triggers to set: all of NEW's that they so much as name. */
   columnsSetOnUpdate(table: string): string[] {
     return this.triggersOf(table, 'before', 'update').flatMap(({ source }) =>
-      source.rowColumns.flatMap(({ column, assigned }) => (assigned ? column.name.toLowerCase() : [])),
+      source.rowColumns.flatMap(({ column }) => (column.place === 'NEW' ? column.name.toLowerCase() : [])),
     );
   }
 

@@ -18,7 +18,7 @@ export function* signal({ again, state, items }: Of<'signal'>, frame: StatementF
   const { handled } = frame.session;
   if (again && !handled) throw new SqlError(ER.RESIGNAL_WITHOUT_ACTIVE_HANDLER, 'RESIGNAL when handler not active');
   let condition = state === undefined ? (handled as Condition) : conditionWithState(state);
-  if (again && handled) condition = { ...condition, message: handled.message };
+  if (again && handled && state) condition = { ...condition, message: handled.message, earlier: handled };
   for (const { item, value } of items) {
     const given = yield* evaluate(value, frame);
     const text = displayText(given.value, given.type);
@@ -47,19 +47,24 @@ function conditionWithState(state: string): Condition {
     : unhandled(ER.SIGNAL_EXCEPTION, 'exception');
 }
 
-/** Only a statement's last condition is kept, and stands for any that is asked for. */
-export function getDiagnostics(
+function stackOf(condition: Condition | undefined): Condition[] {
+  return condition ? [...stackOf(condition.earlier), condition] : [];
+}
+
+export function* getDiagnostics(
   { stacked, condition: number, items }: Of<'get-diagnostics'>,
   frame: StatementFrame,
-): Outcome {
+): Running<Outcome> {
   const { session, environment, dialect } = frame;
   if (stacked && !session.handled)
     throw new SqlError(ER.GET_STACKED_DA_WITHOUT_ACTIVE_HANDLER, 'GET STACKED DIAGNOSTICS when handler not active');
-  const condition = stacked ? session.handled : session.condition;
+  const conditions = stackOf(stacked ? session.handled : session.condition);
+  const wanted = number && (yield* evaluate(number, frame));
+  const condition = wanted && conditions[Number(displayText(wanted.value, wanted.type)) - 1];
   if (number && !condition) return DONE;
   const known: Record<string, number | string | undefined> = {
     ...condition?.items,
-    NUMBER: condition ? 1 : 0,
+    NUMBER: conditions.length,
     ROW_COUNT: environment.rowCount,
     MYSQL_ERRNO: condition?.code,
     MESSAGE_TEXT: condition?.message,

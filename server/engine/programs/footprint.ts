@@ -52,7 +52,8 @@ export function footprintThrough(view: ViewDefinition, { access, events }: Table
 
 /** A program's own expression runs as this statement would. */
 export const statementOfFormula = remembered(
-  (formula: Formula): Statement => (formula.kind === 'unmodelled' ? formula : { kind: 'do', expressions: [formula] }),
+  (formula: Formula): Statement =>
+    formula.kind === 'unmodelled' ? formula : { kind: 'set', items: [{ kind: 'user', name: '', value: formula }] },
 );
 
 export function statementOfOperation(operation: Operation): Statement | undefined {

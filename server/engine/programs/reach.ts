@@ -10,6 +10,7 @@ import {
   footprintOf,
   footprintThrough,
   statementOfOperation,
+  type TableReference,
 } from './footprint.js';
 import { operationsOf } from './operations.js';
 
@@ -58,7 +59,7 @@ class Reach {
   constructor(private readonly frame: StatementFrame) {}
 
   /** What does not exist is left out: it is an error only once it is used. */
-  resolve(footprint: Footprint, schema: string, within: ViewDefinition[] = []): Resolved {
+  resolve(footprint: Pick<Footprint, 'tables' | 'routines'>, schema: string, within: ViewDefinition[] = []): Resolved {
     const { database, session } = this.frame;
     const tables: NeededTable[] = [];
     const routines = footprint.routines.flatMap(
@@ -106,21 +107,20 @@ class Reach {
     ]);
   }
 
-  /** A program opens a table once under each alias, for the strongest use that any of its statements makes of it. */
+  /** A program opens a table or view once under each alias, for the strongest use that any of its statements makes of it. */
   private ofProgram(program: Program): Resolved {
-    const merged = new Map<string, NeededTable>();
-    const routines: Program[] = [];
-    for (const operation of operationsOf(program.source)) {
-      const statement = statementOfOperation(operation);
-      const resolved = statement && this.resolve(footprintOf(statement), program.schema);
-      routines.push(...(resolved?.routines ?? []));
-      for (const need of resolved?.tables ?? []) {
-        const key = `${need.table.name}\0${need.alias}`;
-        const known = merged.get(key) ?? need;
-        const access = ACCESSES.findLast((each) => each === need.access || each === known.access) as Access;
-        merged.set(key, { ...need, access, events: [...new Set([...known.events, ...need.events])], by: program });
-      }
+    const statements = operationsOf(program.source).flatMap((operation) => statementOfOperation(operation) ?? []);
+    const footprints = statements.map(footprintOf);
+    const merged = new Map<string, TableReference>();
+    for (const reference of footprints.flatMap(({ tables }) => tables)) {
+      const { table, alias = table.name } = reference.node;
+      const key = [table.database ?? program.schema, table.name, alias].join('\0');
+      const known = merged.get(key) ?? reference;
+      const access = ACCESSES.findLast((each) => each === reference.access || each === known.access) as Access;
+      merged.set(key, { ...reference, access, events: [...new Set([...known.events, ...reference.events])] });
     }
-    return { tables: [...merged.keys()].sort().map((key) => merged.get(key) as NeededTable), routines };
+    const tables = [...merged.keys()].sort().map((key) => merged.get(key) as TableReference);
+    const resolved = this.resolve({ tables, routines: footprints.flatMap(({ routines }) => routines) }, program.schema);
+    return { ...resolved, tables: resolved.tables.map((need) => ({ ...need, by: program })) };
   }
 }

@@ -34,6 +34,8 @@ export interface StatementContext {
   readonly inTransaction: boolean;
   /** False below REPEATABLE READ and under `innodb_locks_unsafe_for_binlog`. */
   readonly locksGaps: boolean;
+  /** False for SET, and for a stored program's own expressions. */
+  readonly pushesIntoDerived: boolean;
   /** From `-- @index`. */
   readonly forcedIndex: string | undefined;
   readonly hasViews: boolean;

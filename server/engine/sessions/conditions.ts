@@ -7,6 +7,8 @@ export interface Condition {
   readonly state: string;
   readonly message: string;
   readonly isError: boolean;
+  /** The condition that RESIGNAL with a new SQLSTATE put this one on top of. */
+  readonly earlier?: Condition;
   /** The other items that SIGNAL set, such as TABLE_NAME. */
   readonly items?: Readonly<Record<string, string>>;
 }

@@ -78,6 +78,10 @@ class OpenFrame implements StatementFrame {
     return this.session.transaction?.locksGaps ?? this.session.locksGaps;
   }
 
+  get pushesIntoDerived(): boolean {
+    return this.statement.kind !== 'set';
+  }
+
   get forcedIndex(): string | undefined {
     const { entry } = this.session.execution;
     return entry.kind === 'statement' && !this.session.execution.within ? entry.forcedIndex : undefined;

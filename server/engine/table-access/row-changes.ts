@@ -62,14 +62,14 @@ export function* updateRow(
   if (!before) return false;
   const after = before.map((value, position) => (assigned.has(position) ? (assignedRow[position] ?? null) : value));
   const first = triggersOf(frame, definition, 'before', 'update');
-  const set =
-    first.length > 0 ? yield* beforeUpdate(first, { table: definition, before, after }, assigned, frame) : assigned;
+  if (first.length > 0) yield* beforeUpdate(first, { table: definition, before, after }, assigned, frame);
   settleNulls(frame, definition, after, ignore || !frame.environment.strict, false);
   const changes = after.some(
     (value, position) => value !== before[position] && !definition.columns[position]?.generated,
   );
   if (changes) {
-    applyOnUpdate(frame, definition, after, set);
+    if (first.length === 0 || !frame.dialect.values.onUpdateOnlyBeforeTriggers)
+      applyOnUpdate(frame, definition, after, assigned);
     withGeneratedColumns(frame, definition, after);
     try {
       enforceChecks(frame, definition, after);
@@ -87,18 +87,16 @@ export function* updateRow(
   return changes;
 }
 
-/** Returns the columns that now count as assigned, which ON UPDATE leaves alone. */
 function* beforeUpdate(
   triggers: readonly Program[],
   rows: Required<TriggerRows>,
   assigned: ReadonlySet<number>,
   frame: StatementFrame,
-): Running<ReadonlySet<number>> {
-  withGeneratedColumns(frame, rows.table, rows.after);
+): Running<void> {
+  const { table, before, after } = rows;
+  if (after.some((value, position) => value !== before[position])) applyOnUpdate(frame, table, after, assigned);
+  withGeneratedColumns(frame, table, after);
   yield* frame.programs.fireTriggers(triggers, rows, frame);
-  const names = frame.columnsSetByTriggers(rows.table);
-  const set = rows.table.columns.filter(({ name }) => names.includes(name.toLowerCase()));
-  return new Set([...assigned, ...set.map(({ position }) => position)]);
 }
 
 /** @param replacement The row that REPLACE makes room for. */

@@ -6,10 +6,11 @@ import type { Names } from './names.js';
 
 /** Copies each condition on a materialised derived table alone into its query, where an index can serve it. */
 export function pushIntoDerived(where: Expression | undefined, names: Names): void {
+  if (!names.binder.context.pushesIntoDerived) return;
   for (const { source } of names.relations) {
     if (source?.origin.kind !== 'derived') continue;
     for (const part of conjunctsOf(where)) {
-      if (/"kind":"(subquery|exists|quantified)"/.test(JSON.stringify(part))) continue;
+      if (/"kind":"(subquery|exists|quantified)"|"place":"(NEW|OLD)"/.test(JSON.stringify(part))) continue;
       const condition = bindCondition(part, names);
       // A test for NULL would change which rows an outer join makes up.
       if (condition.tables !== source.bit || condition.volatile || condition.kind === 'null') continue;
