@@ -3,7 +3,7 @@ import { placeOf } from '../catalog/names.js';
 import type { Row } from '../catalog/schema.js';
 import type { Running } from '../running.js';
 import type { Table } from '../storage/table.js';
-import type { DataType, Frame, Scope, Value } from '../values/index.js';
+import type { DataType, Inputs, Scope, Value } from '../values/index.js';
 import { bindQuery, topLevel } from './bind/bind-query.js';
 import { Binder, BoundCache } from './bind/binder.js';
 import { newNames } from './bind/names.js';
@@ -24,7 +24,7 @@ export interface QuerySource {
 
 export interface PreparedExpression {
   type: DataType;
-  evaluate(frame: Frame): Running<Value>;
+  evaluate(inputs: Inputs): Running<Value>;
 }
 
 export const tablesOfQuery = remembered((query: Query) => new TableFinder().query(query).uses);
@@ -74,10 +74,10 @@ export function* prepareExpressions(
     const term = bindTerm(expression, names);
     return {
       type: term.type,
-      evaluate(frame: Frame): Running<Value> {
+      evaluate(inputs: Inputs): Running<Value> {
         const state = new QueryState(context, tables, binder.statement, 'S');
-        state.frame.outer = frame;
-        return settle(state.frame, () => term.evaluate(state.frame));
+        state.inputs.outer = inputs;
+        return settle(state.inputs, () => term.evaluate(state.inputs));
       },
     };
   });

@@ -1,5 +1,5 @@
 import type { Running } from '../running.js';
-import { type Frame, Progress } from '../values/index.js';
+import { type Inputs, Progress } from '../values/index.js';
 
 /** Thrown by an expression that cannot go on until `work` is done, which may mean waiting for a lock. */
 export class Pending {
@@ -11,26 +11,26 @@ export class Pending {
 }
 
 /** The result of `work`, which is started once for this evaluation of `part`. It must run under `settle`. */
-export function awaited<Result>(frame: Frame, part: object, work: () => Running<Result>): Result {
-  return (frame.progress as Progress).resultOf(part, () => {
+export function awaited<Result>(inputs: Inputs, part: object, work: () => Running<Result>): Result {
+  return (inputs.progress as Progress).resultOf(part, () => {
     throw new Pending(work(), part);
   });
 }
 
 /** Computes something that can pause: does the work that it asks for, and lets it go on from where it stood. */
-export function* settle<Result>(frame: Frame, compute: () => Result): Running<Result> {
+export function* settle<Result>(inputs: Inputs, compute: () => Result): Running<Result> {
   const progress = new Progress();
   for (;;) {
     let pending: Pending;
     progress.rewind();
-    frame.progress = progress;
+    inputs.progress = progress;
     try {
       return compute();
     } catch (thrown) {
       if (!(thrown instanceof Pending)) throw thrown;
       pending = thrown;
     } finally {
-      frame.progress = undefined;
+      inputs.progress = undefined;
     }
     const result = yield* pending.work;
     if (pending.part) progress.finish(pending.part, result);

@@ -36,7 +36,7 @@ function* removeSingle(
   const table = tableOf(state, source);
   let deleted = 0;
   while (found && deleted < block.limit && (yield* found.reader.next())) {
-    if (yield* state.context.deleteRow(table, state.frame.rows[source.slot] as Row, options)) deleted++;
+    if (yield* state.context.deleteRow(table, state.inputs.rows[source.slot] as Row, options)) deleted++;
   }
   return deleted;
 }
@@ -63,7 +63,7 @@ function* removeJoined(
   reader.start();
   while (yield* reader.next()) {
     for (const { source, table, immediate, rows } of pending) {
-      const row = state.frame.rows[source.slot];
+      const row = state.inputs.rows[source.slot];
       if (!row || seen.size === seen.add(table.definition.name + rowIdentity(table, row)).size) continue;
       if (!immediate) rows.push(row);
       else if (yield* state.context.deleteRow(table, row, options)) deleted++;

@@ -67,7 +67,7 @@ class Updater {
     );
     if (!found) return;
     const { reader, plan } = found;
-    const { rows } = this.state.frame;
+    const { rows } = this.state.inputs;
     const { slot } = target.source;
     const collects = plan.ordered || movesScannedKey(plan.step.access, target, this.state);
     const collected: Row[] = [];
@@ -95,7 +95,7 @@ class Updater {
     while (yield* reader.next()) {
       if (state.provisional) continue;
       for (const { target, changes } of pending) {
-        const row = state.frame.rows[target.source.slot];
+        const row = state.inputs.rows[target.source.slot];
         const identity = row && rowIdentity(tableOf(state, target.source), row);
         if (!row || identity === undefined || changes.has(identity)) continue;
         const after = yield* this.assign(target, row, target === immediate);
@@ -113,14 +113,14 @@ class Updater {
    * @param inPlace Later assignments see the values of earlier ones.
    */
   private *assign({ source, assignments, view }: Target, before: Row, inPlace: boolean): Running<Row | undefined> {
-    const { frame } = this.state;
+    const { inputs } = this.state;
     const after: Value[] = [...before];
     const usual = this.state.context.storeOptions(tableOf(this.state, source).definition);
     const options = { ...usual, strict: usual.strict && !this.ignore, row: ++this.matched };
-    if (inPlace) frame.rows[source.slot] = after;
+    if (inPlace) inputs.rows[source.slot] = after;
     for (const { field, value } of assignments) {
       if (!value) continue;
-      const given = value.pauses ? yield* settle(frame, () => value.evaluate(frame)) : value.evaluate(frame);
+      const given = value.pauses ? yield* settle(inputs, () => value.evaluate(inputs)) : value.evaluate(inputs);
       after[field.column.position] = storeValue(given, value.type, field.column, options);
       this.state.budget.keepValue(given);
     }

@@ -113,15 +113,15 @@ function onIntegers(
 ): Compiled {
   return {
     type,
-    evaluate(frame) {
-      const a = left.evaluate(frame);
-      const b = right.evaluate(frame);
+    evaluate(inputs) {
+      const a = left.evaluate(inputs);
+      const b = right.evaluate(inputs);
       if (a === null || b === null) return null;
       if (typeof a === 'number' && typeof b === 'number') {
         const result = apply(a, b);
         if (Number.isSafeInteger(result) && (result >= 0 || !type.unsigned)) return result || 0;
       }
-      return exactly(toExact(a, left.type), toExact(b, right.type), frame.environment.strict);
+      return exactly(toExact(a, left.type), toExact(b, right.type), inputs.environment.strict);
     },
   };
 }

@@ -133,5 +133,5 @@ export function compileCollate(source: Compiled, name: string, dialect: Dialect)
     );
   }
   const type = textType(collation, COERCIBILITY.explicit);
-  return { type, evaluate: (frame) => convert(source.evaluate(frame), source.type, type) };
+  return { type, evaluate: (inputs) => convert(source.evaluate(inputs), source.type, type) };
 }

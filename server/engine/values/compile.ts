@@ -60,10 +60,10 @@ function remembered(source: Compiled): Compiled {
   return {
     type: source.type,
     constant: true,
-    evaluate(frame) {
-      const { environment } = frame;
+    evaluate(inputs) {
+      const { environment } = inputs;
       if (value === undefined || strict !== environment.strict || clock !== environment.clock)
-        value = source.evaluate(frame);
+        value = source.evaluate(inputs);
       ({ strict, clock } = environment);
       return value;
     },
@@ -87,7 +87,7 @@ class Compiler {
   compile(expression: Expression): Compiled {
     const compiled = this.resolveOrBuild(expression);
     if (!this.keepsProgress || compiled.constant) return compiled;
-    return { type: compiled.type, evaluate: resumable((frame) => compiled.evaluate(frame)) };
+    return { type: compiled.type, evaluate: resumable((inputs) => compiled.evaluate(inputs)) };
   }
 
   private resolveOrBuild(expression: Expression): Compiled {

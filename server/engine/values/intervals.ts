@@ -79,8 +79,8 @@ function readInterval(amount: Compiled, unit: string): Operand<Interval> {
     });
   }
   const read = count(amount);
-  return (frame) => {
-    const number = read(frame);
+  return (inputs) => {
+    const number = read(inputs);
     return number === null ? null : intervalOf(fields, [number]);
   };
 }

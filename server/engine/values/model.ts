@@ -115,18 +115,19 @@ export interface Environment {
   draws: number;
 }
 
-export interface Frame {
+/** What an expression reads: the session, and the present row of each table. */
+export interface Inputs {
   environment: Environment;
   rows: (readonly Value[] | undefined)[];
-  outer?: Frame;
+  outer?: Inputs;
   /** Set while an expression that can pause is evaluated. */
   progress?: Progress;
 }
 
 export interface Compiled {
   type: DataType;
-  evaluate(frame: Frame): Value;
-  /** It gives one value whatever the frame. */
+  evaluate(inputs: Inputs): Value;
+  /** It gives one value whatever the inputs. */
   constant?: boolean;
   /** It holds a subquery or a stored function, so it may have to wait for a lock. */
   pauses?: boolean;

@@ -2,14 +2,14 @@ import { ER } from '../../base/server-errors.js';
 import { SqlError } from '../errors.js';
 import { isRealDate, type Moment } from './calendar.js';
 import { convert, toBytes, toDouble, toInteger, toMoment, toText, toTime, truncated } from './convert.js';
-import type { Compiled, DataType, Environment, Frame, Present, Value } from './model.js';
+import type { Compiled, DataType, Environment, Inputs, Present, Value } from './model.js';
 import type { MomentReading } from './read-temporal.js';
 
 /** Making a string longer than this counts against the work budget, whether or not it is kept. */
 const LONG_STRING = 4096;
 
 /** An argument as its function wants it. Null stands for SQL's NULL. */
-export type Operand<T> = (frame: Frame) => T | null;
+export type Operand<T> = (inputs: Inputs) => T | null;
 
 export function constant(value: Value, type: DataType): Compiled {
   return { type, evaluate: () => value, constant: true };
@@ -28,15 +28,15 @@ export function operand<T>(
   read: (value: Present, type: DataType, strict: boolean) => T | null,
 ): Operand<T> {
   const { type } = source;
-  return (frame) => {
-    const value = source.evaluate(frame);
-    return value === null ? null : read(value, type, frame.environment.strict);
+  return (inputs) => {
+    const value = source.evaluate(inputs);
+    return value === null ? null : read(value, type, inputs.environment.strict);
   };
 }
 
 export function converted(source: Compiled, type: DataType): Operand<Present> {
   return source.type === type
-    ? (frame) => source.evaluate(frame)
+    ? (inputs) => source.evaluate(inputs)
     : operand(source, (value, from) => convert(value, from, type));
 }
 
@@ -81,7 +81,7 @@ export function momentReading(source: Compiled, partial = false): Operand<Moment
 
 export function moment(source: Compiled, partial = false): Operand<Moment> {
   const read = momentReading(source, partial);
-  return (frame) => read(frame)?.moment ?? null;
+  return (inputs) => read(inputs)?.moment ?? null;
 }
 
 export function time(source: Compiled): Operand<number> {
@@ -100,21 +100,21 @@ export function lift<T extends unknown[]>(
 ): Compiled {
   return {
     type,
-    evaluate(frame) {
+    evaluate(inputs) {
       const values: unknown[] = [];
       for (const read of operands) {
-        const value = read(frame);
+        const value = read(inputs);
         if (value === null) return null;
         values.push(value);
       }
       const result = body(...(values as T)) ?? null;
-      if (typeof result === 'string' && result.length > LONG_STRING) frame.environment.budget?.keepValue(result);
+      if (typeof result === 'string' && result.length > LONG_STRING) inputs.environment.budget?.keepValue(result);
       return result;
     },
   };
 }
 
 /** For a body that needs to know of strict mode. */
-export function strictness(frame: Frame): boolean {
-  return frame.environment.strict;
+export function strictness(inputs: Inputs): boolean {
+  return inputs.environment.strict;
 }

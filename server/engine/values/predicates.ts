@@ -3,7 +3,7 @@ import type { ComparisonOperator } from '../../sql/ast/index.js';
 import { SqlError } from '../errors.js';
 import { comparatorOf, type Ground, groundFor, NATIVE } from './compare.js';
 import { isTrue } from './convert.js';
-import type { Compiled, Environment, Frame, Present, Value } from './model.js';
+import type { Compiled, Environment, Inputs, Present, Value } from './model.js';
 import { converted, operand, peek } from './operands.js';
 import { BOOLEAN, COERCIBILITY, textType } from './types.js';
 import { comparisonText } from './unify.js';
@@ -12,7 +12,7 @@ import { comparisonText } from './unify.js';
 export type Tuple = Compiled[];
 
 /** The sign of a comparison, or null if a NULL decides it. */
-type Ordering = (frame: Frame) => number | null;
+type Ordering = (inputs: Inputs) => number | null;
 
 const TESTS: Record<ComparisonOperator, (sign: number) => boolean> = {
   '=': (sign) => sign === 0,
@@ -27,39 +27,39 @@ const TESTS: Record<ComparisonOperator, (sign: number) => boolean> = {
 /** A shorter list is as quickly compared item by item. */
 const MIN_HASHED_LIST = 4;
 
-export function predicate(evaluate: (frame: Frame) => Value): Compiled {
+export function predicate(evaluate: (inputs: Inputs) => Value): Compiled {
   return { type: BOOLEAN, evaluate };
 }
 
 export function negate(source: Compiled): Compiled {
-  return predicate((frame) => {
-    const value = source.evaluate(frame);
-    return value === null ? null : isTrue(value, source.type, frame.environment.strict) ? 0 : 1;
+  return predicate((inputs) => {
+    const value = source.evaluate(inputs);
+    return value === null ? null : isTrue(value, source.type, inputs.environment.strict) ? 0 : 1;
   });
 }
 
 export function compileLogic(kind: 'and' | 'or' | 'xor', operands: Compiled[]): Compiled {
   const decisive = kind === 'or';
-  return predicate((frame) => {
+  return predicate((inputs) => {
     let unknown = false;
     let odd = false;
     for (const source of operands) {
-      const value = source.evaluate(frame);
+      const value = source.evaluate(inputs);
       if (value === null) unknown = true;
-      else if (kind === 'xor') odd = odd !== isTrue(value, source.type, frame.environment.strict);
-      else if (isTrue(value, source.type, frame.environment.strict) === decisive) return decisive ? 1 : 0;
+      else if (kind === 'xor') odd = odd !== isTrue(value, source.type, inputs.environment.strict);
+      else if (isTrue(value, source.type, inputs.environment.strict) === decisive) return decisive ? 1 : 0;
     }
     return unknown ? null : Number(kind === 'xor' ? odd : !decisive);
   });
 }
 
 export function compileIs(source: Compiled, test: 'NULL' | 'TRUE' | 'FALSE', negated: boolean): Compiled {
-  return predicate((frame) => {
-    const value = source.evaluate(frame);
+  return predicate((inputs) => {
+    const value = source.evaluate(inputs);
     const holds =
       test === 'NULL'
         ? value === null
-        : value !== null && isTrue(value, source.type, frame.environment.strict) === (test === 'TRUE');
+        : value !== null && isTrue(value, source.type, inputs.environment.strict) === (test === 'TRUE');
     return holds === negated ? 0 : 1;
   });
 }
@@ -77,16 +77,16 @@ function pairUp(left: Tuple, right: Tuple): [Compiled, Compiled][] {
 }
 
 /** A constant is read only once. */
-function onGround(source: Compiled, ground: Ground): (frame: Frame) => unknown {
+function onGround(source: Compiled, ground: Ground): (inputs: Inputs) => unknown {
   // JSON's null is a value, so SQL's NULL is told apart as undefined.
-  const read = (frame: Frame): unknown => {
-    const value = source.evaluate(frame);
-    return value === null ? undefined : ground.read(value, source.type, frame.environment.strict);
+  const read = (inputs: Inputs): unknown => {
+    const value = source.evaluate(inputs);
+    return value === null ? undefined : ground.read(value, source.type, inputs.environment.strict);
   };
   if (!source.constant) return read;
   let known: unknown;
-  return (frame) => {
-    if (known === undefined) known = read(frame);
+  return (inputs) => {
+    if (known === undefined) known = read(inputs);
     return known;
   };
 }
@@ -96,17 +96,17 @@ function ordering(left: Compiled, right: Compiled, operator: string): Ordering {
   const nullSafe = operator === '<=>';
   if (ground === NATIVE) {
     const compare = comparatorOf(BOOLEAN);
-    return (frame) => {
-      const a = left.evaluate(frame);
-      const b = right.evaluate(frame);
+    return (inputs) => {
+      const a = left.evaluate(inputs);
+      const b = right.evaluate(inputs);
       return (a === null || b === null) && !nullSafe ? null : compare(a, b);
     };
   }
   const [readLeft, readRight] = [onGround(left, ground), onGround(right, ground)];
-  return (frame) => {
-    const a = readLeft(frame);
+  return (inputs) => {
+    const a = readLeft(inputs);
     if (a === undefined && !nullSafe) return null;
-    const b = readRight(frame);
+    const b = readRight(inputs);
     if (a !== undefined && b !== undefined) return ground.compare(a, b);
     return nullSafe ? Number(a !== b) : null;
   };
@@ -117,17 +117,17 @@ export function compileComparison(operator: ComparisonOperator, left: Tuple, rig
   const test = TESTS[operator];
   const [only] = orderings;
   if (only && orderings.length === 1) {
-    return predicate((frame) => {
-      const sign = only(frame);
+    return predicate((inputs) => {
+      const sign = only(inputs);
       return sign === null ? null : test(sign) ? 1 : 0;
     });
   }
   // Rows can be told unequal past a NULL, but cannot be put in order.
   const seesPastNull = operator === '=' || operator === '<>';
-  return predicate((frame) => {
+  return predicate((inputs) => {
     let unknown = false;
     for (const compare of orderings) {
-      const sign = compare(frame);
+      const sign = compare(inputs);
       if (sign === null && !seesPastNull) return null;
       if (sign === null) unknown = true;
       else if (sign !== 0) return Number(test(sign));
@@ -142,10 +142,10 @@ export function evaluatedOnce(tuple: Tuple, build: (held: Tuple) => Compiled): C
   const body = build(tuple.map(({ type }, at) => ({ type, evaluate: () => values[at] ?? null })));
   return {
     type: body.type,
-    evaluate(frame) {
+    evaluate(inputs) {
       let at = 0;
-      for (const source of tuple) values[at++] = source.evaluate(frame);
-      return body.evaluate(frame);
+      for (const source of tuple) values[at++] = source.evaluate(inputs);
+      return body.evaluate(inputs);
     },
   };
 }
@@ -197,25 +197,25 @@ function constantList(held: Tuple, items: Tuple[]): Compiled {
     );
   const grounds = pairUp(held, items[0] ?? []).map(([a, b]) => groundFor(a.type, b.type));
   if (items.length < MIN_HASHED_LIST || grounds.some((ground) => !ground.key)) return compareEach();
-  const keyOf = (tuple: Tuple): ((frame: Frame) => Present | null) => {
+  const keyOf = (tuple: Tuple): ((inputs: Inputs) => Present | null) => {
     const parts = tuple.map((source, at) =>
       operand(source, (value, type, strict) => grounds[at]?.key?.(grounds[at].read(value, type, strict)) ?? null),
     );
     if (parts.length === 1 && parts[0]) return parts[0];
-    return (frame) => {
-      const keys = parts.map((part) => part(frame));
+    return (inputs) => {
+      const keys = parts.map((part) => part(inputs));
       return keys.includes(null) ? null : JSON.stringify(keys.map(String));
     };
   };
   const wanted = keyOf(held);
   let keys: Set<Value> | undefined;
   let withNulls: Compiled | undefined;
-  return predicate((frame) => {
-    keys ??= new Set(items.map((item) => keyOf(item)(frame)));
-    const key = wanted(frame);
+  return predicate((inputs) => {
+    keys ??= new Set(items.map((item) => keyOf(item)(inputs)));
+    const key = wanted(inputs);
     if (key !== null) return keys.has(key) ? 1 : 0;
     if (held.length === 1) return null;
     withNulls ??= compareEach();
-    return withNulls.evaluate(frame);
+    return withNulls.evaluate(inputs);
   });
 }

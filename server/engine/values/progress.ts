@@ -32,7 +32,7 @@ export class Progress {
 
 /** Makes a part of an expression that can pause remember its result until the whole has its own. */
 export function resumable<Given extends { progress?: Progress }, Result>(
-  compute: (frame: Given) => Result,
-): (frame: Given) => Result {
-  return (frame) => (frame.progress ? frame.progress.resultOf(compute, () => compute(frame)) : compute(frame));
+  compute: (inputs: Given) => Result,
+): (inputs: Given) => Result {
+  return (inputs) => (inputs.progress ? inputs.progress.resultOf(compute, () => compute(inputs)) : compute(inputs));
 }

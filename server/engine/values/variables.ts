@@ -19,9 +19,9 @@ export function compileVariable(name: string, environment: Environment): Compile
   const type = heldType(current?.type ?? connectionText(environment.dialect), environment);
   return {
     type,
-    evaluate(frame) {
-      frame.environment.noteRecall?.();
-      const held = frame.environment.userVariables.get(key);
+    evaluate(inputs) {
+      inputs.environment.noteRecall?.();
+      const held = inputs.environment.userVariables.get(key);
       return held ? convert(held.value, held.type, type) : null;
     },
   };
@@ -32,9 +32,9 @@ export function compileAssignment(name: string, source: Compiled, environment: E
   const type = heldType(source.type, environment);
   return {
     type,
-    evaluate(frame) {
-      const value = convert(source.evaluate(frame), source.type, type);
-      frame.environment.userVariables.set(key, { value, type });
+    evaluate(inputs) {
+      const value = convert(source.evaluate(inputs), source.type, type);
+      inputs.environment.userVariables.set(key, { value, type });
       return value;
     },
   };

@@ -1,5 +1,5 @@
 import type { Expression } from '../../../sql/ast/index.js';
-import type { Frame, Value } from '../../values/index.js';
+import type { Inputs, Value } from '../../values/index.js';
 import { resumable } from '../../values/progress.js';
 import { awaited } from '../pausing.js';
 import type { Term } from '../plan/model.js';
@@ -23,10 +23,10 @@ export function bindCallable(node: Expression & { kind: 'call' }, names: Names):
     !binder.resolve &&
     args.every((arg) => arg.tables === 0 && !arg.volatile);
   let constant: Value | undefined;
-  const evaluate = (frame: Frame): Value => {
+  const evaluate = (inputs: Inputs): Value => {
     if (constant !== undefined) return constant;
-    const values = operands.map(({ type, read }) => ({ value: read(frame), type }));
-    const result = awaited(frame, node, () => callable.call(values));
+    const values = operands.map(({ type, read }) => ({ value: read(inputs), type }));
+    const result = awaited(inputs, node, () => callable.call(values));
     if (isConstant) constant = result;
     return result;
   };

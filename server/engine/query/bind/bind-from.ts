@@ -152,7 +152,7 @@ export function merged(inline: Inline, alias: string, given: string[] | undefine
     constant: false,
     literal: undefined,
     tables: term.tables | (sourcesIn(inline.tree)[0]?.bit ?? 0),
-    evaluate: (frame) => (slots.some((slot) => frame.rows[slot]) ? term.evaluate(frame) : null),
+    evaluate: (inputs) => (slots.some((slot) => inputs.rows[slot]) ? term.evaluate(inputs) : null),
   });
   const columns = renamed(inline.items, given).map(({ name, term }) => ({ name, term: term.field ?? guarded(term) }));
   return {

@@ -11,7 +11,7 @@ import type {
 } from '../../../sql/ast/index.js';
 import { childrenOf } from '../../../sql/index.js';
 import { SqlError, Unmodelled } from '../../errors.js';
-import { displayText, evaluateConstant, type Frame, unifyTypes, type Value } from '../../values/index.js';
+import { displayText, evaluateConstant, type Inputs, unifyTypes, type Value } from '../../values/index.js';
 import {
   type Block,
   type BoundQuery,
@@ -93,7 +93,7 @@ function bindUnion(query: Union, left: BoundQuery, right: BoundQuery, names: Nam
   const slot = names.gathered.aggregateSlot;
   const items = columns.map(({ name, type }, i) => ({
     name,
-    term: combine({ type, evaluate: (frame) => frame.rows[slot]?.[i] ?? null }, []),
+    term: combine({ type, evaluate: (inputs) => inputs.rows[slot]?.[i] ?? null }, []),
   }));
   const order = bindOrder(query.orderBy, items, names);
   const outerFields = [...left.outerFields, ...right.outerFields];
@@ -331,7 +331,7 @@ function holdSortedItems(
   const replaced = items.map(({ name, term }, i) => {
     if (!term.volatile || !isUsed(name, `${i + 1}`)) return { name, term };
     const position = held.push(term) - 1;
-    const evaluate = (frame: Frame): Value => frame.rows[aggregateSlot]?.[position] ?? null;
+    const evaluate = (inputs: Inputs): Value => inputs.rows[aggregateSlot]?.[position] ?? null;
     return { name, term: { ...term, evaluate, pauses: false } };
   });
   return { items: replaced, held };

@@ -2,7 +2,7 @@ import { ER } from '../../../base/server-errors.js';
 import type { Expression, Query, Subquery } from '../../../sql/ast/index.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import { BIGINT, type Compiled, compareWith, type Frame, type Value } from '../../values/index.js';
+import { BIGINT, type Compiled, compareWith, type Inputs, type Value } from '../../values/index.js';
 import { resumable } from '../../values/progress.js';
 import { conjunctionOf, sameDomain } from '../plan/equalities.js';
 import { type Block, type BoundQuery, isGrouped, setOf, type Term } from '../plan/model.js';
@@ -19,19 +19,19 @@ type Quantified = Subquery & { kind: 'quantified' };
 /** What runs a statement's subqueries. Each method pauses the expression until it has its answer. */
 export interface SubqueryRunner {
   /** The subquery's rows for the present outer row, up to `most`. */
-  rows(frame: Frame, query: BoundQuery, most: number): Row[];
+  rows(inputs: Inputs, query: BoundQuery, most: number): Row[];
   /** The rows that decide an IN: all of the subquery's, read once, or those that `probe` finds for these values. */
-  rowsForIn(frame: Frame, whole: BoundQuery, probe: Block, values: Value[]): Row[];
+  rowsForIn(inputs: Inputs, whole: BoundQuery, probe: Block, values: Value[]): Row[];
   /** Of a subquery's rows, one that equals `values` and those that NULLs make unknown, found without trying all. */
   possibleMatches(rows: Row[], values: Value[], columns: BoundQuery['columns']): Row[];
 }
 
-export interface QueryFrame extends Frame {
+export interface QueryInputs extends Inputs {
   subqueries: SubqueryRunner;
 }
 
-function runnerOf(frame: Frame): SubqueryRunner {
-  return (frame as QueryFrame).subqueries;
+function runnerOf(inputs: Inputs): SubqueryRunner {
+  return (inputs as QueryInputs).subqueries;
 }
 
 /** A statement that writes keeps the derived tables of its subqueries apart, so that they may read what it changes. */
@@ -77,7 +77,7 @@ export function bindSubquery(node: Subquery, names: Names): Term {
   else
     compiled =
       node.kind === 'exists'
-        ? { type: BIGINT, evaluate: (frame) => runnerOf(frame).rows(frame, query, 1).length }
+        ? { type: BIGINT, evaluate: (inputs) => runnerOf(inputs).rows(inputs, query, 1).length }
         : scalar(query);
   names.gathered.subqueries.push(query);
   return { ...combine(compiled, [...operands, ...query.outerFields]), pauses: true };
@@ -87,8 +87,8 @@ function scalar(query: BoundQuery): Compiled {
   checkColumnCount(1, query.columns.length);
   return {
     type: query.columns[0]?.type ?? BIGINT,
-    evaluate(frame: Frame): Value {
-      const rows = runnerOf(frame).rows(frame, query, 2);
+    evaluate(inputs: Inputs): Value {
+      const rows = runnerOf(inputs).rows(inputs, query, 2);
       if (rows.length > 1) throw new SqlError(ER.SUBQUERY_NO_1_ROW, 'Subquery returns more than 1 row');
       return rows[0]?.[0] ?? null;
     },
@@ -121,13 +121,13 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
   };
   return {
     type: BIGINT,
-    evaluate(frame: Frame): Value {
-      const runner = runnerOf(frame);
-      const values = readers.map((read) => read(frame));
+    evaluate(inputs: Inputs): Value {
+      const runner = runnerOf(inputs);
+      const values = readers.map((read) => read(inputs));
       let unknown = false;
-      const rows = probe ? runner.rowsForIn(frame, query, probe, values) : runner.rows(frame, query, Infinity);
+      const rows = probe ? runner.rowsForIn(inputs, query, probe, values) : runner.rows(inputs, query, Infinity);
       for (const row of isHashable ? runner.possibleMatches(rows, values, query.columns) : rows) {
-        frame.environment.budget?.spend(1);
+        inputs.environment.budget?.spend(1);
         const result = compareRow(values, row);
         if (result === !isAll) return Number(result);
         unknown ||= result === undefined;

@@ -3,7 +3,7 @@ import type { ColumnReference, OptimizerHint, SelectItem } from '../../../sql/as
 import type { Column, TableDefinition } from '../../catalog/schema.js';
 import type { ViewDefinition } from '../../catalog/view.js';
 import { Unmodelled } from '../../errors.js';
-import type { Environment, Frame, Scope, Value } from '../../values/index.js';
+import type { Environment, Inputs, Scope, Value } from '../../values/index.js';
 import type { StatementContext } from '../context.js';
 import type { Field, ResultColumn, Source } from '../plan/model.js';
 import type { Planning } from '../plan/plan.js';
@@ -12,7 +12,7 @@ import type { OpenTables } from './open-tables.js';
 /** Sets of sources are the bits of a 32-bit integer. */
 const MOST_SOURCES = 31;
 
-/** The state of resolving one statement's names. All its sources, at any depth, share one frame. */
+/** The state of resolving one statement's names. All its sources, at any depth, share one set of inputs. */
 export class Binder {
   readonly sources: Source[] = [];
   /** Those inside a materialised derived table, which may name the table that the statement changes. */
@@ -86,7 +86,7 @@ export function fieldOf(source: Source, column: Column): Field {
   const { slot } = source;
   const { position } = column;
   const fields: Field[] = [];
-  const evaluate = (frame: Frame): Value => frame.rows[slot]?.[position] ?? null;
+  const evaluate = (inputs: Inputs): Value => inputs.rows[slot]?.[position] ?? null;
   const field: Field = {
     type: column.type,
     evaluate,

@@ -1,5 +1,5 @@
 import type { ComparisonOperator } from '../../../sql/ast/index.js';
-import { compareWith, type Frame, type Value } from '../../values/index.js';
+import { compareWith, type Inputs, type Value } from '../../values/index.js';
 import { resumable } from '../../values/progress.js';
 import { type Condition, type Term, tablesOf } from '../plan/model.js';
 
@@ -19,8 +19,8 @@ export function comparison(left: Term, operator: ComparisonOperator, right: Term
   const test = ORDER_TESTS[operator];
   const pauses = left.pauses || right.pauses;
   const readLeft = right.pauses ? resumable(left.evaluate) : left.evaluate;
-  const holds = (frame: Frame): boolean => {
-    const [a, b]: Value[] = [readLeft(frame), right.evaluate(frame)];
+  const holds = (inputs: Inputs): boolean => {
+    const [a, b]: Value[] = [readLeft(inputs), right.evaluate(inputs)];
     return a != null && b != null && test(compare(a, b));
   };
   const volatile = left.volatile || right.volatile;
@@ -43,7 +43,7 @@ export function isNull(operand: Term): Condition {
     kind: 'null',
     operand,
     negated: false,
-    holds: (frame) => operand.evaluate(frame) === null,
+    holds: (inputs) => operand.evaluate(inputs) === null,
     tables,
     fields,
     pauses,

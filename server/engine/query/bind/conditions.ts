@@ -1,5 +1,5 @@
 import type { ComparisonOperator, Expression } from '../../../sql/ast/index.js';
-import { type Frame, isTrue, keyValue } from '../../values/index.js';
+import { type Inputs, isTrue, keyValue } from '../../values/index.js';
 import { resumable } from '../../values/progress.js';
 import { type Condition, type Predicate, type TableSet, type Term, type Test, tablesOf } from '../plan/model.js';
 import { arrayPredicate, withOneArrayTest } from './array-conditions.js';
@@ -106,7 +106,7 @@ export function bindCondition(expression: Expression, names: Names): Condition {
 export function testOf(term: Term): Test {
   const { type, tables, fields, pauses, volatile } = term;
   return {
-    holds: (frame) => isTrue(term.evaluate(frame), type, frame.environment.strict),
+    holds: (inputs) => isTrue(term.evaluate(inputs), type, inputs.environment.strict),
     tables,
     fields,
     pauses,
@@ -129,8 +129,8 @@ export function junction(kind: 'and' | 'or', given: Condition[]): Condition {
     operands,
     holds:
       kind === 'and'
-        ? (frame: Frame) => tests.every((holds) => holds(frame))
-        : (frame: Frame) => tests.some((holds) => holds(frame)),
+        ? (inputs: Inputs) => tests.every((holds) => holds(inputs))
+        : (inputs: Inputs) => tests.some((holds) => holds(inputs)),
     tables: tablesOf(operands),
     fields: [...new Set(operands.flatMap((operand) => operand.fields))],
     pauses,

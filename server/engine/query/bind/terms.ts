@@ -6,7 +6,7 @@ import {
   aggregator,
   type Compiled,
   compile,
-  type Frame,
+  type Inputs,
   implicitDefault,
   isDeterministic,
   storeValue,
@@ -24,7 +24,7 @@ const VOLATILE_CALLS = new Set(['RAND', 'UUID', 'UUID_SHORT', 'SYSDATE', 'SLEEP'
 export function combine(compiled: Compiled, parts: readonly Term[], volatile = false): Term {
   return {
     type: compiled.type,
-    evaluate: (frame) => compiled.evaluate(frame),
+    evaluate: (inputs) => compiled.evaluate(inputs),
     constant: compiled.constant,
     tables: tablesOf(parts),
     fields: [...new Set(parts.flatMap((part) => part.fields))],
@@ -96,10 +96,12 @@ function once(node: Expression, { gathered }: Names, bind: () => Term | undefine
   return term;
 }
 
-/** The caller's own columns are read from the caller's frame, and are constant for one evaluation. */
+/** The caller's own columns are read from the caller's inputs, and are constant for one evaluation. */
 function fromCaller(node: Expression, { binder }: Names): Term | undefined {
   const compiled = binder.resolve?.(node);
-  return compiled && combine({ type: compiled.type, evaluate: (frame) => compiled.evaluate(frame.outer ?? frame) }, []);
+  return (
+    compiled && combine({ type: compiled.type, evaluate: (inputs) => compiled.evaluate(inputs.outer ?? inputs) }, [])
+  );
 }
 
 function bindAggregate(node: Aggregate, names: Names): Term {
@@ -114,15 +116,15 @@ function bindAggregate(node: Aggregate, names: Names): Term {
   );
   const { aggregates, aggregateSlot } = names.gathered;
   const position = aggregates.push({ name: node.name, distinct: node.distinct, args, type, start }) - 1;
-  return combine({ type, evaluate: (frame) => frame.rows[aggregateSlot]?.[position] ?? null }, args, true);
+  return combine({ type, evaluate: (inputs) => inputs.rows[aggregateSlot]?.[position] ?? null }, args, true);
 }
 
 export function defaultOf(column: Column, names: Names): Term {
   const given = column.default && bindTerm(column.default, names);
-  const evaluate = (frame: Frame): Value => {
-    if (given) return storeValue(given.evaluate(frame), given.type, column, { strict: false, row: 1 });
+  const evaluate = (inputs: Inputs): Value => {
+    if (given) return storeValue(given.evaluate(inputs), given.type, column, { strict: false, row: 1 });
     if (column.nullable) return null;
-    if (frame.environment.strict && !column.autoIncrement)
+    if (inputs.environment.strict && !column.autoIncrement)
       throw new SqlError(ER.NO_DEFAULT_FOR_FIELD, `Field '${column.name}' doesn't have a default value`);
     return implicitDefault(column.type);
   };

@@ -1,4 +1,4 @@
-import { compareWith, type Frame, keyValue, type Value } from '../../values/index.js';
+import { compareWith, type Inputs, keyValue, type Value } from '../../values/index.js';
 import { classOf } from './equalities.js';
 import { type Condition, type Conjunction, type Field, type TableSet, type Term, type Test, within } from './model.js';
 import { remembered } from './remembered.js';
@@ -66,8 +66,8 @@ function equalitiesAt({ classes }: Conjunction, before: TableSet, added: TableSe
 function equality(field: Field, other: Term): Check {
   const compare = compareWith(field.type, other.type);
   return {
-    holds(frame: Frame): boolean {
-      const [left, right] = [field.evaluate(frame), other.evaluate(frame)];
+    holds(inputs: Inputs): boolean {
+      const [left, right] = [field.evaluate(inputs), other.evaluate(inputs)];
       return left !== null && right !== null && compare(left, right) === 0;
     },
     tables: field.tables | other.tables,
@@ -91,16 +91,16 @@ function borrowing(filter: Conjunction, condition: Condition, read: TableSet): C
     ...loans.flatMap(({ from }) => from.fields),
   ];
   return {
-    holds(frame: Frame): boolean {
-      const rows = [...frame.rows];
+    holds(inputs: Inputs): boolean {
+      const rows = [...inputs.rows];
       for (const { field } of loans) rows[field.source.slot] = [];
       for (const { field, from } of loans) {
-        const value = from.evaluate(frame);
+        const value = from.evaluate(inputs);
         const row = rows[field.source.slot] as Value[];
         row[field.column.position] =
           value === null || from.field ? value : keyValue(value, from.type, field.type).value;
       }
-      return condition.holds({ ...frame, rows });
+      return condition.holds({ ...inputs, rows });
     },
     tables: fields.reduce((tables, field) => tables | field.tables, 0),
     fields,
@@ -111,7 +111,7 @@ function borrowing(filter: Conjunction, condition: Condition, read: TableSet): C
 
 export function notNull(field: Field): Check {
   return {
-    holds: (frame) => field.evaluate(frame) !== null,
+    holds: (inputs) => field.evaluate(inputs) !== null,
     tables: field.tables,
     fields: [field],
     pauses: false,

@@ -55,7 +55,7 @@ export class KeyConditions {
 
   of(condition: Condition): Keys {
     if (within(condition.tables, this.planning.known) && !condition.volatile && !condition.pauses) {
-      return condition.holds(this.planning.frame) ? undefined : NO_KEYS;
+      return condition.holds(this.planning.inputs) ? undefined : NO_KEYS;
     }
     switch (condition.kind) {
       case 'and':
@@ -139,7 +139,7 @@ export class KeyConditions {
     const { column, prefixLength } = this.parts[part] as KeyPart;
     if (!canUseIndex(column.type, constant.type) && !(operator === '=' && comparesBytes(column.type, constant.type)))
       return undefined;
-    const given = constant.evaluate(this.planning.frame);
+    const given = constant.evaluate(this.planning.inputs);
     if (given === null) return operator === '<=>' ? this.nullTest(part, false) : NO_KEYS;
     const { value: whole, fit } = keyValue(given, constant.type, column.type);
     const value = prefixLength === undefined ? whole : keyPrefix(whole, column.type, prefixLength);
@@ -174,7 +174,7 @@ export class KeyConditions {
     const constant = constantFor(this.filter, pattern, this.planning.known);
     if (!column || !constant || (column.type.kind !== 'string' && column.type.kind !== 'binary')) return undefined;
     if (!canUseIndex(column.type, constant.type)) return undefined;
-    const textOf = (term: Term): string | null => displayText(term.evaluate(this.planning.frame), term.type);
+    const textOf = (term: Term): string | null => displayText(term.evaluate(this.planning.inputs), term.type);
     const text = textOf(constant);
     if (text === null) return NO_KEYS;
     const { prefix, whole } = literalPrefix(text, (escapeTerm && textOf(escapeTerm)) ?? '\\');

@@ -3,7 +3,7 @@ import type { Column, IndexDefinition, TableDefinition } from '../../catalog/sch
 import type { ViewDefinition } from '../../catalog/view.js';
 import type { RecordMode } from '../../trace/lock.js';
 import type { WorkBudget } from '../../values/budget.js';
-import type { Compiled, DataType, Frame, Value, WindowFunction } from '../../values/index.js';
+import type { Compiled, DataType, Inputs, Value, WindowFunction } from '../../values/index.js';
 
 /** A set of a statement's sources, one bit each. */
 export type TableSet = number;
@@ -42,7 +42,7 @@ export interface UsableIndexes {
 
 /** One appearance of a table, derived table or system view in a statement. */
 export interface Source {
-  /** Where its current row stands in the statement's frame. */
+  /** Where its current row stands in the statement's inputs. */
   slot: number;
   bit: TableSet;
   alias: string;
@@ -86,7 +86,7 @@ export type Predicate =
 
 /** A test that a row passes or fails; unknown fails. */
 export interface Test {
-  holds(frame: Frame): boolean;
+  holds(inputs: Inputs): boolean;
   tables: TableSet;
   fields: readonly Field[];
   pauses: boolean;
@@ -153,7 +153,7 @@ export interface BoundWindow extends WindowFunction {
 
 export interface Windows {
   functions: BoundWindow[];
-  /** Where their results stand in the frame. */
+  /** Where their results stand in the inputs. */
   slot: number;
   /** The block's ORDER BY, when no index could give it because it comes after a window's own sort. */
   order: SortTerm[];
@@ -189,7 +189,7 @@ export interface Block extends QueryShape {
   aggregates: BoundAggregate[];
   /** In a block that is not grouped, the selected terms that are computed before HAVING and ORDER BY, which use them too. */
   held?: Term[];
-  /** Where the aggregates' results, or the held values, stand in the frame. */
+  /** Where the aggregates' results, or the held values, stand in the inputs. */
   aggregateSlot: number;
   having: Test | undefined;
   windows?: Windows;

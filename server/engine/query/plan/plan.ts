@@ -3,7 +3,7 @@ import type { Column, IndexDefinition } from '../../catalog/schema.js';
 import type { Statistics } from '../../statistics/index.js';
 import type { KeyRange } from '../../storage/record.js';
 import type { Table } from '../../storage/table.js';
-import type { Frame } from '../../values/index.js';
+import type { Inputs } from '../../values/index.js';
 import type { Costs } from './costs.js';
 import type { Block, Conjunction, Field, Semijoin, SortTerm, Source, TableSet, Term, UsableIndexes } from './model.js';
 
@@ -11,8 +11,8 @@ import type { Block, Conjunction, Field, Semijoin, SortTerm, Source, TableSet, T
 export interface Planning {
   dialect: Dialect;
   costs: Costs;
-  frame: Frame;
-  /** The const tables, whose rows are in the frame already. */
+  inputs: Inputs;
+  /** The const tables, whose rows are in the inputs already. */
   known: TableSet;
   /** From `-- @index`, or a pasted EXPLAIN. */
   forcedIndex: string | undefined;

@@ -1,10 +1,10 @@
-import type { Frame } from '../../values/index.js';
+import type { Inputs } from '../../values/index.js';
 import type { Check } from './checks.js';
 import { hintCovers, holdsColumn } from './indexes.js';
 import type { Condition, Field } from './model.js';
 import type { Planning, Step, StoredTable } from './plan.js';
 
-type Holds = (frame: Frame) => boolean;
+type Holds = (inputs: Inputs) => boolean;
 
 /** What of a step's checks InnoDB tests on a secondary index's record, before it looks up and locks the row. */
 export function pushedCondition(
@@ -29,7 +29,7 @@ export function pushedCondition(
 
 function every(parts: (Holds | undefined)[]): Holds | undefined {
   const tests = parts.filter((part) => part !== undefined);
-  return tests.length === 0 ? undefined : (frame) => tests.every((test) => test(frame));
+  return tests.length === 0 ? undefined : (inputs) => tests.every((test) => test(inputs));
 }
 
 /** The strongest condition that the check implies and that needs only the fields at hand. */
@@ -38,5 +38,5 @@ function testablePart(check: Check | Condition, isHeld: (field: Field) => boolea
   if (!('kind' in check) || (check.kind !== 'and' && check.kind !== 'or')) return undefined;
   const parts = check.operands.map((operand) => testablePart(operand, isHeld));
   if (check.kind === 'and') return every(parts);
-  return parts.includes(undefined) ? undefined : (frame) => parts.some((part) => part?.(frame));
+  return parts.includes(undefined) ? undefined : (inputs) => parts.some((part) => part?.(inputs));
 }

@@ -32,7 +32,7 @@ export function needsRangesForEachRow({ access, candidate }: Step, earlier: Tabl
   return filter.rest.some((condition) => condition.tables & earlier && bounds(condition));
 }
 
-/** The step for the rows of `read` that are in the frame now. Undefined if no row can match them. */
+/** The step for the rows of `read` that are in the inputs now. Undefined if no row can match them. */
 export function replan(planning: Planning, step: Step, stored: StoredTable, read: TableSet): Step | undefined {
   const request = { indexes: stored.usable.join, limit: Infinity };
   const { best, impossible } = chooseRanges({ ...planning, known: read }, step.candidate, stored, request);

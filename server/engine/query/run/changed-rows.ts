@@ -35,7 +35,7 @@ export function* lockWholeTables(state: QueryState, { sources }: Block): Running
   }
 }
 
-/** The rows that a single-table UPDATE or DELETE is to change, each put in the frame. Undefined if there can be none. */
+/** The rows that a single-table UPDATE or DELETE is to change, each put in the inputs. Undefined if there can be none. */
 export function* matchingRows(
   state: QueryState,
   block: Block,
@@ -44,7 +44,7 @@ export function* matchingRows(
 ): Running<{ reader: Reader; plan: ChangePlan } | undefined> {
   if (!(yield* mayMatch(state, block))) return undefined;
   const planning = state.planning();
-  const plan = yield* settle(state.frame, () => {
+  const plan = yield* settle(state.inputs, () => {
     const candidate = candidateFor(planning, block, source, tableOf(state, source));
     return planChange(planning, block, candidate, candidate.stored as StoredTable);
   });
@@ -78,7 +78,7 @@ class MatchingRows implements Reader {
     const { state, cursor } = this;
     for (let row = yield* cursor.next(); row; row = yield* cursor.next()) {
       state.budget.spend(1);
-      state.frame.rows[this.slot] = row;
+      state.inputs.rows[this.slot] = row;
       if (!(yield* state.passes(this.tests))) cursor.reject();
       // A last committed version that matches is read again, with its lock.
       else if (!cursor.provisional) return true;

@@ -15,7 +15,7 @@ export function* passesCheckOption(
   row: Row,
   ignore: boolean,
 ): Running<boolean> {
-  const { rows } = state.frame;
+  const { rows } = state.inputs;
   const read = rows[source.slot];
   rows[source.slot] = row;
   const passes = yield* state.passes(view.checks);

@@ -49,9 +49,9 @@ export function* readExtremes(
         sorted: true,
         covering: true,
       }).next());
-    state.frame.rows[source.slot] = row;
+    state.inputs.rows[source.slot] = row;
     if (!row || !(yield* state.passes(block.where.all))) return block.aggregates.map(({ start }) => start().result());
-    values.push(field.evaluate(state.frame));
+    values.push(field.evaluate(state.inputs));
   }
   return probes.length === block.aggregates.length ? values : undefined;
 }

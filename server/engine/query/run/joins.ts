@@ -50,7 +50,7 @@ function firstOccurrence(sources: Source[]): Test {
   const numbers = new Map<Row | undefined, number>();
   const numberOf = (row: Row | undefined): number => numbers.get(row) ?? numbers.set(row, numbers.size).size - 1;
   return {
-    holds: (frame) => seen.size < seen.add(sources.map(({ slot }) => numberOf(frame.rows[slot])).join()).size,
+    holds: (inputs) => seen.size < seen.add(sources.map(({ slot }) => numberOf(inputs.rows[slot])).join()).size,
     tables: 0,
     fields: [],
     pauses: false,

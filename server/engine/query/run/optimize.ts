@@ -45,7 +45,7 @@ function* optimizeBlock(state: QueryState, block: Block): Running<Optimized> {
   }
   for (const [source, rows] of sizes) if (isConstDerived(source, rows)) yield* materialize(state, source);
   if (!(yield* mayMatch(state, block))) return nothing;
-  const candidates = yield* settle(state.frame, () =>
+  const candidates = yield* settle(state.inputs, () =>
     block.sources.map((source) => candidateFor(planning, block, source, sizes.get(source) ?? 0)),
   );
   if (candidates.some(({ impossible, source }) => impossible && !source.nest)) return nothing;
@@ -54,7 +54,7 @@ function* optimizeBlock(state: QueryState, block: Block): Running<Optimized> {
   const rest = yield* readConstTables(state, planning, block, candidates);
   if (!rest) return nothing;
   if (rest.length === 0) return { planning, plan: ONE_ROW };
-  return { planning, plan: yield* settle(state.frame, () => planBeforeWindows(planning, block, rest)) };
+  return { planning, plan: yield* settle(state.inputs, () => planBeforeWindows(planning, block, rest)) };
 }
 
 /** LIMIT and DISTINCT come after the windows, which may need every row, and no index then serves GROUP BY. */
@@ -138,10 +138,10 @@ function nextConst(
   return undefined;
 }
 
-/** Puts a const table's one row in the frame. False if there is none, and so no result. The row is never unlocked. */
+/** Puts a const table's one row in the inputs. False if there is none, and so no result. The row is never unlocked. */
 function* readConst(state: QueryState, candidate: Candidate, access: LookupAccess | undefined): Running<boolean> {
   const { source, stored } = candidate;
-  const { rows } = state.frame;
+  const { rows } = state.inputs;
   if (access && stored) {
     const key = yield* lookupKey(state, access);
     state.note(source, () => constNote(stored, access));

@@ -4,7 +4,7 @@ import type { RecordMode } from '../../trace/lock.js';
 import type { PlanNote } from '../../trace/trace.js';
 import { WorkBudget } from '../../values/budget.js';
 import type { Value } from '../../values/index.js';
-import type { QueryFrame } from '../bind/bind-subquery.js';
+import type { QueryInputs } from '../bind/bind-subquery.js';
 import type { OpenTables } from '../bind/open-tables.js';
 import type { StatementContext } from '../context.js';
 import { settle } from '../pausing.js';
@@ -24,7 +24,7 @@ export interface Optimized {
 
 /** What one execution of one statement has read and decided so far. */
 export class QueryState {
-  readonly frame: QueryFrame;
+  readonly inputs: QueryInputs;
   readonly budget: WorkBudget;
   readonly optimized = new Map<Block, Optimized>();
   /** The rows of derived tables, once materialised. */
@@ -45,7 +45,7 @@ export class QueryState {
     private readonly readLock: RecordMode | undefined,
   ) {
     this.budget = context.environment.budget ?? new WorkBudget([]);
-    this.frame = { environment: context.environment, rows: [], subqueries: new Subqueries(this) };
+    this.inputs = { environment: context.environment, rows: [], subqueries: new Subqueries(this) };
   }
 
   planning(): Planning {
@@ -53,7 +53,7 @@ export class QueryState {
     return {
       dialect,
       costs: costsOf(dialect),
-      frame: this.frame,
+      inputs: this.inputs,
       known: 0,
       forcedIndex,
       readView,
@@ -77,14 +77,16 @@ export class QueryState {
   *values(terms: readonly Term[]): Running<Value[]> {
     const values: Value[] = [];
     for (const term of terms) {
-      values.push(term.pauses ? yield* settle(this.frame, () => term.evaluate(this.frame)) : term.evaluate(this.frame));
+      values.push(
+        term.pauses ? yield* settle(this.inputs, () => term.evaluate(this.inputs)) : term.evaluate(this.inputs),
+      );
     }
     return values;
   }
 
   *passes(tests: readonly Test[]): Running<boolean> {
     for (const test of tests) {
-      if (!(test.pauses ? yield* settle(this.frame, () => test.holds(this.frame)) : test.holds(this.frame)))
+      if (!(test.pauses ? yield* settle(this.inputs, () => test.holds(this.inputs)) : test.holds(this.inputs)))
         return false;
     }
     return true;

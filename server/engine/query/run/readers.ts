@@ -4,22 +4,22 @@ import type { Term, Test } from '../plan/model.js';
 import type { QueryState } from './query-state.js';
 
 /**
- * Puts one combination of rows after another in the statement's frame, reading no further than it is asked to.
+ * Puts one combination of rows after another in the statement's inputs, reading no further than it is asked to.
  * Readers are classes because creating a generator function for each statement costs more than running it.
  */
 export interface Reader {
-  /** Begins again, for the rows of earlier tables that are in the frame now. */
+  /** Begins again, for the rows of earlier tables that are in the inputs now. */
   start(): void;
   next(): Running<boolean>;
   /** The last row failed a test, so below REPEATABLE READ it can be unlocked. */
   reject(): void;
 }
 
-/** The rows of some slots of the frame. */
+/** The rows of some slots of the inputs. */
 export type Snapshot = (Row | undefined)[];
 
-export function snapshot({ frame }: QueryState, slots: readonly number[]): Snapshot {
-  return slots.map((slot) => frame.rows[slot]);
+export function snapshot({ inputs }: QueryState, slots: readonly number[]): Snapshot {
+  return slots.map((slot) => inputs.rows[slot]);
 }
 
 /** A snapshot that is stored with many others, and so counts against the budget. */
@@ -29,8 +29,8 @@ export function kept(state: QueryState, slots: readonly number[]): Snapshot {
   return rows;
 }
 
-export function restore({ frame }: QueryState, slots: readonly number[], rows: Snapshot): void {
-  for (let i = 0; i < slots.length; i++) frame.rows[slots[i] as number] = rows[i];
+export function restore({ inputs }: QueryState, slots: readonly number[], rows: Snapshot): void {
+  for (let i = 0; i < slots.length; i++) inputs.rows[slots[i] as number] = rows[i];
 }
 
 /** A result that is at hand, for a caller that expects to wait for it. */
@@ -67,14 +67,14 @@ class Filter implements Reader {
   *next(): Running<boolean> {
     const { state, reader, tests } = this;
     while (yield* reader.next()) {
-      if (this.pauses ? yield* state.passes(tests) : tests.every((test) => test.holds(state.frame))) return true;
+      if (this.pauses ? yield* state.passes(tests) : tests.every((test) => test.holds(state.inputs))) return true;
       reader.reject();
     }
     return false;
   }
 }
 
-/** Computes some terms for each row, and puts their values in a slot of the frame. */
+/** Computes some terms for each row, and puts their values in a slot of the inputs. */
 export class Holding implements Reader {
   constructor(
     private readonly state: QueryState,
@@ -93,7 +93,7 @@ export class Holding implements Reader {
 
   *next(): Running<boolean> {
     if (!(yield* this.reader.next())) return false;
-    this.state.frame.rows[this.slot] = yield* this.state.values(this.terms);
+    this.state.inputs.rows[this.slot] = yield* this.state.values(this.terms);
     return true;
   }
 }

@@ -59,7 +59,7 @@ export function* materialize(state: QueryState, source: Source): Running<Row[]> 
   return rows;
 }
 
-/** The block's rows after WHERE, GROUP BY, HAVING, its windows and ORDER BY, in the frame. */
+/** The block's rows after WHERE, GROUP BY, HAVING, its windows and ORDER BY, in the inputs. */
 export function blockReader(state: QueryState, block: Block, optimized: Optimized): Reader {
   const reader = readerBeforeWindows(state, block, optimized);
   if (!block.windows) return reader;

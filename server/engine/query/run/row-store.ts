@@ -14,7 +14,7 @@ export class RowStore {
   /** An equality among the checks, which saves trying every row. */
   private readonly hashed: { inside: Term; outside: Term } | undefined;
 
-  /** @param checks What a kept row must pass to join the rows in the frame. */
+  /** @param checks What a kept row must pass to join the rows in the inputs. */
   constructor(
     private readonly state: QueryState,
     private readonly source: Reader,
@@ -70,6 +70,6 @@ export class RowStore {
   }
 
   private keyOf(term: Term): string {
-    return groupKey(term.evaluate(this.state.frame), term.type);
+    return groupKey(term.evaluate(this.state.inputs), term.type);
   }
 }

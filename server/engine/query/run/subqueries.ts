@@ -1,6 +1,6 @@
 import type { Row } from '../../catalog/schema.js';
 import type { Running } from '../../running.js';
-import type { Frame, Value } from '../../values/index.js';
+import type { Inputs, Value } from '../../values/index.js';
 import type { SubqueryRunner } from '../bind/bind-subquery.js';
 import { Pending } from '../pausing.js';
 import type { Block, BoundQuery } from '../plan/model.js';
@@ -21,20 +21,20 @@ export class Subqueries implements SubqueryRunner {
   constructor(private readonly state: QueryState) {}
 
   /** @param isLast Accepts the row after which no more need be read. */
-  rows(frame: Frame, query: BoundQuery, most: number, isLast?: (row: Row) => boolean): Row[] {
-    const key = query.outerFields.map((field) => field.evaluate(frame));
+  rows(inputs: Inputs, query: BoundQuery, most: number, isLast?: (row: Row) => boolean): Row[] {
+    const key = query.outerFields.map((field) => field.evaluate(inputs));
     const known = this.results?.get(query);
     if (known?.key.every((value, i) => value === key[i])) return known.rows;
-    throw new Pending(this.read(frame, query, key, most, isLast));
+    throw new Pending(this.read(inputs, query, key, most, isLast));
   }
 
-  rowsForIn(frame: Frame, whole: BoundQuery, probe: Block, values: Value[]): Row[] {
+  rowsForIn(inputs: Inputs, whole: BoundQuery, probe: Block, values: Value[]): Row[] {
     const materializes = this.materializes?.get(whole);
     if (materializes === undefined) throw new Pending(this.chooseStrategy(whole, probe));
-    if (materializes) return this.rows(frame, whole, Infinity);
+    if (materializes) return this.rows(inputs, whole, Infinity);
     // NULL IN (...) is unknown unless the subquery is empty.
-    if (values.includes(null)) return this.rows(frame, whole, 1);
-    return this.rows(frame, probe, Infinity, (row) => !row.includes(null));
+    if (values.includes(null)) return this.rows(inputs, whole, 1);
+    return this.rows(inputs, probe, Infinity, (row) => !row.includes(null));
   }
 
   possibleMatches(rows: Row[], values: Value[], columns: BoundQuery['columns']): Row[] {
@@ -50,7 +50,7 @@ export class Subqueries implements SubqueryRunner {
   }
 
   private *read(
-    frame: Frame,
+    inputs: Inputs,
     query: BoundQuery,
     key: Value[],
     most: number,
@@ -64,7 +64,7 @@ export class Subqueries implements SubqueryRunner {
     restore(
       state,
       outerSlots,
-      outerSlots.map((slot) => frame.rows[slot]),
+      outerSlots.map((slot) => inputs.rows[slot]),
     );
     const rows = yield* readRows(state, query, most, isLast);
     this.results ??= new Map();

@@ -57,8 +57,8 @@ export function* lookupKey(state: QueryState, { index, parts }: LookupAccess): R
     const given = !term
       ? null
       : term.pauses
-        ? yield* settle(state.frame, () => term.evaluate(state.frame))
-        : term.evaluate(state.frame);
+        ? yield* settle(state.inputs, () => term.evaluate(state.inputs))
+        : term.evaluate(state.inputs);
     if (given === null || !term) {
       if (!findsNull || !field.column.nullable) return undefined;
       key.push(null);
@@ -105,7 +105,7 @@ export interface TableRead {
   stored: StoredTable;
   /** What its rows will be tested by, some of which the index can test. */
   checks: readonly Check[];
-  /** The sources whose rows are in the frame when it is read. */
+  /** The sources whose rows are in the inputs when it is read. */
   after: TableSet;
 }
 
@@ -133,8 +133,8 @@ class Opener {
       test &&
       ((row) => {
         state.budget.spend(1);
-        state.frame.rows[source.slot] = row;
-        return test(state.frame);
+        state.inputs.rows[source.slot] = row;
+        return test(state.inputs);
       });
   }
 
@@ -168,7 +168,7 @@ class CursorReader implements Reader {
     if (!this.cursor) return false;
     state.budget.spend(1);
     const row = yield* this.cursor.next();
-    state.frame.rows[this.opener.slot] = row;
+    state.inputs.rows[this.opener.slot] = row;
     if (this.opener.semiConsistent) state.provisional = this.cursor.provisional;
     return row !== undefined;
   }
@@ -179,7 +179,7 @@ class CursorReader implements Reader {
       const ranges = yield* searchRanges(state, step.access);
       return ranges.length > 0 ? this.opener.open(step, ranges) : undefined;
     }
-    const chosen = step.replanned ? yield* settle(state.frame, () => replan(planning, step, stored, after)) : step;
+    const chosen = step.replanned ? yield* settle(state.inputs, () => replan(planning, step, stored, after)) : step;
     return chosen && this.opener.open(chosen);
   }
 }
@@ -226,7 +226,7 @@ class UniqueReader implements Reader {
       this.last = { key, cursor, row: yield* cursor.next(), uses: 0 };
     }
     this.last.uses++;
-    state.frame.rows[this.opener.slot] = this.last.row;
+    state.inputs.rows[this.opener.slot] = this.last.row;
     return this.last.row !== undefined;
   }
 }

@@ -61,7 +61,7 @@ class CollectedUnion implements RowStream {
   }
 
   *next(): Running<Row | undefined> {
-    return (yield* this.reader.next()) ? this.state.frame.rows[this.union.slot] : undefined;
+    return (yield* this.reader.next()) ? this.state.inputs.rows[this.union.slot] : undefined;
   }
 
   private *collect(): Running<Row[]> {

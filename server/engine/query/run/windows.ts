@@ -1,5 +1,5 @@
 import type { Running } from '../../running.js';
-import { compareWith, type Frame, type Value, type WindowRow } from '../../values/index.js';
+import { compareWith, type Inputs, type Value, type WindowRow } from '../../values/index.js';
 import type { BoundWindow, SortTerm, Windows } from '../plan/model.js';
 import type { QueryState } from './query-state.js';
 import { filtered, kept, type Reader, Replay, restore, type Snapshot } from './readers.js';
@@ -32,7 +32,7 @@ export function windowed(state: QueryState, reader: Reader, slots: readonly numb
 
 function numbered(state: QueryState, reader: Reader, { functions, slot }: Windows): Reader {
   let count = 0;
-  const holds = ({ rows }: Frame): boolean => {
+  const holds = ({ rows }: Inputs): boolean => {
     count++;
     rows[slot] = functions.map(() => count);
     return true;

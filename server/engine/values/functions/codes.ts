@@ -101,7 +101,7 @@ export function formatUuid(data: string): string {
 
 function swapFlag(source: Compiled): Operand<number> {
   const read = count(source);
-  return (frame) => read(frame) ?? 0;
+  return (inputs) => read(inputs) ?? 0;
 }
 
 function readIpv4(written: string): string | null {
@@ -173,7 +173,7 @@ export const CODE_FUNCTIONS: Definitions = {
     ({ args }) => {
       const codes = args.map(count);
       const spell = (code: number | null): string => (code === null ? '' : fromHex((code >>> 0).toString(16)));
-      return { type: VARBINARY, evaluate: (frame) => codes.map((read) => spell(read(frame))).join('') };
+      return { type: VARBINARY, evaluate: (inputs) => codes.map((read) => spell(read(inputs))).join('') };
     },
   ],
   TO_BASE64: [

@@ -29,11 +29,11 @@ export function compileBranches(branches: Branch[], otherwise: Compiled, name: s
   const readOtherwise = converted(otherwise, type);
   return {
     type,
-    evaluate(frame) {
+    evaluate(inputs) {
       for (const { when, read } of choices) {
-        if (isTrue(when.evaluate(frame), when.type, frame.environment.strict)) return read(frame);
+        if (isTrue(when.evaluate(inputs), when.type, inputs.environment.strict)) return read(inputs);
       }
-      return readOtherwise(frame);
+      return readOtherwise(inputs);
     },
   };
 }
@@ -43,9 +43,9 @@ const coalesce: Build = ({ args, name }) => {
   const operands = args.map((arg) => converted(arg, type));
   return {
     type: chosen(type),
-    evaluate(frame) {
+    evaluate(inputs) {
       for (const read of operands) {
-        const value = read(frame);
+        const value = read(inputs);
         if (value !== null) return value;
       }
       return null;

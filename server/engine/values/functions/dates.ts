@@ -45,7 +45,7 @@ function clockPart(at: 0 | 1 | 2 | 3): Definition {
 
 function week(body: (date: Moment, mode: number) => number): Definition {
   const build: Build = ({ args }, date, mode) =>
-    lift(BIGINT, [moment(date), (frame) => (args.length > 1 && count(mode)(frame)) || 0], (value, number) =>
+    lift(BIGINT, [moment(date), (inputs) => (args.length > 1 && count(mode)(inputs)) || 0], (value, number) =>
       body(value, number & 7),
     );
   return [1, 2, build];
@@ -61,9 +61,9 @@ const extract: Build = (call, unit, source) => {
   });
   const read: Operand<Moment> = dated
     ? moment(source, fields[0] !== 'WEEK')
-    : (frame) => {
-        const date = readDate(frame);
-        const size = date ? null : readTime(frame);
+    : (inputs) => {
+        const date = readDate(inputs);
+        const size = date ? null : readTime(inputs);
         return size === null ? date : { ...ZERO_MOMENT, time: size };
       };
   return lift(BIGINT, [read], (value) => {

@@ -1,7 +1,7 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Dialect } from '../../../dialect/index.js';
 import { SqlError, Unmodelled } from '../../errors.js';
-import type { Compiled, Frame, Value } from '../model.js';
+import type { Compiled, Inputs, Value } from '../model.js';
 import { constant } from '../operands.js';
 import { NULL_TYPE } from '../types.js';
 import type { Call, Definitions } from './call.js';
@@ -70,9 +70,9 @@ export function compileCall(call: Call): Compiled {
   }
   const compiled = build(call, args[0] ?? ABSENT, args[1] ?? ABSENT, args[2] ?? ABSENT);
   if (!COSTLY.test(name)) return compiled;
-  const evaluate = (frame: Frame): Value => {
-    frame.environment.budget?.spend(COSTLY_CALL);
-    return compiled.evaluate(frame);
+  const evaluate = (inputs: Inputs): Value => {
+    inputs.environment.budget?.spend(COSTLY_CALL);
+    return compiled.evaluate(inputs);
   };
   return { ...compiled, evaluate };
 }

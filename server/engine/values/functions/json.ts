@@ -13,7 +13,7 @@ import {
   readJson,
   sortedEntries,
 } from '../json.js';
-import type { Compiled, Frame, Value } from '../model.js';
+import type { Compiled, Inputs, Value } from '../model.js';
 import { MAX_SIGNED } from '../numbers.js';
 import { lift, type Operand, operand, text } from '../operands.js';
 import { BIGINT, BOOLEAN, COERCIBILITY, JSON_TYPE, textType } from '../types.js';
@@ -29,8 +29,8 @@ function document(call: Call, source: Compiled): Operand<Document> {
   return operand(source, (value, type) => [toDocument(value, type, call.name, call.args.indexOf(source) + 1)]);
 }
 
-function scalar(source: Compiled, frame: Frame): Json {
-  return toJson(source.evaluate(frame), source.type);
+function scalar(source: Compiled, inputs: Inputs): Json {
+  return toJson(source.evaluate(inputs), source.type);
 }
 
 function path(source: Compiled, read = readPath): Operand<Leg[]> {
@@ -43,8 +43,8 @@ function part(call: Call, source: Compiled, pathAt: number): Operand<Document> {
   const place = call.args[pathAt];
   if (!place) return whole;
   const readPlace = path(place, readExactPath);
-  return (frame) => {
-    const [json, legs] = [whole(frame), readPlace(frame)];
+  return (inputs) => {
+    const [json, legs] = [whole(inputs), readPlace(inputs)];
     const found = json && legs ? findAll(json[0], legs)[0] : undefined;
     return found === undefined ? null : [found];
   };
@@ -69,12 +69,12 @@ function changing(change: (old: Json | undefined, given: Json) => Json | undefin
       place: path(place, readExactPath),
       value,
     }));
-    return lift(JSON_TYPE, [document(call, source), (frame) => frame], ([original], frame) => {
+    return lift(JSON_TYPE, [document(call, source), (inputs) => inputs], ([original], inputs) => {
       let json = original;
       for (const { place, value } of changes) {
-        const legs = place(frame);
+        const legs = place(inputs);
         if (!legs) return null;
-        json = edit(json, legs, (old) => change(old, scalar(value, frame))) ?? null;
+        json = edit(json, legs, (old) => change(old, scalar(value, inputs))) ?? null;
       }
       return printJson(json);
     });
@@ -203,7 +203,7 @@ export const JSON_FUNCTIONS: Definitions = {
   JSON_ARRAY: [
     0,
     MANY,
-    ({ args }) => ({ type: JSON_TYPE, evaluate: (frame) => printJson(args.map((arg) => scalar(arg, frame))) }),
+    ({ args }) => ({ type: JSON_TYPE, evaluate: (inputs) => printJson(args.map((arg) => scalar(arg, inputs))) }),
   ],
   JSON_OBJECT: [
     0,
@@ -212,9 +212,9 @@ export const JSON_FUNCTIONS: Definitions = {
       const members = pairs(call, call.args);
       return {
         type: JSON_TYPE,
-        evaluate: (frame) =>
+        evaluate: (inputs) =>
           printJson(
-            new Map(members.map(([key, value]) => [memberName(key.evaluate(frame), key.type), scalar(value, frame)])),
+            new Map(members.map(([key, value]) => [memberName(key.evaluate(inputs), key.type), scalar(value, inputs)])),
           ),
       };
     },

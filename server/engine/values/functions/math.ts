@@ -168,10 +168,10 @@ export const MATH_FUNCTIONS: Definitions = {
       const limits = args.slice(1).map(double);
       return {
         type: BIGINT,
-        evaluate(frame) {
-          const value = read(frame);
+        evaluate(inputs) {
+          const value = read(inputs);
           if (value === null) return -1;
-          const above = limits.findIndex((limit) => (limit(frame) ?? value) > value);
+          const above = limits.findIndex((limit) => (limit(inputs) ?? value) > value);
           return above < 0 ? limits.length : above;
         },
       };

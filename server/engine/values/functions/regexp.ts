@@ -1,7 +1,7 @@
 import { ER } from '../../../base/server-errors.js';
 import { SqlError, Unmodelled } from '../../errors.js';
 import { charactersOf, sliceCharacters } from '../charsets.js';
-import type { Compiled, DataType, Frame, Value } from '../model.js';
+import type { Compiled, DataType, Inputs, Value } from '../model.js';
 import { count, lift, type Operand, text, textIn } from '../operands.js';
 import { BIGINT, BOOLEAN } from '../types.js';
 import { comparisonText } from '../unify.js';
@@ -55,12 +55,12 @@ function search(call: Call, type: DataType, places: { position?: number; options
   const options = call.args[places.options];
   const readOptions = options ? text(options) : (): string => '';
   const readPosition = optionalCount(call, places.position ?? -1, 1);
-  return (frame: Frame) => {
+  return (inputs: Inputs) => {
     const [value, written, flags, position] = [
-      subject?.(frame),
-      pattern?.(frame),
-      readOptions(frame),
-      readPosition(frame),
+      subject?.(inputs),
+      pattern?.(inputs),
+      readOptions(inputs),
+      readPosition(inputs),
     ];
     if (typeof value !== 'string' || typeof written !== 'string' || flags === null || position === null) return null;
     if (position < 1 || position > value.length + 1)

@@ -41,11 +41,14 @@ const random: Build = ({ args }, seed) => {
   if (args.length === 0) return { type: DOUBLE, evaluate: ({ environment }) => scramble(draw(environment)) };
   const read = count(seed);
   let calls = 0;
-  return { type: DOUBLE, evaluate: (frame) => scramble((read(frame) ?? 0) * 0x1_0001 + (seed.constant ? ++calls : 1)) };
+  return {
+    type: DOUBLE,
+    evaluate: (inputs) => scramble((read(inputs) ?? 0) * 0x1_0001 + (seed.constant ? ++calls : 1)),
+  };
 };
 
 const randomBytes: Build = (_, size) =>
-  lift(VARBINARY, [count(size), (frame) => frame.environment], (length, environment) => {
+  lift(VARBINARY, [count(size), (inputs) => inputs.environment], (length, environment) => {
     if (length < 1 || length > MAX_RANDOM_BYTES)
       throw new SqlError(ER.DATA_OUT_OF_RANGE, "length value is out of range in 'random_bytes'");
     return Array.from({ length }, () => String.fromCharCode(scramble(draw(environment)) * 256)).join('');
@@ -61,17 +64,17 @@ const lastInsertId: Build = ({ args }, source) => {
   const read = unsigned64(source);
   return {
     type: UNSIGNED_BIGINT,
-    evaluate(frame) {
-      if (args.length === 0) return recalling(frame.environment).lastInsertId;
-      const value = read(frame);
-      frame.environment.lastInsertId = narrow(value ?? 0n);
-      return value === null ? null : frame.environment.lastInsertId;
+    evaluate(inputs) {
+      if (args.length === 0) return recalling(inputs.environment).lastInsertId;
+      const value = read(inputs);
+      inputs.environment.lastInsertId = narrow(value ?? 0n);
+      return value === null ? null : inputs.environment.lastInsertId;
     },
   };
 };
 
 function reading(type: DataType, read: (environment: Environment) => Value): Definition {
-  return [0, 0, () => ({ type, evaluate: (frame) => read(frame.environment) })];
+  return [0, 0, () => ({ type, evaluate: (inputs) => read(inputs.environment) })];
 }
 
 function release({ dialect: { number } }: Environment): string {

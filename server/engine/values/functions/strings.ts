@@ -94,7 +94,7 @@ function locate(call: Call, needle: Compiled, subject: Compiled, from: Compiled 
 const concatenateWith: Build = (call, separator) => {
   const type = textOf(call, ...call.args);
   const parts = call.args.slice(1).map((arg) => textIn(arg, type));
-  return lift(type, [textIn(separator, type), (frame) => parts.map((read) => read(frame))], (between, values) =>
+  return lift(type, [textIn(separator, type), (inputs) => parts.map((read) => read(inputs))], (between, values) =>
     values.filter((value) => value !== null).join(between),
   );
 };
@@ -108,9 +108,9 @@ const field: Build = (call, wanted) => {
   const choices = call.args.slice(1).map((arg) => converted(arg, type));
   return {
     type: BIGINT,
-    evaluate(frame) {
-      const value = read(frame);
-      return value === null ? 0 : choices.findIndex((choice) => compare(value, choice(frame)) === 0) + 1;
+    evaluate(inputs) {
+      const value = read(inputs);
+      return value === null ? 0 : choices.findIndex((choice) => compare(value, choice(inputs)) === 0) + 1;
     },
   };
 };
@@ -238,9 +238,9 @@ export const STRING_FUNCTIONS: Definitions = {
       const read = count(position);
       return {
         type,
-        evaluate(frame) {
-          const chosen = choices[(read(frame) ?? 0) - 1];
-          return chosen ? convert(chosen.evaluate(frame), chosen.type, type) : null;
+        evaluate(inputs) {
+          const chosen = choices[(read(inputs) ?? 0) - 1];
+          return chosen ? convert(chosen.evaluate(inputs), chosen.type, type) : null;
         },
       };
     },
@@ -266,8 +266,8 @@ export const STRING_FUNCTIONS: Definitions = {
         value.replace(/['\\]/g, '\\$&').replaceAll('\0', '\\0').replaceAll('\x1a', '\\Z');
       return {
         type,
-        evaluate(frame) {
-          const value = read(frame);
+        evaluate(inputs) {
+          const value = read(inputs);
           return value === null ? 'NULL' : `'${quote(value)}'`;
         },
       };

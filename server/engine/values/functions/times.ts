@@ -19,7 +19,7 @@ import {
 } from '../calendar.js';
 import { momentValue, timeValue, toExact, toMoment, toTime } from '../convert.js';
 import { compileDateAddition, MICROSECONDS_IN, MONTHS_IN } from '../intervals.js';
-import type { Compiled, DataType, Frame, Present, Value } from '../model.js';
+import type { Compiled, DataType, Inputs, Present, Value } from '../model.js';
 import { clamp, narrow, rescale } from '../numbers.js';
 import { count, lift, moment, type Operand, operand, peek, text, time } from '../operands.js';
 import { readZone } from '../read-temporal.js';
@@ -111,8 +111,8 @@ const unixTimestamp: Build = (call, date) => {
   if (call.args.length === 0) return fromClock(BIGINT, toUnixSeconds);
   const scale = scaleOf(call, date);
   const read = moment(date);
-  const present = (frame: Frame): Moment | null =>
-    date.evaluate(frame) === null ? null : (read(frame) ?? ZERO_MOMENT);
+  const present = (inputs: Inputs): Moment | null =>
+    date.evaluate(inputs) === null ? null : (read(inputs) ?? ZERO_MOMENT);
   return lift(scale > 0 ? decimalType(12 + scale, scale) : BIGINT, [present], (value) => {
     const seconds = toUnixSeconds(value);
     if (seconds < 1 || seconds > MAX_UNIX_SECONDS) return 0;
