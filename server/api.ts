@@ -18,7 +18,15 @@ export function analyze(text: string, options: Options = {}): Result {
   const { server, isolation, ignore, budget, copies, includes = {} } = options;
   const schemas = Object.entries(options.schemas ?? {}).map(([name, text]) => ({ name, text }));
   const include = resolverOf(includes);
-  const analysis = new Analyzer().analyze(text, { server, isolation, ignore, include, schemas, asked: true });
+  const analysis = new Analyzer().analyze(text, {
+    migrations: 'detect',
+    server,
+    isolation,
+    ignore,
+    include,
+    schemas,
+    asked: true,
+  });
   const { findings, exhaustive } = check(analysis, { budget, copies, ignore, include, againstItself: true });
   return {
     // This drops the fields that are undefined, as printing does.

@@ -16,6 +16,8 @@ export const CODES = {
   'failed-insert-blocks': { severity: 'warning', title: 'A failed insert blocks every later append' },
   'wide-gap-lock': { severity: 'info', title: 'A search for a missing row locks a wide gap' },
   'ddl-behind-transaction': { severity: 'warning', title: 'DDL is queued behind an open transaction' },
+  'blocking-ddl': { severity: 'warning', title: 'A migration blocks writes until it ends' },
+  'online-ddl': { severity: 'info', title: 'A migration lets writes go on' },
   'redundant-unique-index': { severity: 'info', title: 'One unique index repeats another' },
   'plan-may-differ': { severity: 'info', title: 'A large table could be read in another way' },
   'plan-dependent-deadlock': {

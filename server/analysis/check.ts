@@ -27,6 +27,18 @@ export interface Checked extends Pick<SearchResult, 'searched' | 'exhaustive' | 
 
 /** Adds the search of other orders, and its checked fixes, to what the written order shows. */
 export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
+  if (analysis.isMigration) {
+    const { findings } = analysis;
+    return {
+      verdict: 'not-searched',
+      findings,
+      witnesses: [],
+      witnessed: [],
+      searched: false,
+      exhaustive: true,
+      schedules: 0,
+    };
+  }
   const result = withUncompared(search(analysis, options), analysis);
   const { searched, exhaustive, schedules, note, fixes, advice, whyNoFix } = result;
   const written = analysis.findings.map((finding) =>

@@ -1,7 +1,7 @@
 import type { Retry } from '../advice/evidence/index.js';
 import { type Finding, withoutIgnored } from '../advice/finding.js';
 import { asksAboutLocks, fileKind } from '../advice/findings/file-kind.js';
-import { findingsOf } from '../advice/findings/index.js';
+import { findingsOf, migrationFindings } from '../advice/findings/index.js';
 import { prepare, type Setup, SetupCache, type Trace } from '../engine/index.js';
 import { simulateAsWritten } from '../placeholders/as-written.js';
 import { findDeadlockLog, type SchemaSource } from '../protocol/index.js';
@@ -9,9 +9,10 @@ import type { IsolationLevel } from '../sql/ast/index.js';
 import { lackingTables, supply } from '../supply/index.js';
 import { type IncludeResolver, readTranscript, withSupplied } from '../transcript/index.js';
 import type { Transcript } from '../transcript/model.js';
+import { asMigration, type Migration, type MigrationOptions } from './migration.js';
 import { withPastedServer } from './versions.js';
 
-export interface AnalysisOptions {
+export interface AnalysisOptions extends MigrationOptions {
   /** Defaults, which the text's directives override. With no `server`, the one that a paste shows is taken. */
   server?: string;
   isolation?: IsolationLevel;
@@ -35,6 +36,8 @@ export interface Analysis {
   readonly isTranscript: boolean;
   /** It is a transcript, or at least has tables and statements, so its hints mean something. */
   readonly isRunnable: boolean;
+  /** Its statements were run as a migration's, and its findings say what each blocks. */
+  readonly isMigration: boolean;
   /** It uses tables that it does not define. */
   readonly wantsSchemas: boolean;
 }
@@ -47,6 +50,8 @@ export class Analyzer {
     const { isolation, include, ignore, asked = false, schemas = [] } = options;
     const { read, server } = withPastedServer(readTranscript(text, { include }), options.server);
     const prepared = (each: Transcript): Setup => this.setups.prepare(each, { server, isolation });
+    const migration = asMigration(text, read, prepared, options);
+    if (migration) return ofMigration(text, migration, ignore);
     const isWanted = asked || asksAboutLocks(text, read);
     const supplied = isWanted ? supply(text, read, prepared, schemas) : undefined;
     const transcript = supplied ? withSupplied(read, supplied) : read;
@@ -65,6 +70,7 @@ export class Analyzer {
       trace,
       isTranscript: kind === 'transcript',
       isRunnable: kind !== 'other',
+      isMigration: false,
       wantsSchemas: isWanted && lackingTables(read, supplied ? prepared(read) : setup).length > 0,
       get findings(): Finding[] {
         findings ??= withoutIgnored(findingsOf({ text, transcript, trace, replay }, retry), transcript, ignore);
@@ -72,4 +78,21 @@ export class Analyzer {
       },
     };
   }
+}
+
+function ofMigration(
+  text: string,
+  { transcript, setup, wantsSchemas }: Migration,
+  ignore: string[] | undefined,
+): Analysis {
+  const replay = (other: Transcript): Trace => simulateAsWritten(other, setup);
+  const trace = replay(transcript);
+  let findings: Finding[] | undefined;
+  return {
+    ...{ text, transcript, setup, trace, wantsSchemas, isTranscript: true, isRunnable: true, isMigration: true },
+    get findings(): Finding[] {
+      findings ??= withoutIgnored(migrationFindings({ text, transcript, trace, replay }), transcript, ignore);
+      return findings;
+    },
+  };
 }

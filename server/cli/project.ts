@@ -21,7 +21,7 @@ export class ProjectAnalyzer {
 
   async analyze({ file, text, include }: Input, extra: AnalysisOptions = {}): Promise<Analysis> {
     const { server, isolation } = this.options;
-    const options = { server, isolation, include, asked: true, ...extra };
+    const options = { server, isolation, include, asked: true, file: resolve(file), ...extra };
     const analysis = this.analyzer.analyze(text, options);
     const schemas = analysis.wantsSchemas ? await this.schemasFor(file) : [];
     return schemas.length > 0 ? this.analyzer.analyze(text, { ...options, schemas }) : analysis;

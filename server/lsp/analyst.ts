@@ -66,8 +66,11 @@ export class Analyst {
       const { wantsSchemas, transcript } = analysis;
       if (!analysis.isRunnable || (wantsSchemas && !schemas)) return { includes, wantsSchemas };
       const isSearched = transcript.namesSessions || transcript.inCode === true || asked;
-      const search: SearchState = { state: settings.searchBudget === 0 ? 'off' : isSearched ? 'running' : 'not-asked' };
-      const findings = analysis.isTranscript ? analysis.findings : [];
+      const search: SearchState = {
+        state: settings.searchBudget === 0 || analysis.isMigration ? 'off' : isSearched ? 'running' : 'not-asked',
+      };
+      // A hint says that a change is online, so it needs no underline.
+      const findings = analysis.isTranscript ? analysis.findings.filter(({ code }) => code !== 'online-ddl') : [];
       const document = TextDocument.create(uri, languageId, version, text);
       return {
         includes,

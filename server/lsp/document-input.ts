@@ -1,3 +1,4 @@
+import { URI } from 'vscode-uri';
 import type { AnalysisOptions } from '../analysis/index.js';
 import type { Client } from '../features/client.js';
 import type { SchemaSource } from '../protocol/index.js';
@@ -21,11 +22,15 @@ export interface DocumentInput {
 }
 
 export function optionsOf({
+  uri,
   settings,
   includes,
   asked,
   schemas,
 }: DocumentInput): Required<Pick<AnalysisOptions, 'include'>> & AnalysisOptions {
   const { server, isolation, ignore } = settings;
-  return { server, isolation, ignore, include: resolverOf(includes), asked, schemas };
+  const file = URI.parse(uri).path;
+  const isInFolder = settings.migrations !== undefined && file.includes(`/${settings.migrations}/`);
+  const migrations = isInFolder ? 'all' : asked ? 'detect' : undefined;
+  return { server, isolation, ignore, include: resolverOf(includes), asked, schemas, file, migrations };
 }

@@ -10,6 +10,8 @@ export interface Settings {
   hints: HintDetail;
   searchBudget?: number;
   ignore: string[];
+  /** The folder whose files are migrations, with `/` between its parts and none at its ends. */
+  migrations?: string;
 }
 
 /** Reads the `locklens` section. A bad value is left at its default, and complained of. */
@@ -33,6 +35,7 @@ export function readSettings(section: unknown): { settings: Settings; complaints
     hints: read('hints', parseDetail, `Use one of ${HINT_DETAILS.join(', ')}.`) ?? 'all',
     searchBudget: read('searchBudget', parseCount, 'Use a whole number, or 0 for no search.'),
     ignore: read('ignore', parseCodes, 'Use a list of finding codes.') ?? [],
+    migrations: read('migrations', parseFolder, 'Use the path of a folder, such as db/migrations.') || undefined,
   };
   // An editor cannot say that a setting is at its default, and only that gives way to a paste's own version.
   if (settings.server === DEFAULT_VERSION) settings.server = undefined;
@@ -41,6 +44,10 @@ export function readSettings(section: unknown): { settings: Settings; complaints
 
 function parseDetail(value: unknown): HintDetail | undefined {
   return HINT_DETAILS.find((detail) => detail === value);
+}
+
+function parseFolder(value: unknown): string | undefined {
+  return typeof value === 'string' ? value.replaceAll('\\', '/').replace(/^\.?\/+|\/+$/g, '') : undefined;
 }
 
 function parseCount(value: unknown): number | undefined {

@@ -9,8 +9,9 @@ import { type Reference, referencesOf } from './references.js';
 import { makeUpRows } from './rows.js';
 
 export { guessTable } from './guess-table.js';
+export { definitionsBefore } from './project/earlier.js';
 export { findSchemaFiles, type ProjectFiles } from './project/files.js';
-export { projectSchema } from './project/tables.js';
+export { projectSchema, wayBackAt } from './project/tables.js';
 export { type Reference, referencesOf } from './references.js';
 export { type MadeUpRows, makeUpRows } from './rows.js';
 

@@ -6,6 +6,7 @@ import { isKeyless } from '../wording/keys.js';
 import { count, linesText, list, sentences, unique } from '../wording/words.js';
 import { lockedRowsTexts, widestEstimate } from './at-size.js';
 import { explainDeadlock } from './deadlock.js';
+import { changeText } from './definition-change.js';
 import { explainLocks, isRoutine, type LockExplanation } from './lock.js';
 import { isRecordLock } from './neighbours.js';
 import { notableRivalsOf, rivalText } from './other-plans.js';
@@ -38,6 +39,7 @@ export function explainStatement(trace: Trace, execution: Execution): StatementE
   const notes = [
     execution.uncertain && execution.outcome.status !== 'unsupported' && UNCERTAIN,
     ...deadlockNotes(trace, execution),
+    execution.outcome.status !== 'error' && changeText(execution),
     sizeText(execution),
     ...unique(execution.plans.map(planText)),
     otherPlanText(execution),

@@ -5,6 +5,7 @@ import { KNOWN_ERRORS } from '../wording/errors.js';
 import { list, shorten, unique } from '../wording/words.js';
 import { lockedRowsTexts, widestEstimate } from './at-size.js';
 import { closesTableEnd, coverage, isNotable, keptLocks, rangeText } from './coverage.js';
+import { changeWordings } from './definition-change.js';
 import { isShared, lockPlace } from './lock.js';
 import { belowWhenTaken } from './neighbours.js';
 import { hiddenPrograms } from './programs.js';
@@ -71,7 +72,8 @@ function wordingsOf(trace: Trace, execution: Execution): Wordings {
   const givesUp = waits.at(-1)?.lock.reason === 'named-lock' && waits.at(-1)?.lock.end === 'cancelled';
   if (givesUp) return [...waiting(trace, waits).map((text) => `${text}, then gives up`), 'gives up'];
   if (waits.length > 0) return [...waiting(trace, waits).map((text) => `${text}, then runs`), 'waits'];
-  return succeeded(trace, execution);
+  const ofChange = aftermathOf(trace, execution).resumed.length > 0 ? [] : changeWordings(execution);
+  return ofChange.length > 0 ? ofChange : succeeded(trace, execution);
 }
 
 function waiting(trace: Trace, waits: Wait[]): Wordings {

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { Trace } from '../../engine/index.js';
+import type { Execution, Trace } from '../../engine/index.js';
 import { evidenceFindings, type Retry } from '../evidence/index.js';
 import { UNCERTAIN } from '../explain/statement.js';
 import type { Finding } from '../finding.js';
@@ -7,6 +7,7 @@ import { executionsOf, type Subject } from '../subject.js';
 import { problems, statementErrors, unsupported } from './faults.js';
 import { dialectNote } from './file-kind.js';
 import { ddlBehindTransactions, failedInserts, wholeTableLocks, wideGapLocks } from './hazards.js';
+import { definitionChanges } from './migration.js';
 import { pasteFindings } from './pastes.js';
 import { excessLocks, planDifferences, rowsOutsideSamples, unknownPins } from './plans.js';
 import { emptyTables, missingTables, redundantUniqueIndexes } from './tables.js';
@@ -43,6 +44,22 @@ export function findingsOf(subject: Subject, retry: Retry): Finding[] {
   return inFileOrder(
     markUncertain(withTypos(findings, subject), subject.trace).map((finding) => withDialect(finding, subject)),
   );
+}
+
+/** A migration's tables have no rows here, so what depends on rows is left unsaid. */
+export function migrationFindings(subject: Subject): Finding[] {
+  const { trace } = subject;
+  const changesData = ({ statement }: Execution): boolean =>
+    /^(insert|update|delete|select)$/.test(statement?.kind ?? '');
+  const ofData = new Set(executionsOf(trace).flatMap((each) => (changesData(each) ? each.entry.span.start : [])));
+  const findings = [
+    ...problems(subject),
+    ...missingTables(subject).map((each) => ({ ...each, fixes: undefined })),
+    ...statementErrors(subject).filter(({ span }) => !ofData.has(span.start)),
+    ...unsupported(subject),
+    ...definitionChanges(subject),
+  ];
+  return inFileOrder(markUncertain(findings, trace).map((finding) => withDialect(finding, subject)));
 }
 
 export function inFileOrder(findings: readonly Finding[]): Finding[] {

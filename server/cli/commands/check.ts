@@ -17,11 +17,13 @@ export const help = `Usage: locklens check [OPTION]... FILE|FOLDER...
 
 Reports each transcript's deadlocks, waits and hazards, and searches the other
 orders of its sessions for deadlocks that have not happened yet. A folder stands
-for the transcripts under it. Exits with 1 on an error or a warning.
+for the transcripts under it. Of a migration, it says what each statement blocks.
+Exits with 1 on an error or a warning.
 
 Options:
 ${SHARED_HELP}
 ${SCHEMA_HELP}
+  --migrations       The files are migrations: say what each of their statements blocks
   --format NAME      text (the default), github or sarif
   --ignore CODES     Leave out these findings, separated by commas
   --copies N         Let each session stand for many, and search up to N at once
@@ -50,6 +52,7 @@ export async function run(args: string[]): Promise<number> {
   const options = parseOptions(args, {
     ...SCHEMA_FLAG,
     format: { type: 'string' },
+    migrations: { type: 'boolean' },
     copies: { type: 'string' },
     budget: { type: 'string' },
     ignore: { type: 'string', multiple: true },
@@ -68,7 +71,9 @@ export async function run(args: string[]): Promise<number> {
     { files: found.map(({ file }) => file), encoding, json: formatName === 'json' },
     async (input) => {
       const { file, text, include } = input;
-      const analysis = await analyzer.analyze(input, { ignore, asked: !unasked.has(file) });
+      const asked = !unasked.has(file);
+      const migrations = options.flags.migrations ? 'all' : asked ? 'detect' : undefined;
+      const analysis = await analyzer.analyze(input, { ignore, asked, migrations });
       if (unasked.has(file) && !isWorthChecking(analysis)) {
         skipped++;
         return 0;

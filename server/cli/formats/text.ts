@@ -98,6 +98,13 @@ function verdictText({ verdict, findings, schedules }: CheckedFile): string {
     case 'inconclusive':
       return colors.yellow(`no deadlock in ${count(schedules, 'schedule')}, but the search was not exhaustive.`);
     case 'not-searched':
-      return 'other orders were not searched.';
+      return migrationText(findings) ?? 'other orders were not searched.';
   }
+}
+
+function migrationText(findings: Finding[]): string | undefined {
+  const changes = findings.filter(({ code }) => code === 'blocking-ddl' || code === 'online-ddl');
+  const blocking = changes.filter(({ code }) => code === 'blocking-ddl').length;
+  if (changes.length === 0) return undefined;
+  return `${blocking} of ${count(changes.length, 'change')} ${blocking === 1 ? 'blocks' : 'block'} writes.`;
 }

@@ -39,9 +39,7 @@ export class ProjectTables {
     private readonly grammar: Grammar,
   ) {
     for (const source of sources) {
-      const definitions = read.get(source) ?? definitionsIn(source);
-      read.set(source, definitions);
-      for (const definition of definitions) this.add(definition);
+      for (const definition of definitionsOf(source)) this.add(definition);
     }
   }
 
@@ -99,6 +97,17 @@ export function projectSchema(sources: readonly SchemaSource[]): string {
     statements.filter((sql) => /^create\s+table/i.test(sql) === creates),
   );
   return ['SET FOREIGN_KEY_CHECKS = 0', ...(creations ?? []), ...(changes ?? [])].map((sql) => `${sql};\n`).join('');
+}
+
+export function definitionsOf(source: SchemaSource): Definition[] {
+  const definitions = read.get(source) ?? definitionsIn(source);
+  read.set(source, definitions);
+  return definitions;
+}
+
+/** Where a migration's way back starts, or else its end. */
+export function wayBackAt(text: string): number {
+  return WAY_BACK.exec(text)?.index ?? text.length;
 }
 
 function definitionsIn({ name, text }: SchemaSource): Definition[] {
