@@ -4,32 +4,32 @@ import { reservedWords } from './reserved-words.js';
 /** How a text is read, and which syntax exists. */
 export const GRAMMAR = {
   /** In a subquery, or the source of INSERT or CREATE TABLE. A SELECT statement gained it later. */
-  nestedWhereWithoutFrom: { mysql: 50700 },
-  whereWithoutFrom: { mysql: 80000 },
+  nestedWhereWithoutFrom: { mysql: 50700, mariadb: 0 },
+  whereWithoutFrom: { mysql: 80000, mariadb: 0 },
   /** A block before UNION needs parentheses round its LIMIT or its locking clause. */
-  strictUnions: { mysql: 80000 },
+  strictUnions: { mysql: 80000, mariadb: 0 },
   /** Before them, OVER after a call is an alias. */
-  windows: { mysql: 80002 },
+  windows: { mysql: 80002, mariadb: 0 },
   queryCacheRemoved: { mysql: 80003 },
-  renameColumn: { mysql: 80003 },
-  renameIndex: { mysql: 50700 },
+  renameColumn: { mysql: 80003, mariadb: 0 },
+  renameIndex: { mysql: 50700, mariadb: 0 },
   enforcedChecks: { mysql: 80016 },
   sortedGroupsRemoved: { mysql: 80013 },
-  deleteAlias: { mysql: 80016 },
+  deleteAlias: { mysql: 80016, mariadb: 110600 },
   intoAfterLocking: { mysql: 80000 },
-  invisibleColumns: { mysql: 80023 },
+  invisibleColumns: { mysql: 80023, mariadb: 0 },
   /** Earlier servers read REFERENCES on a column and then ignore it. */
-  inlineReferences: { mysql: 90000 },
-  generatedColumns: { mysql: 50706 },
-  jsonType: { mysql: 50708 },
+  inlineReferences: { mysql: 90000, mariadb: 0 },
+  generatedColumns: { mysql: 50706, mariadb: 0 },
+  jsonType: { mysql: 50708, mariadb: 0 },
   invisibleIndexes: { mysql: 80000 },
   functionalIndexes: { mysql: 80013 },
-  expressionDefaults: { mysql: 80013 },
+  expressionDefaults: { mysql: 80013, mariadb: 0 },
   /** FOR SHARE, OF, NOWAIT and SKIP LOCKED. */
-  lockingClauseOptions: { mysql: 80001 },
-  commonTableExpressions: { mysql: 80001 },
-  exceptAndIntersect: { mysql: 80031 },
-  jsonTable: { mysql: 80004 },
+  lockingClauseOptions: { mysql: 80001, mariadb: 0 },
+  commonTableExpressions: { mysql: 80001, mariadb: 0 },
+  exceptAndIntersect: { mysql: 80031, mariadb: 0 },
+  jsonTable: { mysql: 80004, mariadb: 0 },
   lateralTables: { mysql: 80014 },
   /** And MEMBER OF. */
   multiValuedIndexes: { mysql: 80017 },

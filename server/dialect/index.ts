@@ -5,13 +5,14 @@ import { type Grammar, grammarOf } from './grammar.js';
 import { LOCKING, type LockingRules } from './locking.js';
 import { releaseNamed } from './names.js';
 import { OPTIMIZER } from './optimizer.js';
+import { type RangePrices, rangePricesOf } from './range-prices.js';
 import { type Release, type Rules, rulesOf } from './release.js';
 import { REPORTING } from './reporting.js';
 import { VALUES } from './values.js';
 
 export { type Grammar, type GrammarRule, grammarOf, NEWEST_GRAMMAR, underSqlMode } from './grammar.js';
 export type { LockingRules } from './locking.js';
-export { DEFAULT_VERSION, unknownVersionMessage, VERSION_NAMES } from './names.js';
+export { DEFAULT_VERSION, releaseNamed, titleOf, unknownVersionMessage, VERSION_NAMES } from './names.js';
 export { type Family, mysql, type Release } from './release.js';
 export { isReservedSomewhere } from './reserved-words.js';
 
@@ -22,6 +23,7 @@ export interface Dialect extends Release {
   readonly defaults: Rules<typeof DEFAULTS>;
   readonly locking: LockingRules;
   readonly optimizer: Rules<typeof OPTIMIZER>;
+  readonly rangePrices: RangePrices | undefined;
   readonly definition: Rules<typeof DEFINITION>;
   readonly values: Rules<typeof VALUES>;
   readonly reporting: Rules<typeof REPORTING>;
@@ -42,6 +44,7 @@ export function dialectNamed(name: string): Dialect | undefined {
     defaults: rulesOf(DEFAULTS, release),
     locking: rulesOf(LOCKING, release),
     optimizer: rulesOf(OPTIMIZER, release),
+    rangePrices: rangePricesOf(release),
     definition: rulesOf(DEFINITION, release),
     values: rulesOf(VALUES, release),
     reporting: rulesOf(REPORTING, release),

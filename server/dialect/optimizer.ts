@@ -5,14 +5,14 @@ export const OPTIMIZER = {
   /** INDEX, NO_INDEX and their kin, in a hint comment. */
   optimizerIndexHints: { mysql: 80020 },
   conditionFiltering: { mysql: 50700 },
-  rowInListRanges: { mysql: 50703 },
-  derivedTableMerging: { mysql: 50706 },
+  rowInListRanges: { mysql: 50703, mariadb: 0 },
+  derivedTableMerging: { mysql: 50706, mariadb: 0 },
   /** Pages in memory cost less than pages on disk, and a row costs 0.1 instead of 0.2. */
   memoryAwareCosts: { mysql: 80001 },
   /** A unique or clustered lookup outranks a cheaper one, and a lookup can give way to a narrower range. */
-  rankedLookups: { mysql: 50700 },
+  rankedLookups: { mysql: 50700, mariadb: 0 },
   /** Up to 200 equality ranges are counted in the index, not 10. */
-  moreIndexDives: { mysql: 50704 },
+  moreIndexDives: { mysql: 50704, mariadb: 0 },
   /** A lookup is not considered where a range uses more of the same index. */
   rangeOutranksLookup: { mysql: 80000 },
   /** NOT IN and NOT EXISTS can become joins. */
@@ -22,12 +22,12 @@ export const OPTIMIZER = {
   sessionsOpenTablesAfresh: { mysql: 50708 },
   skipScan: { mysql: 80013 },
   constantFolding: { mysql: 80016 },
-  existsAsSemijoin: { mysql: 80016 },
+  existsAsSemijoin: { mysql: 80016, mariadb: 0 },
   hashJoin: { mysql: 80018 },
-  semijoinInSingleTableChanges: { mysql: 80021 },
-  derivedConditionPushdown: { mysql: 80022 },
+  semijoinInSingleTableChanges: { mysql: 80021, mariadb: 110100 },
+  derivedConditionPushdown: { mysql: 80022, mariadb: 0 },
   /** A short range of a covering index is priced as one, and a range's records are counted exactly. */
-  revisedRangeEstimates: { mysql: 50700 },
+  revisedRangeEstimates: { mysql: 50700, mariadb: 0 },
   /** In the heap that sorts for a LIMIT, a row rises past an equal one. */
   revisedSortHeap: { mysql: 50700 },
   /** A sort selects the rows that a LIMIT keeps and then runs quicksort, so equal rows change places. */
@@ -37,7 +37,7 @@ export const OPTIMIZER = {
   /** A multi-table UPDATE reads its first table semi-consistently. */
   semiConsistentJoins: { mysql: 80021 },
   /** An ordered UPDATE that changes the key being read no longer sorts every match first. */
-  orderedUpdateKeepsIndexOrder: { mysql: 50700 },
+  orderedUpdateKeepsIndexOrder: { mysql: 50700, mariadb: 0 },
   /** A LIMIT on UNION ALL keeps its later parts from being run. The release is unverified. */
   unionAllStopsEarly: { mysql: 80018 },
   /** Rows with a TEXT or BLOB column are sorted whole, not as row keys. */
@@ -45,11 +45,11 @@ export const OPTIMIZER = {
   /** A scan's cost is not rounded down before a lookup is held against it. */
   fractionalScanCosts: { mysql: 80001 },
   /** Rows per key are not halved to favour indexes. */
-  exactRowsPerKey: { mysql: 50700 },
+  exactRowsPerKey: { mysql: 50700, mariadb: 0 },
   /** A lookup in the clustered index is priced by the pages that it reads. */
-  clusteredLookupsReadPages: { mysql: 50700 },
+  clusteredLookupsReadPages: { mysql: 50700, mariadb: 0 },
   /** Of the indexes that give the wanted order, only a cheaper one is tried as a range. */
-  orderingIndexesCompared: { mysql: 50700 },
+  orderingIndexesCompared: { mysql: 50700, mariadb: 0 },
   /** A FirstMatch semijoin of one table can use the join buffer. */
   firstMatchBuffers: { mysql: 50700 },
   /** A loose scan for GROUP BY expects one group for each listed key. */

@@ -21,7 +21,8 @@ const ALWAYS = `
 `;
 
 const RESERVED: [RuleTable[string], words: string][] = [
-  [{ mysql: 0 }, ALWAYS],
+  [{ mysql: 0, mariadb: 0 }, ALWAYS],
+  [{ mariadb: 0 }, 'EXCEPT INTERSECT OFFSET OVER RECURSIVE RETURNING ROWS ROW_NUMBER'],
   [{ mysql: 50706 }, 'GENERATED OPTIMIZER_COSTS STORED VIRTUAL'],
   [
     { mysql: 80002 },

@@ -2,7 +2,7 @@ import type { RuleTable } from './release.js';
 
 /** Which functions exist, and what expressions yield. */
 export const VALUES = {
-  jsonFunctions: { mysql: 50708 },
+  jsonFunctions: { mysql: 50708, mariadb: 0 },
   /** UUID_TO_BIN, REGEXP_REPLACE and their kin exist. */
   uuidAndRegexpFunctions: { mysql: 80004 },
   /** Comparing a date with a string that is no date is an error instead of a warning. */

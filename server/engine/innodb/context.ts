@@ -28,6 +28,8 @@ export interface InnoDbContext {
   readonly transaction: Transaction;
   /** False below REPEATABLE READ and under `innodb_locks_unsafe_for_binlog`. */
   readonly locksGaps: boolean;
+  /** `innodb_snapshot_isolation`: a row that has changed since the read view was opened cannot be locked. */
+  readonly isolatesSnapshots: boolean;
   /** The set-up runs alone, so it takes no locks. */
   readonly loading: boolean;
   /** Whether another transaction could run before the next lock request. If none could, there is no need to pause. */

@@ -2,6 +2,7 @@ import { ER } from '../../base/server-errors.js';
 import type { Dialect } from '../../dialect/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
+import { defaultCollation } from '../values/index.js';
 import { isFollowed } from './other-variables.js';
 
 /** Values as SHOW VARIABLES prints them, by lower-case name. */
@@ -18,11 +19,17 @@ interface Variable {
 
 const SWITCH = ['OFF', 'ON'];
 const LEVELS = ['READ-UNCOMMITTED', 'READ-COMMITTED', 'REPEATABLE-READ', 'SERIALIZABLE'];
-const STRICT_MODES = 'STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,';
 const defaultModes = ({ defaults }: Dialect): string =>
-  `${defaults.onlyFullGroupByDefault ? 'ONLY_FULL_GROUP_BY,' : ''}${defaults.strictModeByDefault ? STRICT_MODES : ''}NO_ENGINE_SUBSTITUTION`;
-const defaultCollation = (dialect: Dialect): string =>
-  dialect.defaults.unicode9Collations ? 'utf8mb4_0900_ai_ci' : 'utf8mb4_general_ci';
+  [
+    defaults.onlyFullGroupByDefault && 'ONLY_FULL_GROUP_BY',
+    defaults.strictModeByDefault && 'STRICT_TRANS_TABLES',
+    defaults.zeroDatesRefused && 'NO_ZERO_IN_DATE,NO_ZERO_DATE',
+    defaults.strictModeByDefault && 'ERROR_FOR_DIVISION_BY_ZERO',
+    'NO_ENGINE_SUBSTITUTION',
+  ]
+    .filter(Boolean)
+    .join();
+const serverCollation = (dialect: Dialect): string => defaultCollation('utf8mb4', dialect).name;
 
 export const ISOLATION = 'transaction_isolation';
 export const READ_ONLY = 'transaction_read_only';
@@ -42,8 +49,8 @@ const VARIABLES = new Map<string, Variable>(
     character_set_connection: { initial: 'utf8mb4' },
     character_set_results: { initial: 'utf8mb4' },
     character_set_server: { initial: 'utf8mb4' },
-    collation_connection: { initial: defaultCollation },
-    collation_server: { initial: defaultCollation },
+    collation_connection: { initial: serverCollation },
+    collation_server: { initial: serverCollation },
     cte_max_recursion_depth: { initial: '1000', exists: ({ grammar }) => grammar.commonTableExpressions },
     default_storage_engine: { initial: 'InnoDB' },
     foreign_key_checks: { initial: 'ON', choices: SWITCH },
@@ -68,6 +75,11 @@ const VARIABLES = new Map<string, Variable>(
     },
     innodb_print_all_deadlocks: { initial: 'OFF', choices: SWITCH },
     innodb_rollback_on_timeout: { initial: 'OFF', choices: SWITCH, readOnly: true },
+    innodb_snapshot_isolation: {
+      initial: ({ defaults }) => (defaults.snapshotIsolationByDefault ? 'ON' : 'OFF'),
+      choices: SWITCH,
+      exists: ({ defaults }) => defaults.snapshotIsolationVariable,
+    },
     innodb_status_output_locks: { initial: 'OFF', choices: SWITCH },
     innodb_table_locks: { initial: 'ON', choices: SWITCH },
     lock_wait_timeout: { initial: '31536000' },

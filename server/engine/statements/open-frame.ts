@@ -78,6 +78,10 @@ class OpenFrame implements StatementFrame {
     return this.session.transaction?.locksGaps ?? this.session.locksGaps;
   }
 
+  get isolatesSnapshots(): boolean {
+    return this.dialect.defaults.snapshotIsolationVariable && this.session.isOn('innodb_snapshot_isolation');
+  }
+
   get pushesIntoDerived(): boolean {
     return this.statement.kind !== 'set';
   }

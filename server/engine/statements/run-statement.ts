@@ -59,6 +59,7 @@ function undo(session: Session, error: SqlError | Unmodelled): void {
     session.xa &&= { ...session.xa, wasVictim: true };
     session.stillBegun = !instance.dialect.locking.victimLeavesTransaction && !transaction.summary.autocommit;
   } else if (
+    code === ER.CHECKREAD ||
     transaction.summary.autocommit ||
     (code === ER.LOCK_WAIT_TIMEOUT && instance.isOn('innodb_rollback_on_timeout'))
   )
@@ -69,6 +70,12 @@ function undo(session: Session, error: SqlError | Unmodelled): void {
 function failure(session: Session, error: SqlError | Unmodelled): Outcome {
   const { instance } = session;
   if (error instanceof SqlError) session.condition = conditionOf(error);
+  const waitedFor = session.execution.waits.at(-1)?.lock.mode;
+  const isVictim = error instanceof SqlError && error.code === ER.LOCK_DEADLOCK;
+  if (isVictim && waitedFor === 'AUTO_INC' && instance.dialect.locking.counterHidesDeadlock) {
+    const message = 'Failed to read auto-increment value from storage engine';
+    return { status: 'error', code: ER.AUTOINC_READ_FAILED, message };
+  }
   if (error instanceof SqlError) return { status: 'error', code: error.code, message: error.message };
   instance.uncertain ||= !error.harmless;
   return { status: 'unsupported', message: error.message, ...(error instanceof LimitReached && { limit: true }) };

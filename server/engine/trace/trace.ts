@@ -85,6 +85,8 @@ export interface TransactionSummary {
   /** It is one statement, run with autocommit. */
   autocommit: boolean;
   first: Execution;
+  /** The statement that opened its latest read view. */
+  viewOpenedBy?: Execution;
   /** The statement that ended it, and how. */
   ended?: { by: Execution; how: 'commit' | 'rollback' | 'victim' };
 }
@@ -109,6 +111,8 @@ export interface Execution {
   plans: PlanNote[];
   /** Of a statement that defines or changes a table. */
   change?: DefinitionChange;
+  /** Of error 1020: the version of the row that is newer than the read view. */
+  changedRow?: { address: IndexAddress; record: IndexRecord };
   /** The locks that it asked for, implicit ones included, and those that were later derived from them. */
   locks: Lock[];
   waits: Wait[];

@@ -150,7 +150,7 @@ class WeightedCollation implements Collation {
 
 /** A language's collation sorts as the neutral one of its family. */
 function levelsOf(suffix: string, charset: Charset): Weigh[] | undefined {
-  if (/^(0900_)?bin$/.test(suffix)) return [byteWeights(charset)];
+  if (/^(0900_|nopad_)?bin$/.test(suffix)) return [byteWeights(charset)];
   if (!/_(ci|cs|ks)$/.test(suffix)) return undefined;
   if (!charset.unicode) {
     if (suffix === 'swedish_ci') return [swedishWeights(charset)];
@@ -159,6 +159,9 @@ function levelsOf(suffix: string, charset: Charset): Weigh[] | undefined {
     if (charset.name === 'latin1') return [letterWeights(900)];
     return [caselessByteWeights(charset)];
   }
+  const [, accents, cases] = /^uca1400_(?:[a-z0-9]+_)*?(a[is])_(c[is])$/.exec(suffix) ?? [];
+  if (cases)
+    return [letterWeights(900), ...(accents === 'as' ? [accentWeights] : []), ...(cases === 'cs' ? [caseWeights] : [])];
   if (suffix.endsWith('0900_ai_ci')) return [letterWeights(900)];
   if (suffix.endsWith('0900_as_ci')) return [letterWeights(900), accentWeights];
   if (suffix.includes('0900_as_cs')) return [letterWeights(900), accentWeights, caseWeights];
@@ -170,7 +173,9 @@ const known = new Map<string, Collation>();
 
 export function collationNamed(name: string, dialect?: Dialect): Collation {
   const collation = known.get(name) ?? createCollation(name.toLowerCase());
-  if (!collation || (dialect?.defaults.unicode9Collations === false && name.includes('0900'))) {
+  const lacks = (rule: boolean | undefined, mark: RegExp): boolean => rule === false && mark.test(name);
+  const { unicode9Collations, unicode14Collations } = dialect?.defaults ?? {};
+  if (!collation || lacks(unicode9Collations, /0900/) || lacks(unicode14Collations, /uca1400/)) {
     throw new SqlError(ER.UNKNOWN_COLLATION, `Unknown collation: '${name}'`);
   }
   known.set(name, collation);
@@ -184,14 +189,15 @@ function createCollation(written: string): Collation | undefined {
   const levels = charset && levelsOf(suffix, charset);
   if (!charset || !levels) return undefined;
   const name = `${charset.name}_${suffix}`;
-  const collation = known.get(name) ?? new WeightedCollation(name, charset.name, !suffix.includes('0900'), levels);
+  const collation = known.get(name) ?? new WeightedCollation(name, charset.name, !/0900|nopad/.test(suffix), levels);
   known.set(name, collation);
   return collation;
 }
 
 export function defaultCollation(charsetName: string, dialect: Dialect): Collation {
   const charset = charsetNamed(charsetName);
-  const modern = charset.name === 'utf8mb4' && dialect.defaults.unicode9Collations;
+  if (charset.unicode && dialect.defaults.unicode14ByDefault) return collationNamed(`${charset.name}_uca1400_ai_ci`);
+  const modern = charset.name === 'utf8mb4' && dialect.defaults.unicode9ByDefault;
   return collationNamed(modern ? 'utf8mb4_0900_ai_ci' : charset.defaultCollation);
 }
 

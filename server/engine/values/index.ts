@@ -1,6 +1,7 @@
 export { type Accumulator, type Aggregator, aggregator } from './aggregates.js';
 export type { StoreOptions } from './assignment.js';
 export { fromUnixSeconds, type Moment, NOW, toUnixSeconds } from './calendar.js';
+export { defaultCollation } from './collations.js';
 export { comparatorOf, compareWith, groupKey } from './compare.js';
 export { compile, evaluateConstant } from './compile.js';
 export { convert, isTrue } from './convert.js';

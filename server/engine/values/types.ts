@@ -79,11 +79,13 @@ export const JSON_TYPE = makeType('json', 'json', { large: true, coercibility: C
 export const GEOMETRY = makeType('geometry', 'geometry', { large: true, coercibility: COERCIBILITY.column });
 export const VARBINARY = textType(undefined, COERCIBILITY.literal);
 export const VARCHAR = textType(collationNamed('utf8mb4_0900_ai_ci'), COERCIBILITY.literal);
+const UNICODE_14_VARCHAR = textType(collationNamed('utf8mb4_uca1400_ai_ci'), COERCIBILITY.literal);
 const OLD_VARCHAR = textType(collationNamed('utf8mb4_general_ci'), COERCIBILITY.literal);
 
 /** The type of a string literal. Clients are taken to speak utf8mb4. */
 export function connectionText(dialect: Dialect): DataType {
-  return dialect.defaults.unicode9Collations ? VARCHAR : OLD_VARCHAR;
+  if (dialect.defaults.unicode14ByDefault) return UNICODE_14_VARCHAR;
+  return dialect.defaults.unicode9ByDefault ? VARCHAR : OLD_VARCHAR;
 }
 
 export function charsetOf(type: DataType): Charset {

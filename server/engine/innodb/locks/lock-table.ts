@@ -52,8 +52,9 @@ export class LockTable {
     const request: LockRequest = record === SUPREMUM ? { ...wanted, extent: 'next-key' } : wanted;
     this.recorder.onRequest?.(address, record, mode, wanted.extent);
     const queue = this.queueOf(address, record.heapNumber);
-    this.makeExplicit(address, record, 'converted');
-    if (holds(owner, queue, request)) return 'held';
+    const isOwn = this.rules.ownImplicitLockServes && queue.implicit?.owner === owner;
+    if (!isOwn) this.makeExplicit(address, record, 'converted');
+    if (holds(owner, queue, request) || (isOwn && request.extent === 'record')) return 'held';
     if (
       request.extent === 'next-key' &&
       this.rules.nextKeyAddsOnlyGap &&
@@ -74,6 +75,7 @@ export class LockTable {
     this.recorder.onRequest?.(address, record, 'X', extent);
     const queue = this.queues.get(address)?.get(record.heapNumber);
     if (!queue) return 'held';
+    if (!inserting && this.rules.ownImplicitLockServes && queue.implicit?.owner === owner) return 'held';
     if (!inserting && address.index.clustered) this.makeExplicit(address, record, 'converted');
     const reason = inserting ? 'insert-intention' : 'modified';
     const request: LockRequest = { address, record, mode: 'X', extent, reason, inserting };

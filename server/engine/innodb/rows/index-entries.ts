@@ -8,6 +8,7 @@ import type { Extent, LockReason, RecordMode } from '../../trace/lock.js';
 import { displayText, encodeField, type Value } from '../../values/index.js';
 import type { InnoDbContext } from '../context.js';
 import type { Content } from '../transactions/transactions.js';
+import { checkUnchanged } from './snapshot-conflict.js';
 
 export class DuplicateKey extends SqlError {
   constructor(
@@ -97,6 +98,7 @@ export function lockForCheck(
   const { address } = index;
   if (context.loading || address.table.source.temporary) return true;
   context.transaction.checkedConstraint = true;
+  checkUnchanged(context, address, record, extent);
   return context.locks.lockRecord(context.transaction, { address, record, mode, extent, reason }) !== 'waiting';
 }
 

@@ -1,6 +1,6 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Row } from '../../catalog/schema.js';
-import { SqlError } from '../../errors.js';
+import { SqlError, timeoutError } from '../../errors.js';
 import type { Running } from '../../running.js';
 import type { Index } from '../../storage/index-tree.js';
 import { type IndexRecord, type KeyRange, SUPREMUM } from '../../storage/record.js';
@@ -10,6 +10,7 @@ import type { Grant } from '../locks/lock-table.js';
 import type { QueuedLock } from '../locks/owner.js';
 import { RangeReader } from './range-reader.js';
 import type { Scan } from './scan.js';
+import { checkUnchanged } from './snapshot-conflict.js';
 import { lockTable } from './table-locks.js';
 
 /** What came of one record: its row, or on to the `next`, or the range is `done`, or a wait and the same place `again`. */
@@ -77,7 +78,7 @@ export class LockingReader extends RangeReader {
     this.fresh = [];
     this.provisional = false;
     const last = fresh.at(-1);
-    if (last?.kind !== 'record') return;
+    if (last?.kind !== 'record' || (context.rules.secondaryScansKeepLocks && !this.scan.index.clustered)) return;
     if (
       last.address.index.clustered
         ? last.record.writer === context.transaction.summary.id
@@ -165,8 +166,10 @@ export class LockingReader extends RangeReader {
   }
 
   private lockScanned(record: IndexRecord, pastEnd: boolean): Grant {
-    if (this.unique && (this.scan.index.clustered || !record.deleteMarked))
-      return this.lock(this.index, record, 'record', 'unique-match');
+    if (this.unique && (this.scan.index.clustered || !record.deleteMarked)) {
+      const withGap = this.context.rules.uniqueMatchLocksGap && this.locksGaps && !this.scan.index.clustered;
+      return this.lock(this.index, record, withGap ? 'next-key' : 'record', 'unique-match');
+    }
     if (!this.locksGaps) return this.lock(this.index, record, 'record', pastEnd ? 'range-end' : 'scanned');
     if (!this.backward && !this.foundAny && this.isWholeClusteredKey(record, this.range.low))
       return this.lock(this.index, record, 'record', 'range-start');
@@ -214,6 +217,7 @@ export class LockingReader extends RangeReader {
 
   private skipOrFail(): Visit {
     if (this.scan.policy === 'skip-locked') return 'next';
+    if (this.context.rules.nowaitTimesOut) throw timeoutError();
     throw new SqlError(
       ER.LOCK_NOWAIT,
       'Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.',
@@ -229,7 +233,13 @@ export class LockingReader extends RangeReader {
   private lock(index: Index, record: IndexRecord, extent: Extent, reason: LockReason): Grant {
     const { scan, context } = this;
     const semiConsistent =
-      scan.semiConsistent && !this.locksGaps && scan.index.clustered && !this.unique && !this.mustWait;
+      scan.semiConsistent &&
+      !this.locksGaps &&
+      scan.index.clustered &&
+      !this.unique &&
+      !this.mustWait &&
+      !context.isolatesSnapshots;
+    checkUnchanged(context, index.address, record, extent);
     const request = {
       address: index.address,
       record,

@@ -98,6 +98,7 @@ export class Transactions {
   }
 
   openView(transaction: Transaction): number {
+    if (transaction.view === undefined) transaction.summary.viewOpenedBy = transaction.waiter.execution;
     transaction.view ??= this.history.now;
     return transaction.view;
   }

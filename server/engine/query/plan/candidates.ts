@@ -87,7 +87,7 @@ function sizeOf(planning: Planning, { statistics, partitions }: StoredTable): Pi
   const { engine } = statistics.definition;
   if (engine === 'memory') return sizeOfDerived(planning, rows);
   const pages = tablePages(statistics, partitions?.length) + (engine === 'myisam' ? MYISAM_OPENING_PAGES : 0);
-  return { rows, scanCost: pages * planning.costs.page };
+  return { rows, scanCost: pages * planning.costs.page + (planning.dialect.rangePrices?.tableScan ?? 0) };
 }
 
 function sizeOfDerived({ costs }: Planning, rows: number): Pick<Candidate, 'rows' | 'scanCost'> {

@@ -72,16 +72,20 @@ export function chooseRanges(
 }
 
 function costToBeat(
-  { costs }: Planning,
+  { costs, dialect: { rangePrices } }: Planning,
   { rows, scanCost }: Candidate,
   stored: StoredTable,
   request: RangeRequest,
 ): number {
   const evaluating = rows * costs.row;
-  let cost = scanCost + evaluating + SCAN_HANDICAP;
+  let cost = scanCost + evaluating + (rangePrices?.scanHandicap ?? SCAN_HANDICAP);
   if (stored.usable.forced || request.forced) cost = Infinity;
   // With a LIMIT, a scan is priced as if each row were a page, so that an index wins.
-  else if (request.limit < rows) cost = rows * costs.page + evaluating + LIMITED_SCAN_HANDICAP;
+  else if (request.limit < rows) cost = rangePrices ? Infinity : rows * costs.page + evaluating + LIMITED_SCAN_HANDICAP;
   const covering = shortestIndex(stored.table.definition, stored.covering);
-  return covering ? Math.min(cost, indexOnlyCost(costs, stored.statistics, covering, rows) + evaluating) : cost;
+  if (!covering) return cost;
+  return Math.min(
+    cost,
+    indexOnlyCost(costs, stored.statistics, covering, rows) + evaluating + (rangePrices?.indexScan ?? 0),
+  );
 }

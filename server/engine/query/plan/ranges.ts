@@ -118,7 +118,10 @@ export function rangeAccess(
       ? indexOnlyCost(costs, stored.statistics, index, rows)
       : rowReadCost(costs, stored.statistics, index, ranges.length, rows);
   const partCount = depthOf(tree);
-  const cost = reading + rows * costs.row + RANGE_SET_UP;
+  const price = planning.dialect.rangePrices?.[index.clustered ? 'clustered' : indexOnly ? 'covering' : 'secondary'];
+  const cost = price
+    ? price.once + ranges.length * price.range + rows * price.row
+    : reading + rows * costs.row + RANGE_SET_UP;
   return {
     kind: 'range',
     index,
