@@ -2,7 +2,7 @@ import type { Retry } from '../advice/evidence/index.js';
 import { type Finding, withoutIgnored } from '../advice/finding.js';
 import { asksAboutLocks, fileKind } from '../advice/findings/file-kind.js';
 import { findingsOf, migrationFindings } from '../advice/findings/index.js';
-import { prepare, type Setup, SetupCache, type Trace } from '../engine/index.js';
+import { Checkpoint, prepare, type Setup, SetupCache, type Trace } from '../engine/index.js';
 import { simulateAsWritten } from '../placeholders/as-written.js';
 import { findDeadlockLog, type SchemaSource } from '../protocol/index.js';
 import type { IsolationLevel } from '../sql/ast/index.js';
@@ -42,9 +42,10 @@ export interface Analysis {
   readonly wantsSchemas: boolean;
 }
 
-/** Text to trace and findings. One serves one document, and runs its set-up again only when that changes. */
+/** Text to trace and findings. One serves one document, and after an edit runs only what that can have changed. */
 export class Analyzer {
   private readonly setups = new SetupCache();
+  private readonly checkpoint = new Checkpoint();
 
   analyze(text: string, options: AnalysisOptions = {}): Analysis {
     const { isolation, include, ignore, asked = false, schemas = [] } = options;
@@ -56,7 +57,7 @@ export class Analyzer {
     const supplied = isWanted ? supply(text, read, prepared, schemas) : undefined;
     const transcript = supplied ? withSupplied(read, supplied) : read;
     const setup = prepared(transcript);
-    const trace = simulateAsWritten(transcript, setup);
+    const trace = simulateAsWritten(transcript, setup, this.checkpoint);
     const replay = (other: Transcript): Trace => simulateAsWritten(other, setup);
     const retry: Retry = (other, level = isolation) =>
       simulateAsWritten(transcript, prepare({ ...transcript, server: undefined }, { server: other, isolation: level }));

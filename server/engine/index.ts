@@ -14,6 +14,7 @@ export type { QueuedLock } from './innodb/locks/owner.js';
 export type { HeldMetadataLock } from './metadata/metadata-locks.js';
 export type { Instance, Session } from './sessions/session.js';
 export { ISOLATION, isolationOf, isolationValue, storedValue, variableExists } from './sessions/variables.js';
+export { Checkpoint } from './simulation/checkpoint.js';
 export { prepare, type ServerOptions, type Setup, SetupCache } from './simulation/setup.js';
 export { Simulation } from './simulation/simulation.js';
 export { simulate } from './simulation/written-order.js';

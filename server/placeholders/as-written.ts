@@ -1,13 +1,13 @@
 import { groupBy, sentences } from '../advice/wording/words.js';
-import { type Setup, simulate, type Trace } from '../engine/index.js';
+import { type Checkpoint, type Setup, simulate, type Trace } from '../engine/index.js';
 import { placeholdersOf } from '../sql/index.js';
 import type { Problem, ScriptEntry, SessionStatement, Transcript } from '../transcript/model.js';
 import { bind, bindingOf, type PlaceholderValues, valuesText, variablesOf } from './variables.js';
 
 /** Runs the written order with one value for each placeholder, and says in the trace's problems which. */
-export function simulateAsWritten(transcript: Transcript, setup: Setup): Trace {
+export function simulateAsWritten(transcript: Transcript, setup: Setup, checkpoint?: Checkpoint): Trace {
   const open = transcript.script.filter(hasPlaceholders);
-  if (open.length === 0) return simulate(transcript, setup);
+  if (open.length === 0) return simulate(transcript, setup, checkpoint);
   const bound = new Map<ScriptEntry, SessionStatement>();
   const problems: Problem[] = [];
   for (const statements of groupBy(open, ({ session }) => session).values()) {
@@ -15,7 +15,11 @@ export function simulateAsWritten(transcript: Transcript, setup: Setup): Trace {
     for (const entry of statements) bound.set(entry, bind(entry, binding));
     problems.push(assumption(statements, binding, transcript));
   }
-  const trace = simulate({ ...transcript, script: transcript.script.map((entry) => bound.get(entry) ?? entry) }, setup);
+  const trace = simulate(
+    { ...transcript, script: transcript.script.map((entry) => bound.get(entry) ?? entry) },
+    setup,
+    checkpoint,
+  );
   return { ...trace, problems: [...trace.problems, ...problems] };
 }
 

@@ -6,12 +6,25 @@ import type { Database } from '../storage/database.js';
 import type { Table } from '../storage/table.js';
 import { storeValue, VARCHAR, type Value } from '../values/index.js';
 
-/** Tells the tables how large they are in production. The set-up's own database stays as it is, for the next edit. */
-export function withStatedSizes(
-  loaded: Database,
-  { sizes = [] }: Transcript,
-): { database: Database; problems: Problem[] } {
+interface Sized {
+  database: Database;
+  problems: Problem[];
+}
+
+/** An edit that leaves the sizes alone gets the same database, and so can resume from a checkpoint. */
+const lastSized = new WeakMap<Database, { facts: string; sized: Sized }>();
+
+/** Tells the tables how large they are in production. The set-up's own database stays as it is. */
+export function withStatedSizes(loaded: Database, { sizes = [] }: Transcript): Sized {
   if (sizes.length === 0) return { database: loaded, problems: [] };
+  const facts = JSON.stringify(sizes);
+  const last = lastSized.get(loaded);
+  const sized = last?.facts === facts ? last.sized : applySizes(loaded, sizes);
+  lastSized.set(loaded, { facts, sized });
+  return sized;
+}
+
+function applySizes(loaded: Database, sizes: SizeFact[]): Sized {
   const database = loaded.fork();
   const problems: Problem[] = [];
   const byTable = new Map<Table, SizeFact[]>();

@@ -1,18 +1,17 @@
-import type { Problem, ScriptEntry, Transcript } from '../../transcript/model.js';
+import type { Problem, PurgeMode, ScriptEntry, Transcript } from '../../transcript/model.js';
 import type { Session } from '../sessions/session.js';
 import type { Execution, Step, Trace } from '../trace/trace.js';
+import type { Checkpoint, Passage } from './checkpoint.js';
 import type { Setup } from './setup.js';
 import { Simulation } from './simulation.js';
 
 /** Runs the sessions in the order written. */
-export function simulate(transcript: Transcript, setup: Setup): Trace {
+export function simulate(transcript: Transcript, setup: Setup, checkpoint?: Checkpoint): Trace {
   const { script, sessions, purge: chosen } = transcript;
   const purge = chosen?.value ?? 'prompt';
-  const simulation = new Simulation(setup, sessions, purge);
-  simulation.instance.uncertain = setup.uncertain;
-  const backlog = new Backlog(script, (session) => simulation.isBusy(simulation.session(session)));
-  const steps: Step[] = [];
-  const problems: Problem[] = [...setup.problems];
+  const passage = checkpoint?.resume(transcript, setup) ?? startOf(setup, sessions, purge);
+  const { simulation, steps, problems } = passage;
+  const backlog = new Backlog(script, steps.length, (session) => simulation.isBusy(simulation.session(session)));
   const paused: Session[] = [];
   for (let entry = backlog.next(); entry || paused.length > 0; entry = backlog.next()) {
     if (entry?.kind === 'timeout' && timesOutNothing(simulation.session(entry.session)))
@@ -20,6 +19,7 @@ export function simulate(transcript: Transcript, setup: Setup): Trace {
     const step = entry ? runStep(simulation, entry, paused) : goOn(simulation, steps.pop() as Step, paused.splice(0));
     for (const { session } of [step.execution, ...step.resumed]) backlog.wake(session);
     steps.push(step);
+    if (simulation.isBetweenStatements && steps.length === backlog.read) checkpoint?.rest(passage);
   }
   const { events } = simulation.instance.recorder;
   return {
@@ -27,12 +27,18 @@ export function simulate(transcript: Transcript, setup: Setup): Trace {
     version: setup.dialect,
     purge,
     initial: setup.database,
-    problems,
+    problems: [...setup.problems, ...problems],
     definitions: definitionsIn(transcript, setup, steps),
     steps,
     events,
     unreached: backlog.unreached(),
   };
+}
+
+function startOf(setup: Setup, sessions: string[], purge: PurgeMode): Passage {
+  const simulation = new Simulation(setup, sessions, purge);
+  simulation.instance.uncertain = setup.uncertain;
+  return { simulation, steps: [], problems: [] };
 }
 
 function definitionsIn(transcript: Transcript, { database }: Setup, steps: Step[]): Trace['definitions'] {
@@ -115,13 +121,14 @@ function idleTimeout({ line, span, session }: ScriptEntry): Problem {
 
 /** Gives out the entries in file order. What is typed into a waiting session is held back until its wait ends. */
 class Backlog {
-  private read = 0;
   /** Positions in the script, by session. */
   private readonly held = new Map<string, number[]>();
   private readonly woken = new Set<string>();
 
   constructor(
     private readonly script: readonly ScriptEntry[],
+    /** How many entries have been given out or held back. */
+    public read: number,
     private readonly isBusy: (session: string) => boolean,
   ) {}
 
