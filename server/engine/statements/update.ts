@@ -30,9 +30,9 @@ const updates = new BoundCache<UpdateStatement, BoundChange>('update', bindChang
 export function* update(statement: UpdateStatement, context: StatementContext): Running<Outcome> {
   const tables = yield* openTables(tablesOfChange(statement), context);
   const { block, targets, isJoin, namesSeveral } = updates.get(statement, tables, context);
-  const state = namesSeveral
-    ? new QueryState(context, tables, 'multi-table-update', 'S')
-    : new QueryState(context, tables, 'update', copyLock(context));
+  // The lock for reads follows from the statement as written, even where a view makes it a join.
+  const readLock = statement.from.kind === 'join' ? 'S' : copyLock(context);
+  const state = new QueryState(context, tables, namesSeveral ? 'multi-table-update' : 'update', readLock);
   yield* lockWholeTables(state, block);
   const updater = new Updater(state, statement.ignore);
   yield* isJoin ? updater.joined(block, targets) : updater.single(block, targets[0] as Target);

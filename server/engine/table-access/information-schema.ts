@@ -1,6 +1,6 @@
-import type { ConstraintSpecification, KeyPartSpecification } from '../../sql/ast/index.js';
+import type { ConstraintSpecification, Expression, KeyPartSpecification, Statement } from '../../sql/ast/index.js';
 import { printExpression } from '../../sql/index.js';
-import { placeOf } from '../catalog/names.js';
+import { FIRST_SCHEMA, placeOf } from '../catalog/names.js';
 import {
   type Column,
   ENGINE_NAMES,
@@ -10,6 +10,7 @@ import {
   type TableDefinition,
 } from '../catalog/schema.js';
 import type { Database } from '../storage/database.js';
+import type { Table } from '../storage/table.js';
 
 export interface SchemaTable {
   /** A leading # marks a number. The real tables have more. */
@@ -54,6 +55,12 @@ function keyKind(table: TableDefinition, column: Column): string {
   return led.some(({ unique, parts }) => unique && parts.length === 1) ? 'UNI' : led.length > 0 ? 'MUL' : '';
 }
 
+function tableRows({ name, engine, columns }: TableDefinition, database: Database): Row[] {
+  const { rowCount, nextAutoIncrement } = database.table(name) as Table;
+  const counter = columns.some(({ autoIncrement }) => autoIncrement) ? Number(nextAutoIncrement) : null;
+  return [['BASE TABLE', ENGINE_NAMES[engine], rowCount, counter]];
+}
+
 function columnRow(table: TableDefinition, column: Column): Row {
   const { name, position, type, nullable, default: given } = column;
   return [
@@ -78,10 +85,10 @@ export const INFORMATION_SCHEMA = new Map<string, SchemaTable>([
   [
     'tables',
     {
-      columns: 'TABLE_SCHEMA TABLE_NAME TABLE_TYPE ENGINE',
+      columns: 'TABLE_SCHEMA TABLE_NAME TABLE_TYPE ENGINE #TABLE_ROWS #AUTO_INCREMENT',
       rows: (database) => [
-        ...ofEachTable(({ engine }) => [['BASE TABLE', ENGINE_NAMES[engine]]])(database),
-        ...[...database.views.values()].map(({ place }) => [place.database, place.written, 'VIEW', null]),
+        ...ofEachTable(tableRows)(database),
+        ...[...database.views.values()].map(({ place }) => [place.database, place.written, 'VIEW', null, null, null]),
       ],
     },
   ],
@@ -94,6 +101,45 @@ export const INFORMATION_SCHEMA = new Map<string, SchemaTable>([
         table.columns
           .filter(({ hidden }) => !hidden || hidden === 'invisible')
           .map((column) => columnRow(table, column)),
+      ),
+    },
+  ],
+  [
+    'schemata',
+    {
+      columns: 'SCHEMA_NAME',
+      rows: (database) => {
+        const created = [...database.schemas].flatMap(([name, state]) => (state === 'dropped' ? [] : name));
+        const used = database.definitions().map((table) => placeOf(table).database);
+        return [...new Set([...created, ...used])].map((name) => [name]);
+      },
+    },
+  ],
+  [
+    'views',
+    {
+      columns: 'TABLE_SCHEMA TABLE_NAME',
+      rows: ({ views }) => [...views.values()].map(({ place }) => [place.database, place.written]),
+    },
+  ],
+  [
+    'routines',
+    {
+      columns: 'ROUTINE_SCHEMA ROUTINE_NAME ROUTINE_TYPE',
+      rows: ({ programs }) =>
+        programs.all.flatMap(({ type, schema, name }) =>
+          type === 'trigger' ? [] : [[schema, name, type.toUpperCase()]],
+        ),
+    },
+  ],
+  [
+    'triggers',
+    {
+      columns: 'TRIGGER_SCHEMA EVENT_OBJECT_TABLE TRIGGER_NAME EVENT_MANIPULATION ACTION_TIMING',
+      rows: ofEachTable((table, { programs }) =>
+        programs.all.flatMap(({ name, table: on, source: { trigger } }) =>
+          trigger && on === table.name ? [[name, trigger.event.toUpperCase(), trigger.timing.toUpperCase()]] : [],
+        ),
       ),
     },
   ],
@@ -162,3 +208,28 @@ export const INFORMATION_SCHEMA = new Map<string, SchemaTable>([
     },
   ],
 ]);
+
+/** A transcript that never names its schema may still ask for `table_schema = 'shop'`, and then means that one. */
+export function underAskedName(rows: Row[], columns: string, statement: Statement, database: Database): Row[] {
+  const asked = schemaAskedFor(statement);
+  const isKnown =
+    asked === undefined ||
+    database.schemas.has(asked) ||
+    database.definitions().some((table) => placeOf(table).database === asked);
+  if (isKnown) return rows;
+  const holdsSchema = columns.split(/\s+/).map((column) => column.includes('SCHEMA'));
+  return rows.map((row) => row.map((value, at) => (holdsSchema[at] && value === FIRST_SCHEMA ? asked : value)));
+}
+
+function schemaAskedFor(tree: object): string | undefined {
+  const node = tree as Expression;
+  if (
+    node.kind === 'comparison' &&
+    node.left.kind === 'column' &&
+    /schema/i.test(node.left.name) &&
+    node.right.kind === 'literal'
+  )
+    return node.right.text;
+  const children = Object.values(tree).filter((child) => typeof child === 'object' && child !== null);
+  return children.map(schemaAskedFor).find((name) => name !== undefined);
+}

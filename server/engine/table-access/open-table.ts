@@ -79,7 +79,8 @@ export function findDefinition(frame: StatementFrame, name: TableName): TableDef
   if (definition) return definition;
   if (database.views.has(place.name) && frame.statement.kind !== 'truncate-table')
     throw wrongObject(place, 'BASE TABLE');
-  throw database.schemas.get(place.database) === 'dropped' ? unknownSchema(place.database) : noSuchTable(place);
+  const namesSchema = frame.dialect.definition.dataDictionary && database.schemas.get(place.database) === 'dropped';
+  throw namesSchema ? unknownSchema(place.database) : noSuchTable(place);
 }
 
 export function findTable(frame: StatementFrame, name: TableName): Table {

@@ -14,7 +14,7 @@ import { systemText } from '../sessions/system-text.js';
 import { lockRow } from '../trace/lock-rows.js';
 import type { Lock } from '../trace/trace.js';
 import { BIGINT } from '../values/index.js';
-import { INFORMATION_SCHEMA } from './information-schema.js';
+import { INFORMATION_SCHEMA, underAskedName } from './information-schema.js';
 import { resolveTable } from './table-names.js';
 
 interface View {
@@ -98,7 +98,8 @@ export function systemView(name: TableName, frame: StatementFrame): SystemView |
   if (described) {
     if (dialect.definition.dataDictionary) frame.transactions.openView(frame.transaction);
     const incomplete = new Unmodelled(`every column of ${shown}`, isHarmless);
-    return { columns: columnsOf(described.columns, dialect), rows: described.rows(database), incomplete };
+    const rows = underAskedName(described.rows(database), described.columns, statement, database);
+    return { columns: columnsOf(described.columns, dialect), rows, incomplete };
   }
   const view = VIEWS.get(name.name.toLowerCase());
   if (!view && !SYSTEM_SCHEMAS.has(schema)) return undefined;

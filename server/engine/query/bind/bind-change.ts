@@ -150,12 +150,10 @@ function targetOf(source: Source, all: BoundAssignment[], { binder, relations }:
         (!relation.source && relation.columns.some(({ term }) => term.tables & twin.bit)),
     );
   const inSubquery = twins.find((twin) => !isJoined(twin));
-  if (inSubquery?.view) {
+  const view = inSubquery && (inSubquery.view ?? source.view);
+  if (view) {
     const prevented = `prevents operation ${kind.toUpperCase()} on table '${source.alias}'`;
-    throw new SqlError(
-      ER.VIEW_PREVENT_UPDATE,
-      `The definition of table '${inSubquery.view.place.written}' ${prevented}.`,
-    );
+    throw new SqlError(ER.VIEW_PREVENT_UPDATE, `The definition of table '${view.place.written}' ${prevented}.`);
   }
   if (inSubquery) {
     throw new SqlError(
@@ -170,7 +168,7 @@ function targetOf(source: Source, all: BoundAssignment[], { binder, relations }:
     assignments,
     assigned: new Set(assignments.map(({ field }) => field.column.position)),
     readTwice: twins.length > 0,
-    view: relations.find(({ view }) => view?.tables.includes(source))?.view,
+    view: relations.find((relation) => relation.view?.tables.includes(source))?.view,
   };
 }
 

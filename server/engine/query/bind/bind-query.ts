@@ -138,6 +138,7 @@ export function bindInline(
   const { names, tree } = enterFrom(query, { ...base, gathered: { ...host.gathered, bound: new Map() } }, merges);
   const items = bindItems(query.items, names);
   const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries });
+  if (names.binder.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
   return {
     relations: names.relations,
     tree: where.tree as JoinTree,

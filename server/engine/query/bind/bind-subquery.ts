@@ -2,7 +2,7 @@ import { ER } from '../../../base/server-errors.js';
 import type { Expression, Query, Subquery } from '../../../sql/ast/index.js';
 import type { Row } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
-import { BIGINT, type Compiled, compareWith, type Inputs, type Value } from '../../values/index.js';
+import { aggregator, BIGINT, type Compiled, compareWith, type Inputs, type Value } from '../../values/index.js';
 import { resumable } from '../../values/progress.js';
 import { conjunctionOf, sameDomain } from '../plan/equalities.js';
 import { type Block, type BoundQuery, isGrouped, setOf, type Term } from '../plan/model.js';
@@ -18,8 +18,8 @@ type Quantified = Subquery & { kind: 'quantified' };
 
 /** What runs a statement's subqueries. Each method pauses the expression until it has its answer. */
 export interface SubqueryRunner {
-  /** The subquery's rows for the present outer row, up to `most`. */
-  rows(inputs: Inputs, query: BoundQuery, most: number): Row[];
+  /** The subquery's rows for the present outer row, up to `most`, or as far as the one that `isLast` accepts. */
+  rows(inputs: Inputs, query: BoundQuery, most: number, isLast?: (row: Row) => boolean): Row[];
   /** The rows that decide an IN: all of the subquery's, read once, or those that `probe` finds for these values. */
   rowsForIn(inputs: Inputs, whole: BoundQuery, probe: Block, values: Value[]): Row[];
   /** Of a subquery's rows, one that equals `values` and those that NULLs make unknown, found without trying all. */
@@ -68,10 +68,11 @@ export function bindSubquery(node: Subquery, names: Names): Term {
   const operands = node.kind === 'quantified' ? bindOperands(node.operand, names) : [];
   const surroundings = { outer: names, common: names.common, merges: mergesInSubquery(binder), isSubquery: true };
   const bound = bindQuery(node.kind === 'exists' ? withoutColumns(node.query) : node.query, binder, surroundings);
-  const query =
+  const unordered =
     node.kind === 'subquery'
       ? bound
       : { ...bound, order: [], limit: Math.min(bound.limit, node.kind === 'exists' ? 1 : Infinity) };
+  const query = (node.kind === 'quantified' && asExtreme(node, operands, unordered, names)) || unordered;
   let compiled: Compiled;
   if (node.kind === 'quantified') compiled = quantified(node, operands, query);
   else
@@ -95,6 +96,27 @@ function scalar(query: BoundQuery): Compiled {
   };
 }
 
+/** `x > ALL (SELECT y ...)` needs only MAX(y), which an index may give from one record. No row stands for an empty set. */
+function asExtreme(node: Quantified, [operand]: Term[], query: BoundQuery, names: Names): Block | undefined {
+  if (!/^[<>]=?$/.test(node.operator) || query.kind !== 'block' || query.outerFields.length > 0) return undefined;
+  const [item, another] = query.items;
+  if (!operand || !item || another || isGrouped(query) || query.having || query.windows || query.sources.length === 0)
+    return undefined;
+  const isAny = node.quantifier === 'ANY';
+  if (!sameDomain(operand.type, item.type) || (mayBeNull(item) && !(isAny && names.tested === node))) return undefined;
+  const name = node.operator.startsWith('<') === isAny ? 'MAX' : 'MIN';
+  const { type, start } = aggregator({ kind: 'aggregate', name, args: [node.operand], distinct: false }, [item.type]);
+  const extreme = combine({ type, evaluate: ({ rows }) => rows[query.aggregateSlot]?.[0] ?? null }, [item], true);
+  const having = { ...isNull(extreme), holds: (inputs: Inputs) => extreme.evaluate(inputs) !== null };
+  return {
+    ...query,
+    distinct: false,
+    items: [extreme],
+    aggregates: [{ name, distinct: false, args: [item], type, start }],
+    having,
+  };
+}
+
 function quantified(node: Quantified, operands: Term[], query: BoundQuery): Compiled {
   checkColumnCount(operands.length, query.columns.length);
   const isAll = node.quantifier === 'ALL';
@@ -111,6 +133,12 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
   const comparers = operands.map((operand, i) => compareWith(operand.type, query.columns[i]?.type ?? operand.type));
   const isHashable = isMembership && operands.every(({ type }, i) => sameDomain(type, query.columns[i]?.type ?? type));
   const test = ORDER_TESTS[node.operator];
+  // A correlated subquery is read only as far as the row that decides, so its result depends on the operands too.
+  const stopsEarly =
+    !isMembership && query.outerFields.length > 0 && operands.every(({ field, constant }) => field || constant);
+  const searched = stopsEarly
+    ? { ...query, outerFields: [...query.outerFields, ...operands.flatMap(({ fields }) => fields)] }
+    : query;
   const readers = operands.map((operand) => resumable(operand.evaluate));
   const compareRow = (values: Value[], row: Row): boolean | undefined => {
     const orders = values.map((value, i) =>
@@ -125,7 +153,9 @@ function quantified(node: Quantified, operands: Term[], query: BoundQuery): Comp
       const runner = runnerOf(inputs);
       const values = readers.map((read) => read(inputs));
       let unknown = false;
-      const rows = probe ? runner.rowsForIn(inputs, query, probe, values) : runner.rows(inputs, query, Infinity);
+      const rows = probe
+        ? runner.rowsForIn(inputs, query, probe, values)
+        : runner.rows(inputs, searched, Infinity, stopsEarly ? (row) => compareRow(values, row) === !isAll : undefined);
       for (const row of isHashable ? runner.possibleMatches(rows, values, query.columns) : rows) {
         inputs.environment.budget?.spend(1);
         const result = compareRow(values, row);

@@ -82,7 +82,12 @@ function describing(bound: BoundFrom, view: ViewRelation): BoundFrom {
 export function writableTables(relation: Relation): Source[] {
   const tables = reachedBy(relation);
   if (!relation.view) return tables;
-  const isUpdatable = !relation.source && tables.every(({ outerJoined }) => !outerJoined || tables.length === 1);
+  const hasDependentSubquery =
+    !relation.source &&
+    selectsCostlyItems(relation.view.definition.query as QueryBlock) &&
+    relation.columns.some(({ term }) => term.pauses && term.fields.length > 0);
+  const isUpdatable =
+    !relation.source && !hasDependentSubquery && tables.every(({ outerJoined }) => !outerJoined || tables.length === 1);
   return isUpdatable ? tables.filter(({ origin }) => origin.kind === 'table') : [];
 }
 

@@ -93,7 +93,7 @@ export function bindCondition(expression: Expression, names: Names): Condition {
       node.kind,
       node.operands.map((operand) => bindCondition(operand, names)),
     );
-  const test = testOf(bindTerm(node, names));
+  const test = testOf(bindTerm(node, node.kind === 'quantified' ? { ...names, tested: node } : names));
   if (test.tables === 0 && !test.volatile && !test.pauses && !names.binder.resolve) {
     return test.holds({ environment: names.binder.environment, rows: [] }) ? ALWAYS : NEVER;
   }

@@ -69,6 +69,8 @@ export interface Names {
   selected?: { items: NamedTerm[]; first: boolean };
   allowsAggregates: boolean;
   allowsWindows?: boolean;
+  /** A condition for which unknown is as good as false. */
+  tested?: Expression;
   gathered: Gathered;
   common: CommonTableScope | undefined;
   outer: Names | undefined;

@@ -106,6 +106,13 @@ function lookupsIn(condition: Condition, source: Source, filter: Conjunction): L
         ? [{ field, value: undefined, findsNull: true, orNull: false }]
         : [];
     }
+    case 'in': {
+      // MEMBER OF: the index is searched for the one value, though the row's array does not equal it.
+      const [value, another] = condition.list;
+      return condition.operand.field?.column.hidden === 'member' && value && !another
+        ? pair(condition.operand, value, false)
+        : [];
+    }
     case 'and':
       return condition.operands.flatMap((operand) => lookupsIn(operand, source, filter));
     case 'or':

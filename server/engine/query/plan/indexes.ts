@@ -60,7 +60,7 @@ export function hintCovers(source: Source, name: string, index: IndexDefinition)
 
 export function usableIndexes(source: Source, table: TableDefinition, dialect: Dialect): UsableIndexes {
   const visible = table.indexes.filter((index) => index.visible);
-  const ordered = visible.filter((index) => !index.members);
+  const grouping = visible.filter((index) => !index.members);
   const written = source.origin.kind === 'table' ? source.origin.node.indexHints : [];
   for (const name of written.flatMap((hint) => hint.indexes)) {
     if (!findIndex(table, name)?.visible)
@@ -73,8 +73,8 @@ export function usableIndexes(source: Source, table: TableDefinition, dialect: D
   const forces = (purpose: HintScope): boolean => hintsFor(hints, purpose).some((hint) => hint.action === 'force');
   return {
     join: allowed(visible, hintsFor(hints, 'join')),
-    order: allowed(ordered, hintsFor(hints, 'order')),
-    group: allowed(ordered, hintsFor(hints, 'group')),
+    order: allowed(visible, hintsFor(hints, 'order')),
+    group: allowed(grouping, hintsFor(hints, 'group')),
     forced: forces('join'),
     forcedOrder: forces('order') || forces('group'),
     hinted: hints.length > 0,

@@ -1,5 +1,5 @@
 import { EMPTY_PREFIX, type JoinPrefix, JoinPricing } from './join-prefix.js';
-import { type Nest, type Semijoin, type Source, type TableSet, within } from './model.js';
+import { type Block, type Nest, type Semijoin, type Source, type TableSet, type Term, within } from './model.js';
 import { pinnedBefore } from './pins.js';
 import type { Candidate, Step } from './plan.js';
 import { settleSemijoins } from './semijoins.js';
@@ -119,7 +119,8 @@ export class JoinSearch {
     const cost = plan.cost + (sorts ? plan.rows : 0);
     if (this.best && cost >= this.bestCost) return;
     this.best = plan;
-    this.bestCost = cost - LEAST_GAIN;
+    // The server adds the windows' sorts only after it has compared, so a later plan that costs a little more still wins.
+    this.bestCost = cost + windowSorts(this.pricing.block) * plan.rows - LEAST_GAIN;
   }
 }
 
@@ -147,4 +148,14 @@ function mayFollow(prefix: JoinPrefix, source: Source, remaining: TableSet): boo
     if (nest.tables & remaining) return within(source.bit, nest.tables);
   }
   return true;
+}
+
+/** Windows with the same PARTITION BY and ORDER BY share one sort. */
+function windowSorts({ windows }: Block): number {
+  const keys = (windows?.functions ?? []).map(({ partition, order }) => [
+    ...partition,
+    ...order.map(({ term }) => term),
+  ]);
+  const isSame = (a: Term[], b: Term[]): boolean => a.length === b.length && a.every((term, at) => term === b[at]);
+  return keys.filter((key, at) => key.length > 0 && keys.findIndex((other) => isSame(key, other)) === at).length;
 }

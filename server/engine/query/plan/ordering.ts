@@ -35,6 +35,7 @@ export function indexOrder(
   index: IndexDefinition,
   terms: readonly SortTerm[],
 ): IndexOrder | undefined {
+  if (index.members && !isFixed(planning, candidate, index.members)) return undefined;
   let field = 0;
   let backward: boolean | undefined;
   for (const { term, descending } of terms) {

@@ -35,7 +35,8 @@ export function openCursor(
     table: stored.table,
     index,
     method: options.method,
-    ranges: options.ranges,
+    // The server searches for the members of a list from the greatest down.
+    ranges: index.members ? options.ranges.toReversed() : options.ranges,
     backward: options.backward ?? false,
     lock: state.lockFor(source),
     policy: source.locking?.policy ?? 'wait',
