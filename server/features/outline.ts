@@ -15,7 +15,7 @@ export function outline({ document, analysis: { transcript, trace } }: AnalyzedD
   };
   const transactions = new Map(trace.steps.map(({ execution }) => [execution.entry, execution.transaction]));
   const children = (entries: ScriptEntry[]): DocumentSymbol[] =>
-    runsOf(entries, transactions).flatMap(({ transaction, run }) => {
+    turnsOf(entries, transactions).flatMap(({ transaction, run }) => {
       const statements = run.map((entry) => symbol(nameOf(entry), SymbolKind.Event, entry.span));
       if (!transaction) return statements;
       const { first, ended, isolation } = transaction;
@@ -38,22 +38,22 @@ export function flatOutline(uri: string, symbols: DocumentSymbol[], containerNam
   ]);
 }
 
-interface Run {
+interface Turn {
   /** Absent for statements outside any, or each in its own. */
   transaction: TransactionSummary | undefined;
   run: ScriptEntry[];
 }
 
-function runsOf(entries: ScriptEntry[], transactions: Map<ScriptEntry, TransactionSummary | undefined>): Run[] {
-  const runs: Run[] = [];
+function turnsOf(entries: ScriptEntry[], transactions: Map<ScriptEntry, TransactionSummary | undefined>): Turn[] {
+  const turns: Turn[] = [];
   for (const entry of entries) {
     const own = transactions.get(entry);
     const transaction = own?.autocommit ? undefined : own;
-    const last = runs.at(-1);
+    const last = turns.at(-1);
     if (last && last.transaction === transaction) last.run.push(entry);
-    else runs.push({ transaction, run: [entry] });
+    else turns.push({ transaction, run: [entry] });
   }
-  return runs;
+  return turns;
 }
 
 function nameOf(entry: ScriptEntry): string {

@@ -1,3 +1,4 @@
+import type { Lock as LockRow } from '../../protocol/api-types.js';
 import { placeOf } from '../catalog/names.js';
 import type { TableDefinition } from '../catalog/schema.js';
 import { SUPREMUM } from '../storage/record.js';
@@ -5,17 +6,7 @@ import { lockDataText, type Value } from '../values/index.js';
 import type { Extent } from './lock.js';
 import type { Lock, RecordLock } from './trace.js';
 
-/** An explicit lock is a row of `data_locks`, spelled the same. */
-export interface LockRow {
-  kind: 'explicit' | 'implicit' | 'metadata';
-  session: string;
-  table: string;
-  partition?: string;
-  index?: string;
-  mode: string;
-  status: 'GRANTED' | 'WAITING';
-  data?: string;
-}
+export type { LockRow };
 
 const SUFFIXES: Record<Extent, string> = {
   'next-key': '',

@@ -9,7 +9,7 @@ import { isBackground } from './moments.js';
 /** More like rows than this are told as one. */
 const LONGEST_RUN = 8;
 
-interface Run {
+interface LockGroup {
   batches: [Batch, ...Batch[]];
   change: LockTableRow['change'];
 }
@@ -21,23 +21,27 @@ export function lockTableOf(instant: Instant): LockTableRow[] {
   const shown = standing.filter((batch) => !isBackground(firstOf(batch)) || inTheWay.has(firstOf(batch)));
   const gone = events.flatMap((event) => (event.type === 'released' && !isBackground(event.lock) ? [event.lock] : []));
   const runs = [
-    ...runsOf(instant, shown, (lock) => standingChange(instant, lock)),
-    ...runsOf(instant, groupAlike(gone, areTwins).map(batchOf), (lock) =>
+    ...groupsOf(instant, shown, (lock) => standingChange(instant, lock)),
+    ...groupsOf(instant, groupAlike(gone, areTwins).map(batchOf), (lock) =>
       lock.requestedAt >= since ? 'came-and-went' : 'went',
     ),
   ];
-  const first = ({ batches }: Run): Lock => firstOf(batches[0]);
-  const lane = (run: Run): number => story.sessions.indexOf(first(run).session);
+  const first = ({ batches }: LockGroup): Lock => firstOf(batches[0]);
+  const lane = (run: LockGroup): number => story.sessions.indexOf(first(run).session);
   runs.sort((a, b) => lane(a) - lane(b) || first(a).requestedAt - first(b).requestedAt);
   return runs.map((run) => rowOf(instant, run));
 }
 
-function standingChange({ story, since }: Instant, lock: Lock): Run['change'] {
+function standingChange({ story, since }: Instant, lock: Lock): LockGroup['change'] {
   if (lock.requestedAt >= since) return 'came';
   return !story.playback.isWaiting(lock) && (lock.grantedAt ?? -1) >= since ? 'granted' : undefined;
 }
 
-function runsOf({ story: { playback } }: Instant, batches: Batch[], changeOf: (lock: Lock) => Run['change']): Run[] {
+function groupsOf(
+  { story: { playback } }: Instant,
+  batches: Batch[],
+  changeOf: (lock: Lock) => LockGroup['change'],
+): LockGroup[] {
   const changedAlike = (a: Lock, b: Lock): boolean => changeOf(a) === changeOf(b);
   const byChange = batches.flatMap((batch) =>
     changedAlike(firstOf(batch), lastOf(batch)) ? batch : groupAlike(locksOf(batch), changedAlike).map(batchOf),
@@ -45,13 +49,13 @@ function runsOf({ story: { playback } }: Instant, batches: Batch[], changeOf: (l
   const side = (lock: Lock): unknown => isRecordLock(lock) && lock.record.side;
   const areAlike = (a: Lock, b: Lock): boolean =>
     looksLike(a, b) && side(a) === side(b) && changedAlike(a, b) && playback.isWaiting(a) === playback.isWaiting(b);
-  const singly = (alike: Batch[]): Run['batches'][] => alike.flatMap(locksOf).map((lock) => [batchOf([lock])]);
+  const singly = (alike: Batch[]): LockGroup['batches'][] => alike.flatMap(locksOf).map((lock) => [batchOf([lock])]);
   return groupAlike(byChange, (a, b) => areAlike(firstOf(a), firstOf(b)))
     .flatMap((alike) => (sizeOf(alike) > LONGEST_RUN ? [alike] : singly(alike)))
     .map((run) => ({ batches: run, change: changeOf(firstOf(run[0])) }));
 }
 
-function rowOf({ story, views }: Instant, { batches, change }: Run): LockTableRow {
+function rowOf({ story, views }: Instant, { batches, change }: LockGroup): LockTableRow {
   const [first, size] = [firstOf(batches[0]), sizeOf(batches)];
   const waiting = story.playback.isWaiting(first);
   const { kind, table, partition, index = '', mode, status, data = '' } = lockRow(first, waiting);

@@ -35,8 +35,8 @@ interface Found {
   shares?: OtherPlan['shares'];
 }
 
-/** What a survey finds depends on the statement and the definitions, so edits elsewhere in a file reuse it. */
-const surveys = new WeakMap<Block, { sizes: string; found: Map<string, Found> }>();
+/** What a survey finds depends on the statement and on the tables as last analyzed, so edits elsewhere in a file reuse it. */
+const surveys = new WeakMap<Block, { sizes: unknown[]; found: Map<string, Found>; drifted: Map<string, Found> }>();
 
 /** The plans that the optimizer would choose for tables of production size, by how the conditions turn out there. */
 export function otherPlans(planning: Planning, choice: Choice): OtherPlan[] {
@@ -46,11 +46,15 @@ export function otherPlans(planning: Planning, choice: Choice): OtherPlan[] {
   const runsSubqueries = steps.some(({ candidate }) => candidate.filter.all.some(({ pauses }) => pauses));
   if (searchesByKey || runsSubqueries || planning.forcedIndex !== undefined) return [];
   const survey = new Survey(planning, choice);
-  const sizes = steps.map(({ candidate: { stored } }) => stored && sizeOf(stored.statistics)).join();
-  const known = surveys.get(block);
-  const found = known?.sizes === sizes ? known.found : survey.supposed();
-  surveys.set(block, { sizes, found });
-  const drifted = survey.drifted();
+  const sizes = steps.flatMap(({ candidate: { stored } }) =>
+    stored && isSizeKnown(stored.statistics) ? [stored.table.counts, stored.table.stated] : [],
+  );
+  let known = surveys.get(block);
+  if (known?.sizes.length !== sizes.length || known.sizes.some((size, at) => size !== sizes[at])) {
+    known = { sizes, found: survey.supposed(), drifted: survey.drifted() };
+    surveys.set(block, known);
+  }
+  const { found, drifted } = known;
   const taken = survey.pinOf(steps);
   return [...new Map([...drifted, ...found])].flatMap(([pin, other]) =>
     pin === taken ? [] : describe(steps, other, { pin, pinInstead: taken, likely: drifted.has(pin) }),
