@@ -10,8 +10,8 @@ import { programsOf, type Searchable, transactionCount } from './subject.js';
 
 /** A file is left alone if its budget would not pay for this many runs of it. */
 const FEWEST_RUNS = 20;
-/** How much of the budget goes to copies that nobody asked for. */
-const CROWD_SHARE = 0.1;
+/** How much of the budget goes to copies that nobody asked for. A third seldom matters unless entries come and go. */
+const CROWD_SHARE = { entriesChange: 0.1, otherwise: 0.02 };
 
 export const UNSETTLED =
   'A unique key is deleted and inserted again, which under load can deadlock at any isolation level, so keep a retry.';
@@ -49,7 +49,8 @@ export function cover(subject: Searchable, budget: Budget, options: CoverageOpti
   const isClear = !doubt && casts.cycles.length === 0 && known.length === 0;
   const requests = isClear && copies > 1 ? requestsAmong(programs, subject) : [];
   const crowds = crowdsOf(requests, programs, copies).filter(({ length }) => !alone || length > 2);
-  const share = options.copies === undefined ? budget.limit * CROWD_SHARE : budget.limit;
+  const unasked = changesEntries(subject.trace) ? CROWD_SHARE.entriesChange : CROWD_SHARE.otherwise;
+  const share = budget.limit * (options.copies === undefined ? unasked : 1);
   const reach = casts.coverCrowds(
     crowds,
     loadOf(requests, programs, copies),
@@ -65,6 +66,10 @@ export function cover(subject: Searchable, budget: Budget, options: CoverageOpti
     note: doubt ?? (sentences(covered, tried) || undefined),
     cycles: casts.cycles,
   };
+}
+
+function changesEntries({ events }: Trace): boolean {
+  return events.some((event) => event.type === 'written' && (!event.record.previous || event.record.deleteMarked));
 }
 
 /** What an all-clear is worth: how many copies, and which rows. */

@@ -79,9 +79,22 @@ export class Application {
       if ('claims' in result) variants.push({ pattern, rehearsal: result, outline: byTable(result.claims) });
       else departure ??= result;
     }
+    const [first] = variants;
+    if (first && mayMissThenInsert(first.pattern)) variants.push(...this.othersLike(first.pattern));
     // Runs that lock alike differ only in values, which are varied anyway.
     const distinct = uniqueBy(variants, formOf).sort((a, b) => b.pattern.keys.length - a.pattern.keys.length);
     return { kind, variants: distinct.slice(0, MOST_VARIANTS), departure: variants.length > 0 ? undefined : departure };
+  }
+
+  private othersLike(pattern: Pattern): Variant[] {
+    const variants: Variant[] = [];
+    let attempts = 0;
+    for (const values of new Choices(pattern, this.evidence).all()) {
+      const rehearsal = this.rehearse(pattern, values);
+      if ('claims' in rehearsal) variants.push({ pattern, rehearsal, outline: byTable(rehearsal.claims) });
+      if (++attempts >= MOST_ATTEMPTS) break;
+    }
+    return variants;
   }
 
   private firstToRun(pattern: Pattern): Rehearsal | Departure {
@@ -95,6 +108,14 @@ export class Application {
     }
     return logged;
   }
+}
+
+/** It searches for rows that may or may not be there, in a table that it adds to. */
+function mayMissThenInsert({ anchors, steps }: Pattern): boolean {
+  const inserts = steps.flatMap(({ shape }) =>
+    shape.accesses.filter(({ role }) => role === 'insert' || role === 'upsert'),
+  );
+  return anchors.some(({ presence, table }) => presence === 'either' && inserts.some((one) => one.table === table));
 }
 
 function formOf({ pattern: { keys, anchors, run }, rehearsal: { claims } }: Variant): string {

@@ -48,7 +48,9 @@ function reordering(aim: string, wanted: Move[], site: FixSite): Proposal[] {
   const moves = uniqueBy(wanted, ({ waiter }) => waiter);
   const rewrites = moves.map((move) => rewritesOf(move, site));
   if (rewrites.some((some) => some.length === 0)) return [];
-  const told = list(moves, ({ waiter, holder }) => `line ${waiter.entry.line} before line ${holder.entry.line}`);
+  const told = list(
+    unique(moves.map(({ waiter, holder }) => `line ${waiter.entry.line} before line ${holder.entry.line}`)),
+  );
   const caveat = `${EVERYWHERE} The statement that moves must not need the results of those that it passes.`;
   return [{ title: `${aim}: run ${told}`, caveat, rewrites: rewrites.flat(), keepsEffect: true }];
 }
@@ -77,7 +79,9 @@ function earlyLocks(wanted: Move[], site: FixSite): Proposal[] {
     };
   });
   if (rewrites.length < moves.length) return [];
-  const told = list(moves, ({ waiter, holder }) => `line ${waiter.entry.line}'s row before line ${holder.entry.line}`);
+  const told = list(
+    unique(moves.map(({ waiter, holder }) => `line ${waiter.entry.line}'s row before line ${holder.entry.line}`)),
+  );
   return [{ title: `Use one order: lock ${told}`, caveat: `${EVERYWHERE} It adds a statement.`, rewrites }];
 }
 

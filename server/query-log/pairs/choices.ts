@@ -129,7 +129,10 @@ export class Choices {
     const pool = unique([...logged, ...rows.matching(table, settled).slice(0, ROWS.looked)]).filter(
       (row) => !near.includes(row),
     );
-    const others = presence === 'either' ? [] : best(pool, this.target ? 1 : ROWS.apart + 1);
+    const plain = presence === 'either' ? [] : best(pool, 1);
+    const others = this.target
+      ? plain
+      : unique([...plain, ...this.childless(open, pool.filter(fits)), ...best(pool, ROWS.apart + 1)]);
     // A row that the others settle is no choice, whoever else has it.
     const isForced = others.length === 0 && presence === 'needed';
     for (const row of [...(shared > 0 || isForced ? theirs : []), ...others]) {
@@ -138,6 +141,22 @@ export class Choices {
       for (const [, key] of open) this.chosen.delete(key);
     }
     if (presence === 'either') yield* this.fromAnchor(at + 1, shared);
+  }
+
+  /** A search for a parent's children locks only a gap when it has none, as every parent once had. */
+  private childless(open: [Column, Key][], pool: Row[]): Row[] {
+    const searches = this.anchors.filter(({ presence }) => presence === 'either');
+    return searches.flatMap(({ table, keys }) => {
+      const links = open.flatMap(([own, key]) =>
+        [...keys].flatMap(([column, its]) => (its === key ? { own, column } : [])),
+      );
+      const hasNone = (row: Row): boolean =>
+        this.evidence.rows.matching(
+          table,
+          links.map(({ own, column }) => [column, literalIn(row, own)]),
+        ).length === 0;
+      return links.length > 0 ? pool.filter(hasNone).slice(0, 1) : [];
+    });
   }
 
   private *fromKey([key, ...rest]: Key[], shared: number): Generator<KeyValues> {
