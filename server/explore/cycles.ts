@@ -66,6 +66,29 @@ export class CycleSearch {
     return complete;
   }
 
+  /** One order of two sessions: the first stops after `lead` statements, and then each runs until it waits. */
+  tryOrder(workload: Workload, first: number, lead: number): void {
+    const run = new Interleaving(workload, { turn: 'statement', purge: this.purge ?? 'prompt' });
+    const turns: number[] = [];
+    let mover = first;
+    for (let movers = run.movers(); movers.length > 0; movers = run.movers()) {
+      if (turns.length === lead || !movers.includes(mover)) mover = movers.find((other) => other !== mover) ?? mover;
+      turns.push(mover);
+      run.take(mover);
+    }
+    this.budget.spend(run.cost);
+    this.budget.countSchedule();
+    if (!run.deadlock || run.simulation.instance.uncertain || run.raced) return;
+    const { rules } = run;
+    this.cycles.set(cycleKey(run.deadlock), {
+      workload,
+      rules,
+      turns,
+      granularity: 'statement',
+      rank: rankOf(rules, turns, false),
+    });
+  }
+
   /** Spends the budget on schedules drawn from each of these in turn. */
   sample(workloads: Workload[]): void {
     const known = new Map<Workload, Knowledge>();
@@ -98,7 +121,9 @@ export class CycleSearch {
 
   /** With nothing to purge, the two modes are the same. */
   private modesFor({ deleteMarks }: Knowledge): PurgeMode[] {
-    return this.purge ? [this.purge] : deleteMarks ? ['lagging', 'prompt'] : ['prompt'];
+    if (this.purge || !deleteMarks) return [this.purge ?? 'prompt'];
+    // Lagging is cheaper to search, but a witness that is the only one must not claim to need it.
+    return this.enough > 1 ? ['lagging', 'prompt'] : ['prompt', 'lagging'];
   }
 
   private isSafe(workload: Workload, knowledge: Knowledge): boolean {

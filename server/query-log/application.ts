@@ -6,7 +6,7 @@ import { Choices } from './pairs/choices.js';
 import { byTable, type Places } from './pairs/crossings.js';
 import { type Departure, type Rehearsal, rehearse } from './pairs/rehearsal.js';
 import { type KeyValues, Request } from './pairs/request.js';
-import type { Evidence, Pattern } from './patterns/model.js';
+import type { Evidence, Pattern, PatternStep } from './patterns/model.js';
 import { patternsOf } from './patterns/pattern.js';
 import { impliedRows } from './rows/implied-rows.js';
 import { StoredRows } from './rows/stored-rows.js';
@@ -22,6 +22,9 @@ export interface Variant {
 
 export interface KindModel {
   kind: Kind;
+  patterns: Pattern[];
+  /** Those that run with their logged values. */
+  logged: Rehearsal[];
   variants: Variant[];
   /** Why it has none. */
   departure?: Departure;
@@ -75,15 +78,37 @@ export class Application {
     const variants: Variant[] = [];
     let departure: Departure | undefined;
     for (const pattern of isReadOnly ? [] : patterns) {
-      const result = this.firstToRun(pattern);
+      let result = this.firstToRun(pattern);
+      if (!('claims' in result) && variants.length === 0) result = this.withFewerGuesses(pattern, result);
       if ('claims' in result) variants.push({ pattern, rehearsal: result, outline: byTable(result.claims) });
       else departure ??= result;
     }
+    const logged = variants.map(({ rehearsal }) => rehearsal).filter(({ request }) => request.isLogged);
     const [first] = variants;
     if (first && mayMissThenInsert(first.pattern)) variants.push(...this.othersLike(first.pattern));
     // Runs that lock alike differ only in values, which are varied anyway.
     const distinct = uniqueBy(variants, formOf).sort((a, b) => b.pattern.keys.length - a.pattern.keys.length);
-    return { kind, variants: distinct.slice(0, MOST_VARIANTS), departure: variants.length > 0 ? undefined : departure };
+    return {
+      kind,
+      patterns,
+      logged,
+      variants: distinct.slice(0, MOST_VARIANTS),
+      departure: variants.length > 0 ? undefined : departure,
+    };
+  }
+
+  /** No rows bear out that some read found a row, so that was a wrong guess: the application looked, and went on without. */
+  private withFewerGuesses(pattern: Pattern, first: Departure): Rehearsal | Departure {
+    let result: Rehearsal | Departure = first;
+    while (!('claims' in result) && result.missed !== undefined && pattern.steps[result.missed]?.finds) {
+      const { missed } = result;
+      (pattern.steps[missed] as PatternStep).finds = undefined;
+      for (const key of pattern.keys)
+        if (key.source?.kind === 'read' && key.source.step === missed) key.source = undefined;
+      this.rehearsals.delete(pattern);
+      result = this.rehearse(pattern, new Map());
+    }
+    return 'claims' in result || result === first ? result : this.firstToRun(pattern);
   }
 
   private othersLike(pattern: Pattern): Variant[] {

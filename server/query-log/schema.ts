@@ -90,20 +90,27 @@ export class Schema {
     return referenced && { table: parent, column: referenced };
   }
 
+  /** `author_user_id` names `users`; `rev_page` names the table whose key is `page_id`. */
   private named({ table, column }: Field): Field | undefined {
-    const stem = /^(.+?)(?:_id|_ID|Id|ID)$/.exec(column.name)?.[1];
-    if (!stem || column.autoIncrement) return undefined;
-    const words = wordsOf(stem);
-    const plurals = [words, `${words}s`, `${words}es`, words.replace(/y$/, 'ies')];
-    const [parent] = this.setup.database
-      .definitions()
-      .filter(({ name }) => plurals.some((plural) => `_${wordsOf(name)}`.endsWith(`_${plural}`)))
-      .sort((a, b) => a.name.length - b.name.length);
-    const [key, ...more] = parent?.clustered.parts ?? [];
-    const fits = key && more.length === 0 && key.column !== column && key.column.type.kind === column.type.kind;
-    return parent && fits && !(parent === table && key.column.hidden)
-      ? { table: parent, column: key.column }
-      : undefined;
+    if (column.autoIncrement) return undefined;
+    const words = wordsOf(column.name).split('_');
+    const saysId = words.at(-1) === 'id';
+    if (!saysId && !(column.type.kind === 'integer' && isIndexed({ table, column }))) return undefined;
+    const keys = this.setup.database.definitions().flatMap((parent) => {
+      const [part, ...more] = parent.clustered.parts;
+      const fits = part && more.length === 0 && part.column !== column && part.column.type.kind === column.type.kind;
+      return fits && !part.column.hidden ? { table: parent, column: part.column } : [];
+    });
+    keys.sort((a, b) => a.table.name.length - b.table.name.length);
+    const stems = (saysId ? words.slice(0, -1) : words).map((_, at, all) => all.slice(at).join('_'));
+    for (const stem of stems) {
+      const plurals = saysId ? [stem, `${stem}s`, `${stem}es`, stem.replace(/y$/, 'ies')] : [];
+      const parent =
+        keys.find((key) => plurals.some((plural) => `_${wordsOf(key.table.name)}`.endsWith(`_${plural}`))) ??
+        keys.find((key) => key.column.autoIncrement && wordsOf(key.column.name) === `${stem}_id`);
+      if (parent) return parent;
+    }
+    return undefined;
   }
 }
 

@@ -149,6 +149,7 @@ class Trials {
   whyNoFix(): string {
     const { tried, undecided } = this;
     if (tried === 0) return 'None of the changes that LockLens knows applies to these statements.';
+    if (undecided === tried) return 'The search could not finish checking any of the changes that apply.';
     if (undecided > 0)
       return `Of ${count(tried, 'change')} tried, the search could not finish checking ${undecided}, and none of the rest is a cure.`;
     return tried === 1 ? 'The one change that applies is no cure.' : `None of the ${tried} changes tried is a cure.`;

@@ -4,10 +4,11 @@ import { deadlocksOf } from '../../advice/subject.js';
 import { count, unique } from '../../advice/wording/words.js';
 import type { Deadlock, Lock } from '../../engine/index.js';
 import { orderText, replayWitness, scheduleOf, witnessText } from '../../explore/index.js';
-import type { Application, KindModel, Variant } from '../application.js';
+import type { Application } from '../application.js';
 import type { LoggedStatement, SourceLine } from '../model.js';
 import type { Rehearsal } from '../pairs/rehearsal.js';
 import { type PairCycle, type Party, SESSIONS, workloadOf } from '../pairs/search-pair.js';
+import type { Pattern } from '../patterns/model.js';
 import { excerptFor } from './excerpt.js';
 import { PairTranscript } from './pair-repair.js';
 
@@ -96,8 +97,8 @@ export function findingOf(
   };
 }
 
-function rehearsalOf({ kind, variant, values }: Party, application: Application): Rehearsal {
-  const { pattern } = (application.kinds[kind] as KindModel).variants[variant] as Variant;
+function rehearsalOf({ kind, pattern: place, values }: Party, application: Application): Rehearsal {
+  const pattern = application.kinds[kind]?.patterns[place] as Pattern;
   return application.rehearse(
     pattern,
     new Map(pattern.keys.map((key, at) => [key, values[at] as string])),

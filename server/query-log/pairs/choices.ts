@@ -75,16 +75,24 @@ export class Target {
 export class Choices {
   private readonly anchors: Anchor[];
   private readonly chosen = new Map<Key, string>();
+  private readonly keys: Key[];
+  private readonly target: Target | undefined;
+  private readonly base: KeyValues;
   private tries = 0;
 
+  /** @param aim The rival to meet, and the values that the keys keep which bear on no lock. */
   constructor(
-    private readonly pattern: Pattern,
+    pattern: Pattern,
     private readonly evidence: Evidence,
-    private readonly target?: Target,
+    aim?: { target: Target; base: KeyValues },
   ) {
-    const isOpen = ({ keys, presence }: Anchor): boolean => presence !== 'absent' && keys.size > 0;
-    this.anchors = pattern.anchors
-      .filter(isOpen)
+    this.target = aim?.target;
+    this.base = aim?.base ?? new Map();
+    const open = pattern.anchors.filter(({ keys, presence }) => presence !== 'absent' && keys.size > 0);
+    const keys = aim ? keysOfLocks(pattern, open) : new Set(pattern.keys);
+    this.keys = pattern.keys.filter((key) => keys.has(key) && !key.source);
+    this.anchors = open
+      .filter((anchor) => [...anchor.keys.values()].some((key) => keys.has(key)))
       .sort((a, b) => Number(a.presence === 'either') - Number(b.presence === 'either'));
   }
 
@@ -102,7 +110,7 @@ export class Choices {
     const anchor = this.anchors[at];
     if (!anchor)
       return yield* this.fromKey(
-        this.pattern.keys.filter((key) => !key.source && !this.chosen.has(key)),
+        this.keys.filter((key) => !this.chosen.has(key)),
         shared,
       );
     const open = [...anchor.keys].filter(([, key]) => !this.chosen.has(key));
@@ -162,12 +170,16 @@ export class Choices {
   private *fromKey([key, ...rest]: Key[], shared: number): Generator<KeyValues> {
     if (++this.tries > MOST_TRIES) return;
     if (!key) {
-      if (shared === 0) yield new Map(this.chosen);
+      if (shared === 0) yield new Map([...this.base, ...this.chosen]);
       return;
     }
     const theirs = this.target?.valuesIn(key.domain).slice(0, ROWS.apart) ?? [];
     const { table, column } = key.field;
-    const { absent } = landmarksOf(this.evidence.schema.setup.database, table, column);
+    const { schema } = this.evidence;
+    // No application asks for a row number that was never given out.
+    const absent = schema.rootOf(key.field).column.autoIncrement
+      ? []
+      : landmarksOf(schema.setup.database, table, column).absent;
     const isOwn = (value: string): boolean =>
       this.isFree(key, value) && !theirs.some((one) => plainOf(one) === plainOf(value));
     const own = [key.logged, ...absent].filter(isOwn).slice(0, this.target ? 1 : ROWS.apart);
@@ -185,4 +197,16 @@ export class Choices {
       ![...this.chosen].some(([other, its]) => other.domain === key.domain && plainOf(its) === plain)
     );
   }
+}
+
+/** Those of statements that lock, and those that share a row with them. */
+function keysOfLocks({ steps, kind }: Pattern, anchors: Anchor[]): Set<Key> {
+  const locking = steps.filter(({ shape }) => shape.locks || kind.isolation === 'SERIALIZABLE');
+  const keys = new Set(locking.flatMap((step) => step.keys.filter((key) => key !== undefined)));
+  for (const key of keys) {
+    for (const own of anchors.map((anchor) => [...anchor.keys.values()])) {
+      if (own.includes(key)) for (const other of own) keys.add(other);
+    }
+  }
+  return keys;
 }

@@ -16,6 +16,8 @@ export interface Rehearsal {
 export interface Departure {
   line: number;
   reason: string;
+  /** The number of a step that found no row. */
+  missed?: number;
 }
 
 const QUOTED_LENGTH = 160;
@@ -39,7 +41,10 @@ export function rehearse(request: Request, setup: Setup): Rehearsal | Departure 
     const step = request.indexOf(entry);
     const failedInLog = outcome.status === 'error' && logged.end === 'rollback' && step === steps.length - 1;
     if (step < 0 || (failedInLog && step > 0)) continue;
-    if (!request.goesOn(step, outcome)) return { line: entry.line, reason: reasonOf(outcome) };
+    if (!request.goesOn(step, outcome)) {
+      const missed = outcome.status === 'ok' && !foundAny(outcome) ? step : undefined;
+      return { line: entry.line, reason: reasonOf(outcome), missed };
+    }
     if ('rows' in outcome) request.finds[step] = foundAny(outcome);
   }
   for (const [at, event] of run.events.entries()) list.addEvent(event, at);

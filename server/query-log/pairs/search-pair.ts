@@ -1,4 +1,6 @@
 import { deadlocksOf } from '../../advice/subject.js';
+import { uniqueBy } from '../../advice/wording/words.js';
+import type { TableDefinition } from '../../engine/index.js';
 import {
   Budget,
   type Cycle,
@@ -17,7 +19,7 @@ import type { Request } from './request.js';
 /** One transaction of a cycle, as plain data. */
 export interface Party {
   kind: number;
-  variant: number;
+  pattern: number;
   /** For each of its pattern's keys. */
   values: string[];
 }
@@ -44,9 +46,12 @@ export const SESSIONS = ['A', 'B'];
 const LIMITS = {
   /** Sets of values for one variant against one rival. */
   choices: 24,
-  /** Searches for one way of crossing, and in all. */
+  choicesOnceFound: 4,
+  /** Sets of values for one way of crossing. */
   attempts: 2,
-  searches: 16,
+  ways: 8,
+  /** Whole searches, for crossings that the obvious order does not bear out. */
+  searches: 6,
   /** Of one search. */
   steps: 30_000,
   cycles: 3,
@@ -54,30 +59,34 @@ const LIMITS = {
 
 interface Side {
   kind: number;
-  variant: number;
   rehearsal: Rehearsal;
 }
 
 interface Candidate {
   sides: [Side, Side];
-  ways: string[];
+  /** By the statements that they involve. */
+  crossings: Map<string, Crossing>;
 }
 
 /** Looks for the cycles of two kinds, or of one with itself. */
 export class PairSearch {
-  /** Some search or some way of crossing was left unfinished. */
-  cutShort = false;
   /** The footprints alone ruled the pair out. */
   discarded = true;
   private readonly found = new Map<string, PairCycle>();
   private readonly attempts = new Map<string, number>();
   private readonly doubtful: Candidate[] = [];
   private searches = 0;
+  private unfinished = false;
 
   constructor(
     private readonly application: Application,
     private readonly kinds: [number, number],
   ) {}
+
+  /** It found nothing, and left some search unfinished. */
+  get cutShort(): boolean {
+    return this.unfinished && this.found.size === 0;
+  }
 
   /** The surest cycles only: with a certain one in hand, a doubtful one of the same pair is noise. */
   cycles(): PairCycle[] {
@@ -85,9 +94,8 @@ export class PairSearch {
       if (doubtOf(candidate)) this.doubtful.push(candidate);
       else this.search(candidate);
     }
-    const isSettled = [...this.found.values()].some(({ granularity }) => granularity === 'statement');
     this.attempts.clear();
-    for (const candidate of isSettled ? [] : this.doubtful) this.search(candidate);
+    for (const candidate of this.isSettled ? [] : this.doubtful) this.search(candidate);
     const all = [...this.found.values()];
     const best = Math.min(...all.map(certaintyOf));
     return all.filter((cycle) => certaintyOf(cycle) === best).slice(0, LIMITS.cycles);
@@ -95,35 +103,38 @@ export class PairSearch {
 
   private *candidates(): Generator<Candidate> {
     const [first, second] = this.kinds;
-    const directions = first === second ? [this.kinds] : [this.kinds, [second, first] as const];
-    for (const [rivalKind, ownKind] of directions) {
-      for (const [rival, theirs] of this.modelOf(rivalKind).variants.entries()) {
-        for (const [variant, own] of this.modelOf(ownKind).variants.entries()) {
-          const a = { kind: rivalKind, variant: rival, rehearsal: theirs.rehearsal };
-          for (const rehearsal of this.meetings(theirs, own)) {
-            const ways = crossingsOf(a.rehearsal.places, rehearsal.places, true).map((one) =>
-              wayOf(one, a.rehearsal, rehearsal),
-            );
-            if (ways.length > 0) yield { sides: [a, { kind: ownKind, variant, rehearsal }], ways };
-          }
-        }
-      }
+    const [a, b] = [this.modelOf(first), this.modelOf(second)];
+    const meetings = a.variants.flatMap((ours) =>
+      b.variants.flatMap((theirs) => {
+        const crossings = crossingsOf(ours.outline, theirs.outline, false);
+        const tables = new Set(crossings.flatMap((one) => [one.first[0].table, one.second[0].table]));
+        return tables.size > 0 ? { ours, theirs, tables } : [];
+      }),
+    );
+    this.discarded = meetings.length === 0;
+    if (this.discarded) return;
+    for (const ours of a.logged) for (const theirs of b.logged) yield* candidateOf([first, ours], [second, theirs]);
+    for (const { ours, theirs, tables } of meetings) {
+      for (const other of this.meeting(ours, theirs, tables))
+        yield* candidateOf([first, ours.rehearsal], [second, other]);
+      if (first === second) continue;
+      for (const other of this.meeting(theirs, ours, tables))
+        yield* candidateOf([first, other], [second, theirs.rehearsal]);
     }
   }
 
   /** One variant as logged, and with values that bring it to the rival's rows. */
-  private *meetings(rival: Variant, own: Variant): Generator<Rehearsal> {
-    const crossings = crossingsOf(rival.outline, own.outline, false);
-    if (crossings.length === 0) return;
-    this.discarded = false;
+  private *meeting(rival: Variant, own: Variant, tables: Set<TableDefinition>): Generator<Rehearsal> {
     const seen = new Set([own.rehearsal]);
     yield own.rehearsal;
     const { application } = this;
-    const tables = new Set(crossings.flatMap(({ first, second }) => [first[0].table, second[0].table]));
     const target = new Target(rival.rehearsal, tables, application.evidence);
     let tried = 0;
-    for (const values of new Choices(own.pattern, application.evidence, target).all()) {
-      if (++tried > LIMITS.choices) return;
+    for (const values of new Choices(own.pattern, application.evidence, {
+      target,
+      base: own.rehearsal.request.values,
+    }).all()) {
+      if (++tried > (this.isSettled ? LIMITS.choicesOnceFound : LIMITS.choices)) return;
       const result = application.rehearse(own.pattern, values);
       if (!('claims' in result) || seen.has(result)) continue;
       seen.add(result);
@@ -131,22 +142,41 @@ export class PairSearch {
     }
   }
 
+  private get isSettled(): boolean {
+    return [...this.found.values()].some(({ granularity }) => granularity === 'statement');
+  }
+
   private search(candidate: Candidate): void {
-    const { sides, ways } = candidate;
-    if (ways.every((way) => (this.attempts.get(way) ?? 0) >= LIMITS.attempts) || this.found.size >= LIMITS.cycles * 2)
-      return;
-    if (++this.searches > LIMITS.searches) {
-      this.cutShort ||= this.found.size === 0;
-      return;
-    }
-    const { setup } = this.application.evidence.schema;
-    const requests = sides.map(({ rehearsal }) => rehearsal.request);
+    const fresh = [...candidate.crossings]
+      .filter(([way]) => (this.attempts.get(way) ?? 0) < LIMITS.attempts)
+      .slice(0, LIMITS.ways);
+    if (fresh.length === 0 || this.found.size >= LIMITS.cycles * 2) return;
+    const requests = candidate.sides.map(({ rehearsal }) => rehearsal.request);
+    const workload = workloadOf(requests, this.application);
     const search = new CycleSearch(new Budget(LIMITS.steps), undefined, 1);
-    const complete = search.cover(workloadOf(requests, this.application), false);
-    this.cutShort ||= !complete && search.cycles.size === 0;
+    // One stops just before the statement that is to wait, and the other runs into it.
+    const stops = fresh.flatMap(
+      ([, { first, second }]) =>
+        [
+          [0, first[0].step],
+          [1, second[1].step],
+        ] as const,
+    );
+    for (const [side, step] of uniqueBy(stops, String)) {
+      if (step > 0 && search.cycles.size < fresh.length)
+        search.tryOrder(workload, side, (requests[side] as Request).opening().length + step);
+    }
+    if (search.cycles.size === 0 && !this.isSettled) {
+      const isCovered = ++this.searches <= LIMITS.searches && search.cover(workload, false);
+      this.unfinished ||= !isCovered;
+    }
     const isCertain = [...search.cycles.values()].some(({ granularity }) => granularity === 'statement');
-    for (const way of new Set(ways))
-      this.attempts.set(way, isCertain ? LIMITS.attempts : (this.attempts.get(way) ?? 0) + 1);
+    for (const [way] of fresh) this.attempts.set(way, isCertain ? LIMITS.attempts : (this.attempts.get(way) ?? 0) + 1);
+    this.keep(search, candidate, requests);
+  }
+
+  private keep(search: CycleSearch, candidate: Candidate, requests: Request[]): void {
+    const { setup } = this.application.evidence.schema;
     for (const cycle of search.cycles.values()) {
       const [deadlock] = deadlocksOf(replayWitness({ setup }, scheduleOf(cycle)));
       const shapeOf = ({ entry, session }: { entry: object; session: string }): string => {
@@ -160,7 +190,7 @@ export class PairSearch {
       const { rules, turns, granularity } = cycle;
       const logged = requests.every(({ isLogged }) => isLogged);
       const one = {
-        parties: sides.map(partyOf),
+        parties: candidate.sides.map((side) => partyOf(side, this.modelOf(side.kind))),
         rules,
         turns,
         granularity,
@@ -196,8 +226,23 @@ function doubtOf({ sides }: Candidate): Doubt | undefined {
   return requests.some(({ isUnsteady }) => isUnsteady) ? 'unsteady' : undefined;
 }
 
-function partyOf({ kind, variant, rehearsal: { request } }: Side): Party {
-  return { kind, variant, values: request.pattern.keys.map((key) => request.valueOf(key)) };
+function* candidateOf([a, ours]: [number, Rehearsal], [b, theirs]: [number, Rehearsal]): Generator<Candidate> {
+  const crossings = new Map(
+    crossingsOf(ours.places, theirs.places, true).map((one) => [wayOf(one, ours, theirs), one]),
+  );
+  if (crossings.size > 0)
+    yield {
+      sides: [
+        { kind: a, rehearsal: ours },
+        { kind: b, rehearsal: theirs },
+      ],
+      crossings,
+    };
+}
+
+function partyOf({ kind, rehearsal: { request } }: Side, { patterns }: KindModel): Party {
+  const { pattern } = request;
+  return { kind, pattern: patterns.indexOf(pattern), values: pattern.keys.map((key) => request.valueOf(key)) };
 }
 
 /** Crossings of the same statements are one, whatever the rows and whoever is the rival. */

@@ -75,17 +75,22 @@ function anchorsFor(access: Access, at: number, steps: PatternStep[], results: K
   return anchor.keys.size + anchor.constants.size > 0 ? [{ ...anchor, presence: isOneRow ? 'needed' : 'either' }] : [];
 }
 
-/** Whether a step is a plain INSERT of a row that a search would find. */
+/** Whether a step inserts a row that a search would find, or renames one so that it would. */
 function insertsRow({ shape, literals }: PatternStep, search: Access, searcher: PatternStep): boolean {
-  const agrees = ({ keys }: Access): boolean =>
+  const { statement, accesses } = shape;
+  const agrees = (slots: Access['keys']): boolean =>
     [...search.keys].every(([column, slot]) => {
-      const inserted = literals[keys.get(column) ?? -1];
-      return inserted !== undefined && plainOf(inserted) === plainOf(searcher.literals[slot] as string);
+      const written = literals[slots.get(column) ?? -1];
+      return written !== undefined && plainOf(written) === plainOf(searcher.literals[slot] as string);
     });
-  return (
-    search.keys.size > 0 &&
-    shape.accesses.some((one) => one.role === 'insert' && one.table === search.table && agrees(one))
-  );
+  const isCheck = search.role === 'select';
+  const inserts =
+    statement.kind === 'insert' && !statement.replace && !statement.onDuplicate && (isCheck || !statement.ignore);
+  const renames = (one: Access): boolean =>
+    isCheck && !savesAll(one) && coversUniqueKey(one.table, (column) => search.keys.has(column)) && agrees(one.stored);
+  const makes = (one: Access): boolean =>
+    one.role === 'update' ? renames(one) : inserts && one.role !== 'select' && agrees(one.keys);
+  return search.keys.size > 0 && accesses.some((one) => one.table === search.table && makes(one));
 }
 
 function isInserted({ table, column }: Field, key: Key, steps: PatternStep[]): boolean {

@@ -33,7 +33,9 @@ export class Sources {
 
   private generated(key: Key, step: number): Source | undefined {
     const { shape, literals } = this.steps[step] as PatternStep;
-    const inserts = shape.accesses.filter(({ role }) => role === 'insert');
+    const { statement } = shape;
+    const mayUpdate = statement.kind === 'insert' && statement.onDuplicate;
+    const inserts = shape.accesses.filter(({ role }) => role === 'insert' || (role === 'upsert' && !mayUpdate));
     const row = this.used.get(`${step}`) ?? 0;
     const access = inserts[row];
     const column = access?.table.columns.find(({ autoIncrement }) => autoIncrement);
