@@ -50,7 +50,7 @@ const LIMITS = {
   /** Sets of values for one way of crossing. */
   attempts: 2,
   ways: 8,
-  /** Whole searches, for crossings that the obvious order does not bear out. */
+  /** Whole searches, for races. */
   searches: 6,
   /** Of one search. */
   steps: 30_000,
@@ -166,7 +166,11 @@ export class PairSearch {
       if (step > 0 && search.cycles.size < fresh.length)
         search.tryOrder(workload, side, (requests[side] as Request).opening().length + step);
     }
-    if (search.cycles.size === 0 && !this.isSettled) {
+    // That order brings about any crossing but one that lies within a single statement on both sides.
+    const mayRace = fresh.some(
+      ([, { first, second }]) => first[0].step === second[0].step && first[1].step === second[1].step,
+    );
+    if (mayRace && search.cycles.size === 0 && this.found.size === 0) {
       const isCovered = ++this.searches <= LIMITS.searches && search.cover(workload, false);
       this.unfinished ||= !isCovered;
     }
