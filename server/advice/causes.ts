@@ -86,6 +86,13 @@ export const CAUSES = {
       'DDL or LOCK TABLES waits for a transaction that has used a table. That transaction then needs another metadata lock, and has to queue behind it.',
     remedy: 'Run DDL when no transaction is open on the table, with a short lock_wait_timeout.',
   },
+  'mixed-locks': {
+    title: 'a row lock against a named or metadata lock',
+    explanation:
+      'InnoDB watches only its own locks for cycles, and the server only named and metadata locks, so neither sees this one.',
+    remedy:
+      'Call GET_LOCK() before the transaction locks any row, in every session, and give DDL a short lock_wait_timeout.',
+  },
 } as const satisfies Record<string, { title: string; explanation: string; remedy: string }>;
 
 export type Cause = keyof typeof CAUSES;

@@ -26,6 +26,11 @@ export function executionsOf(trace: Trace): Execution[] {
   return trace.steps.map((step) => step.execution);
 }
 
+/** Nobody is rolled back for a cycle that is not detected, or that GET_LOCK() breaks by failing. */
+export function rollsBack({ detector, victim }: Deadlock): boolean {
+  return detector !== 'none' && victim.waitsFor.reason !== 'named-lock';
+}
+
 export function deadlocksOf(trace: Trace): Deadlock[] {
   return trace.steps.flatMap((step) => step.deadlocks);
 }

@@ -2,6 +2,7 @@ import { isNotable } from '../advice/explain/coverage.js';
 import { deadlockDetails, explainDeadlock } from '../advice/explain/deadlock.js';
 import { explainLocks, type LockExplanation, lockName } from '../advice/explain/lock.js';
 import { isRecordLock } from '../advice/explain/neighbours.js';
+import { stepText } from '../advice/explain/programs.js';
 import {
   otherPlanText,
   outcomeText,
@@ -117,8 +118,12 @@ export class Account {
     return explainLocks(this.trace, shown).flatMap((lock) => {
       const details = this.details(lock);
       const lines = details ? wrap(details, TEXT_WIDTH - 2).map(colors.dim) : [];
-      return [...wrap(lead + lockLine(lock), TEXT_WIDTH, '  '), ...indent(lines, 2)];
+      return [...wrap(lead + lockLine(lock) + this.origin(lock), TEXT_WIDTH, '  '), ...indent(lines, 2)];
     });
+  }
+
+  private origin({ locks: [lock] }: LockExplanation): string {
+    return lock?.within ? `, in ${stepText(this.trace, lock.within)}` : '';
   }
 
   private details({ covers, why, stops, released, spelling, locks }: LockExplanation): string {

@@ -22,6 +22,9 @@ export class Unmodelled {
   }
 }
 
+/** It is the call of a routine that the set-up leaves out, and that could do anything. */
+export class UnknownRoutine extends Unmodelled {}
+
 /** The statement was stopped for doing too much, so what it would have done is as unknown as if it were unmodelled. */
 export class LimitReached extends Unmodelled {
   override get message(): string {

@@ -30,7 +30,10 @@ export function scheduleOf({ workload, rules, turns }: Pick<Cycle, 'workload' | 
 }
 
 /** A step runs from one statement's start to the next one's, so in a race it holds the work of several. */
-export function replayWitness({ setup }: { setup: Setup }, { programs, rules, turns }: Schedule): Trace {
+export function replayWitness(
+  { setup, trace }: { setup: Setup; trace?: Trace },
+  { programs, rules, turns }: Schedule,
+): Trace {
   const run = new Interleaving(new Workload(setup, programs), rules);
   const { ended, instance } = run.simulation;
   const { events, deadlocks } = instance.recorder;
@@ -50,7 +53,17 @@ export function replayWitness({ setup }: { setup: Setup }, { programs, rules, tu
     step.endEvent = events.length;
   }
   const { dialect, database, problems } = setup;
-  return { dialect, version: dialect, purge: rules.purge, initial: database, problems, steps, events, unreached: [] };
+  return {
+    dialect,
+    version: dialect,
+    purge: rules.purge,
+    initial: database,
+    problems,
+    definitions: trace?.definitions,
+    steps,
+    events,
+    unreached: [],
+  };
 }
 
 function openStep(execution: Execution, firstEvent: number): Step {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { analyze } from '../../server/api.js';
 import { advise, sessions, TABLE } from './helper.js';
 
 const SETUP = `${TABLE}
@@ -36,4 +37,18 @@ test('a cycle of named locks is not told as a rollback', () => {
   expect(message).toContain("fails B's GET_LOCK() with error 3058");
   expect(message).toContain("A needs the named lock 'y', but B holds it");
   expect(cause).toBe('opposite-order');
+});
+
+const HOLDS_NAME = ["A: SELECT GET_LOCK('x', 10)", 'A: UPDATE t SET d = 1 WHERE id = 10'];
+const HOLDS_ROW = ['B: UPDATE t SET d = 2 WHERE id = 10', "B: SELECT GET_LOCK('x', 10)"];
+
+test('a cycle of a named lock and a row lock is reported, though both statements go on waiting', () => {
+  const { only, analysis } = advise(sessions([HOLDS_NAME[0], ...HOLDS_ROW, HOLDS_NAME[1]]));
+  expect(only('undetected-deadlock')).toMatchObject({ cause: 'mixed-locks', message: /does not notice/ });
+  expect(analysis.trace.steps.filter(({ execution }) => execution.outcome.status === 'waiting')).toHaveLength(2);
+});
+
+test('the search finds that cycle in another order', () => {
+  const { findings } = analyze(sessions([...HOLDS_NAME, 'A: COMMIT', "A: DO RELEASE_LOCK('x')", ...HOLDS_ROW]));
+  expect(findings).toMatchObject([{ code: 'potential-deadlock', cause: 'mixed-locks' }]);
 });

@@ -33,6 +33,7 @@ export interface CycleEdge {
 /** The first that fits names the cause, so the more particular come first. */
 const SIGNS: [Cause, (edges: readonly CycleEdge[]) => boolean][] = [
   ['opposite-order', (edges) => edges.every(({ wants }) => wants.reason === 'named-lock')],
+  ['mixed-locks', (edges) => edges.some(({ wants }) => wants.metadata) && edges.some(({ wants }) => !wants.metadata)],
   ['metadata-lock', (edges) => edges.some(({ wants }) => wants.metadata)],
   ['auto-increment', (edges) => edges.some(({ wants }) => wants.mode.replace('-', '_') === 'AUTO_INC')],
   ['foreign-key-then-update', (edges) => edges.some(changesCheckedParent)],

@@ -73,6 +73,8 @@ const GISTS: Record<Cause, string> = {
     'The transaction that has a record needs a wider lock on it, and has to queue behind one that is waiting for that record',
   'auto-increment':
     "An insert holds the table's AUTO-INC lock while it waits for a row, and that row's holder wants to insert too",
+  'mixed-locks':
+    'One session waits for a row and another for a named or metadata lock, and MySQL detects no cycle that has both',
   'metadata-lock':
     'DDL or LOCK TABLES waits for a transaction that has used a table, and that transaction then has to queue behind it',
 };

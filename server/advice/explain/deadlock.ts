@@ -31,7 +31,7 @@ export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExpla
   const holds = cycle.flatMap((member) => holdingNote(trace, member, at));
   return {
     ...diagnose(trace, deadlock),
-    summary: `${circleText(deadlock)}, so MySQL ${fateText(deadlock.victim)}.`,
+    summary: `${circleText(deadlock)}, ${fateText(deadlock)}.`,
     cycle: told,
     victim: victimText(deadlock),
     race: stepAt(trace, at)?.race ? RACE : undefined,
@@ -58,10 +58,11 @@ function sessionOf(member: DeadlockMember): string {
   return member.execution.session;
 }
 
-function fateText(victim: DeadlockMember): string {
+function fateText({ victim, detector }: Deadlock): string {
+  if (detector === 'none') return 'and MySQL does not notice, so they hang until a wait times out';
   return victim.waitsFor.reason === 'named-lock'
-    ? `fails ${sessionOf(victim)}'s GET_LOCK() with error 3058`
-    : `rolls back ${sessionOf(victim)} with error 1213`;
+    ? `so MySQL fails ${sessionOf(victim)}'s GET_LOCK() with error 3058`
+    : `so MySQL rolls back ${sessionOf(victim)} with error 1213`;
 }
 
 function circleText({ cycle }: Deadlock): string {
@@ -84,6 +85,8 @@ function victimText({ victim, candidates, cycle, victimRule, detector }: Deadloc
   const name = sessionOf(victim);
   if (victimRule === 'undoable')
     return `InnoDB rolls back ${victim.execution.session}, because it spares a transaction that has changed a MyISAM or MEMORY table, which it could not undo.`;
+  if (detector === 'none')
+    return 'There is no victim and no deadlock log. The application sees only error 1205, or 0 from GET_LOCK().';
   if (victimRule === 'data-before-definition') {
     return `${name} is the victim because MySQL gives up a statement on data rather than DDL or LOCK TABLES.`;
   }

@@ -40,8 +40,8 @@ export function unsupported({ trace }: Subject): Finding[] {
         severity: 'info',
       });
     }
-    const later = executions.length - position - 1;
-    const doubt = `Its locks and changes are unknown, so the ${later === 1 ? 'step' : count(later, 'step')} after it may not be what a server does.`;
+    const later = executions.slice(position + 1).filter(({ uncertain }) => uncertain).length;
+    const doubt = `Its locks and changes are unknown, so ${count(later, 'step')} after it may not be what a server does.`;
     return finding('unsupported', entry, sentences(outcome.message, later > 0 && doubt));
   });
 }

@@ -94,7 +94,7 @@ export function ddlBehindTransactions({ trace }: Subject): Finding[] {
     if (holders.length === 0 || lock.kind !== 'metadata') return [];
     const queued = waits.filter((wait) => wait.blockers.includes(lock)).map((wait) => wait.lock.execution);
     const message = sentences(
-      `This DDL waits for the open transaction of ${list(holders)}, and every later statement on ${lock.name} queues behind it.`,
+      `This DDL waits for the open transaction of ${list(holders)}, and every later statement ${lock.scope === 'table' ? 'on' : 'that calls'} ${lock.name} queues behind it.`,
       'Set a short lock_wait_timeout in the session that runs DDL, and retry.',
     );
     return finding('ddl-behind-transaction', lock.execution.entry, message, {

@@ -16,7 +16,10 @@ export function deadlocks({ trace }: Subject): Finding[] {
     const told = explainDeadlock(trace, deadlock);
     const lines = [`Deadlock: ${told.summary}`, ...deadlockDetails(told)];
     const { entry } = deadlock.victim.execution;
-    return finding('deadlock', entry, lines.join('\n'), { related: told.related, cause: told.cause });
+    return finding(deadlock.detector === 'none' ? 'undetected-deadlock' : 'deadlock', entry, lines.join('\n'), {
+      related: told.related,
+      cause: told.cause,
+    });
   });
 }
 
@@ -48,7 +51,8 @@ function endText(trace: Trace, { lock }: Wait): string {
   const actor = trace.events[end]?.actor;
   // A victim frees those queued behind it at once, and those that wait for its locks when it has rolled back.
   const broken = stepAt(trace, end)?.deadlocks.find(
-    ({ at, victim }) => at < end && (victim.execution === actor || actor === trace.events[at]?.actor),
+    ({ at, victim, detector }) =>
+      detector !== 'none' && at < end && (victim.execution === actor || actor === trace.events[at]?.actor),
   );
   if (broken) return `The wait ends when ${broken.victim.execution.session} is rolled back as a deadlock's victim.`;
   if (!actor) return 'The wait ends when purge removes the record.';

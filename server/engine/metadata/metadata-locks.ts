@@ -180,7 +180,7 @@ export class MetadataLocks {
     return [...granted, ...waiting].filter((other) => other.owner !== owner);
   }
 
-  private edgesFrom(from: Waiter): Edge<Waiter>[] {
+  edgesFrom(from: Waiter): Edge<Waiter>[] {
     const waitsFor = from.waitingFor;
     if (waitsFor?.kind !== 'metadata') return [];
     return this.blockersOf(waitsFor as HeldMetadataLock).map((blockedBy) => ({
@@ -203,6 +203,6 @@ function isAtLeast(held: MetadataMode, wanted: MetadataMode): boolean {
   return held === wanted || METADATA_CONFLICTS[wanted].every((mode) => METADATA_CONFLICTS[held].includes(mode));
 }
 
-function memberOf({ from, waitsFor, blockedBy }: Edge<Waiter>): DeadlockMember {
+export function memberOf({ from, waitsFor, blockedBy }: Edge<Waiter>): DeadlockMember {
   return { execution: from.execution, waitsFor, blockedBy, undoRecords: 0, lockStructures: 0, rowLocks: 0 };
 }

@@ -1,7 +1,7 @@
 import { ER } from '../../base/server-errors.js';
 import type { Expression, ProgramStatement, ProgramVariable, TableName, VariableTarget } from '../../sql/ast/index.js';
 import type { Program } from '../catalog/programs.js';
-import { SqlError, Unmodelled } from '../errors.js';
+import { SqlError, UnknownRoutine, Unmodelled } from '../errors.js';
 import type { Callable } from '../query/context.js';
 import type { Running } from '../running.js';
 import type { StatementFrame, TriggerRows } from '../sessions/frame.js';
@@ -12,6 +12,10 @@ import { assignTo, type DataType, type TypedValue, type Value } from '../values/
 import { Interpreter } from './interpreter.js';
 import { lockRoutine } from './prelocking.js';
 import { Variables } from './variables.js';
+
+const LARGEST_RECURSION_LIMIT = 255;
+/** Programs that call one another in turn could otherwise overflow the stack. */
+const DEEPEST_CALL = 260;
 
 export function* fireTriggers(triggers: readonly Program[], rows: TriggerRows, frame: StatementFrame): Running<void> {
   const { condition } = frame.session;
@@ -48,9 +52,9 @@ export function* callProcedure(
   const { environment, session, database } = frame;
   const program = database.programs.find('procedure', procedure.database ?? environment.database, procedure.name);
   if (database.programs.wereLeftOut)
-    throw new Unmodelled(`the procedure ${procedure.name}, unless the set-up creates it`);
+    throw new UnknownRoutine(`the procedure ${procedure.name}, unless the set-up creates it`);
   if (!program) throw missingRoutine('procedure', procedure, frame);
-  const limit = Number(session.variables.get('max_sp_recursion_depth'));
+  const limit = Math.min(Number(session.variables.get('max_sp_recursion_depth')), LARGEST_RECURSION_LIMIT);
   if (depthOf(program, frame) > limit)
     throw new SqlError(
       ER.SP_RECURSION_LIMIT,
@@ -143,6 +147,10 @@ function* invoke(program: Program, variables: Variables, frame: StatementFrame):
   const { execution, handled } = session;
   const { within } = execution;
   const { program: outer, strict, database } = environment;
+  let depth = 0;
+  for (let step = within; step; step = step.outer) depth++;
+  if (depth > DEEPEST_CALL)
+    throw new Unmodelled(`programs that call one another more than ${DEEPEST_CALL} levels deep`);
   const interpreter = new Interpreter(program, variables, frame);
   const sqlMode = switchSqlMode(frame, program.sqlMode);
   environment.program = variables;

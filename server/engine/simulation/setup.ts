@@ -3,6 +3,7 @@ import { ISOLATION, isolationValue } from '../sessions/variables.js';
 import { Database } from '../storage/database.js';
 import type { Outcome } from '../trace/trace.js';
 import { type Configuration, configure, type ServerOptions } from './configuration.js';
+import { Doubt, type DoubtedNames } from './doubt.js';
 import { Simulation, type StartingPoint } from './simulation.js';
 import { withStatedSizes } from './stated-sizes.js';
 
@@ -12,12 +13,14 @@ export interface Setup extends StartingPoint {
   problems: Problem[];
   /** It met something unmodelled, so the tables may not be as a server would have them. */
   uncertain: boolean;
+  doubted: DoubtedNames;
 }
 
 /** A set-up that has run. It knows its statements by number, so it outlives edits that only move them. */
 interface Loaded extends StartingPoint {
   remarks: (Pick<Problem, 'code' | 'severity' | 'message'> & { statement: number })[];
   uncertain: boolean;
+  doubted: DoubtedNames;
 }
 
 const LOADER = 'set-up';
@@ -49,11 +52,13 @@ export class SetupCache {
 function load(statements: SetupStatement[], { dialect, globals }: Configuration): Loaded {
   const simulation = new Simulation({ dialect, globals, database: new Database() }, [LOADER], 'prompt', true);
   const session = simulation.session(LOADER);
+  const doubt = new Doubt(simulation.instance.database, dialect);
   const remarks: Loaded['remarks'] = [];
   for (const [statement, { sql, line, span }] of statements.entries()) {
     const isolation = session.isolation;
     const execution = simulation.start({ kind: 'statement', session: LOADER, sql, line, span });
     simulation.settle();
+    doubt.noteInSetup(execution);
     const { outcome } = execution;
     // Each later statement could run as long, and would meet tables that lack their rows.
     if (outcome.status === 'unsupported' && outcome.limit) {
@@ -71,7 +76,7 @@ function load(statements: SetupStatement[], { dialect, globals }: Configuration)
   const { database, uncertain } = simulation.instance;
   for (const table of database.tables()) table.analyze();
   database.freeze();
-  return { dialect, database, globals: simulation.instance.globals, remarks, uncertain };
+  return { dialect, database, globals: simulation.instance.globals, remarks, uncertain, doubted: doubt.doubted };
 }
 
 const ISOLATION_REMARK = {

@@ -12,6 +12,7 @@ import { runStatement } from '../statements/run-statement.js';
 import type { Database } from '../storage/database.js';
 import type { Execution, Outcome } from '../trace/trace.js';
 import { forkState } from './fork.js';
+import { noteUnseenCycle } from './unseen-cycles.js';
 
 /** The state that sessions start from. A simulation never changes it. */
 export interface StartingPoint {
@@ -97,7 +98,8 @@ export class Simulation {
       this.running.delete(session);
       this.ended.push(execution);
       recorder.mark('ended');
-    } else if (!session.waitingFor) ready.add(session);
+    } else if (session.waitingFor) noteUnseenCycle(session);
+    else ready.add(session);
   }
 
   /** The session whose turn it is. A victim goes first: it only makes way. */

@@ -2,6 +2,7 @@ import type { Problem, PurgeMode, ScriptEntry, Transcript } from '../../transcri
 import type { Session } from '../sessions/session.js';
 import type { Execution, Step, Trace } from '../trace/trace.js';
 import type { Checkpoint, Passage } from './checkpoint.js';
+import { Doubt } from './doubt.js';
 import type { Setup } from './setup.js';
 import { Simulation } from './simulation.js';
 
@@ -22,6 +23,7 @@ export function simulate(transcript: Transcript, setup: Setup, checkpoint?: Chec
     if (simulation.isBetweenStatements && steps.length === backlog.read) checkpoint?.rest(passage);
   }
   const { events } = simulation.instance.recorder;
+  if (simulation.instance.uncertain) new Doubt(simulation.instance.database, setup.dialect, setup.doubted).mark(events);
   return {
     dialect: setup.dialect,
     version: setup.dialect,

@@ -1,6 +1,6 @@
 import { ER } from '../../base/server-errors.js';
 import type { Statement } from '../../sql/ast/index.js';
-import { BACK_OFF, LimitReached, SqlError, Unmodelled } from '../errors.js';
+import { BACK_OFF, LimitReached, SqlError, UnknownRoutine, Unmodelled } from '../errors.js';
 import type { Running } from '../running.js';
 import { conditionOf, RaisedError } from '../sessions/conditions.js';
 import type { ProgramRunner, StatementFrame } from '../sessions/frame.js';
@@ -78,6 +78,7 @@ function failure(session: Session, error: SqlError | Unmodelled): Outcome {
   }
   if (error instanceof SqlError) return { status: 'error', code: error.code, message: error.message };
   instance.uncertain ||= !error.harmless;
+  if (!error.harmless) session.execution.leavesDoubt = error instanceof UnknownRoutine ? 'anywhere' : 'named';
   return { status: 'unsupported', message: error.message, ...(error instanceof LimitReached && { limit: true }) };
 }
 

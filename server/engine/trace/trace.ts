@@ -118,6 +118,8 @@ export interface Execution {
   waits: Wait[];
   /** Something unmodelled came before it, so it may not be what a server does. */
   uncertain: boolean;
+  /** It met something unmodelled that may have changed or locked what it names, or that could reach anywhere. */
+  leavesDoubt?: 'named' | 'anywhere';
   /** It used a value that its session keeps between statements, such as a user variable or LAST_INSERT_ID(). */
   recalls?: true;
 }
@@ -134,14 +136,15 @@ export interface DeadlockMember {
 }
 
 export interface Deadlock {
-  /** InnoDB and the metadata locks each have a detector and a choice of victim of their own. */
-  detector: 'innodb' | 'metadata';
+  /** InnoDB and the metadata locks each have a detector and a choice of victim of their own. Neither sees a mixed cycle. */
+  detector: 'innodb' | 'metadata' | 'none';
   /** Each waits for the next, and the last, whose request closed the cycle, for the first. */
   cycle: DeadlockMember[];
+  /** With no detector nobody is rolled back, and this is the member that closed the cycle. */
   victim: DeadlockMember;
   /** Whom the victim was chosen from: before 8.0.18, two of the cycle. */
   candidates: DeadlockMember[];
-  victimRule: 'lightest' | 'tie-latest-waiter' | 'data-before-definition' | 'undoable';
+  victimRule: 'lightest' | 'none' | 'tie-latest-waiter' | 'data-before-definition' | 'undoable';
   /** Its position in the trace's events. */
   at: number;
 }

@@ -48,7 +48,7 @@ export function caseOf({ analysis, search }: Source, finding: Finding): Case | u
 }
 
 function isAbout({ code, span }: Finding, { victim }: Deadlock): boolean {
-  return code === 'deadlock' && span.start === victim.execution.entry.span.start;
+  return (code === 'deadlock' || code === 'undetected-deadlock') && span.start === victim.execution.entry.span.start;
 }
 
 export function answerOf(source: Source, { trace, deadlock, finding }: Case): Answer {

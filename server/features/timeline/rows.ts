@@ -55,6 +55,7 @@ export function resultOf(trace: Trace, chapter: Chapter): Verdict {
     case 'interrupted':
       return { text: progressText(trace, chapter), tone: 'plain' };
     case 'deadlock':
+      if (chapter.deadlock.detector === 'none') return { text: 'Deadlock, which MySQL does not detect', tone: 'bad' };
       return { text: `Deadlock: ${execution.session} is the victim`, tone: 'bad' };
     case 'waited': {
       const holders = list(blockingSessions(chapter.wait));

@@ -1,4 +1,4 @@
-import { deadlocksOf, executionsOf } from '../../advice/subject.js';
+import { deadlocksOf, executionsOf, rollsBack } from '../../advice/subject.js';
 import { count, list, unique } from '../../advice/wording/words.js';
 import type { Checked } from '../../analysis/check.js';
 import { ER } from '../../base/server-errors.js';
@@ -24,7 +24,12 @@ export function verdictOf(trace: Trace, search: SearchVerdict | undefined): Verd
 function deadlockVerdict(trace: Trace): Verdict | undefined {
   const deadlocks = deadlocksOf(trace);
   if (deadlocks.length === 0) return undefined;
-  const victims = unique(deadlocks.map(({ victim }) => victim.execution.session));
+  const rolledBack = deadlocks.filter(rollsBack);
+  if (rolledBack.length === 0) {
+    const isSeen = deadlocks.some(({ detector }) => detector !== 'none');
+    return { text: isSeen ? 'Deadlock: GET_LOCK() fails' : 'Deadlock that MySQL does not detect', tone: 'bad' };
+  }
+  const victims = unique(rolledBack.map(({ victim }) => victim.execution.session));
   const start = deadlocks.length > 1 ? count(deadlocks.length, 'deadlock') : 'Deadlock';
   const race = trace.steps.some((step) => step.race && step.deadlocks.length > 0) ? ' in a race' : '';
   return { text: `${start}${race}: ${list(victims)} ${victims.length > 1 ? 'are' : 'is'} rolled back`, tone: 'bad' };

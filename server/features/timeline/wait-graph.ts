@@ -1,5 +1,6 @@
 import { explainDeadlock } from '../../advice/explain/deadlock.js';
 import { waitText } from '../../advice/explain/wait.js';
+import { rollsBack } from '../../advice/subject.js';
 import { uniqueBy } from '../../advice/wording/words.js';
 import type { Deadlock, Lock } from '../../engine/index.js';
 import type { WaitEdge, WaitGraph } from '../../protocol/index.js';
@@ -22,7 +23,8 @@ export function waitGraphOf(instant: Instant, deadlock: Deadlock | undefined): W
     ...others.map(({ wanted, blocker }) => edgeOf(instant, wanted, blocker, false)),
   ];
   if (edges.length === 0) return undefined;
-  const victim = deadlock && {
+  if (!deadlock || !rollsBack(deadlock)) return { edges };
+  const victim = {
     session: story.sessions.indexOf(deadlock.victim.execution.session),
     why: explainDeadlock(story.trace, deadlock).victim,
   };

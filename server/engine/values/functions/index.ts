@@ -1,6 +1,6 @@
 import { ER } from '../../../base/server-errors.js';
 import type { Dialect } from '../../../dialect/index.js';
-import { SqlError, Unmodelled } from '../../errors.js';
+import { SqlError, UnknownRoutine, Unmodelled } from '../../errors.js';
 import type { Compiled, Inputs, Value } from '../model.js';
 import { constant } from '../operands.js';
 import { NULL_TYPE } from '../types.js';
@@ -34,6 +34,9 @@ const VARYING = new Set(['RAND', 'UUID', 'UUID_SHORT', 'RANDOM_BYTES', 'SYSDATE'
 /** A call of one of these counts against the work budget as so many rows read. */
 const COSTLY = /^(MD5|SHA\d?|CRC32|REGEXP_\w+|JSON_\w+|DATE_FORMAT|STR_TO_DATE)$/;
 const COSTLY_CALL = 5;
+/** The server's functions that are not modelled. Any other unknown name may be a stored function that was left out. */
+const OTHER_BUILT_INS =
+  /^(?:(?:ST|JSON|AES|GTID|PS|INET6?|IS|REGEXP|STATEMENT|FORMAT|VECTOR)_|MBR|MULTI|GEOM|(?:UN)?COMPRESS|(?:BENCHMARK|BIT_COUNT|CONVERT_TZ|CURRENT_ROLE|EXPORT_SET|EXTRACTVALUE|LINESTRING|LOAD_FILE|MAKE_SET|NAME_CONST|PASSWORD|POLYGON|SHA2?|SOUNDEX|UPDATEXML)$)/;
 const ABSENT = constant(null, NULL_TYPE);
 
 /** Whether calls with the same arguments give one result throughout a statement, as NOW() does and RAND() does not. */
@@ -58,7 +61,7 @@ export function compileCall(call: Call): Compiled {
   const { args, environment } = call;
   const name = call.name.toUpperCase();
   const definition = FUNCTIONS[name];
-  if (!definition) throw new Unmodelled(`the function ${name}()`);
+  if (!definition) throw new (OTHER_BUILT_INS.test(name) ? Unmodelled : UnknownRoutine)(`the function ${name}()`);
   if (isMissing(name, environment.dialect))
     throw new SqlError(ER.SP_DOES_NOT_EXIST, `FUNCTION ${environment.database}.${name} does not exist`);
   const [min, max, build] = definition;
