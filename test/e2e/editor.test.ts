@@ -64,11 +64,12 @@ test("a hover's line numbers are links, and a finding's code opens its section o
 test('a quick fix tells its caveat, and then makes the warning of a deadlock in another order go', async () => {
   await vscode.open('orders.sql');
   await expect.poll(() => vscode.squiggles('warning')).toBeGreaterThan(0);
+  await expect.poll(() => vscode.codeLenses()).toEqual([containing('Can deadlock')]);
   await vscode.goToLine(11);
   await vscode.quickFix(/same order|one order/i);
   const dialog = vscode.page.locator('.monaco-dialog-box');
   expect(await dialog.locator('.dialog-message-detail').innerText()).toMatch(/\w+ \w+/);
-  expect(await vscode.codeLenses()).toEqual([containing('Can deadlock')]);
+  expect(await vscode.page.locator('.tab.active.dirty').count()).toBe(0);
   await dialog.getByRole('button', { name: 'Apply' }).click();
   await expect.poll(() => vscode.codeLenses()).toEqual([containing('No deadlock in any order')]);
   await expect.poll(() => vscode.squiggles('warning')).toBe(0);

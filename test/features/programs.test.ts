@@ -32,3 +32,14 @@ it("links a hover to the lines in the programs' bodies", () => {
   const { value } = hover(analyzed, { line: 10, character: 0 }, describeClient(CAPABLE, true)).contents;
   expect(value).toMatch(/In procedure take \(\[line 5\]\(command:.*from trigger reserve \(\[line 7\]\(command:/);
 });
+
+it('names the view that a lock was taken through', () => {
+  const [row] = draw(`CREATE TABLE stock (sku int PRIMARY KEY, qty int);
+INSERT INTO stock VALUES (1, 9);
+CREATE VIEW low AS
+  SELECT sku, qty FROM stock WHERE qty < 10;
+-- @session A
+UPDATE low SET qty = 0 WHERE sku = 1;`).timeline.rows;
+  expect(row.result.text).toContain('(view low)');
+  expect(row.nested).toMatchObject([{ program: 'view low', line: 4 }]);
+});

@@ -126,7 +126,7 @@ describe('witnesses', () => {
 it('says what is missing when there is nothing to draw', () => {
   expect(draw('SELECT 1 FROM somewhere;').timeline).toMatchObject({
     kind: 'empty',
-    message: expect.stringContaining('CREATE TABLE'),
+    message: expect.stringContaining('Analyze This File'),
   });
   expect(draw(`${table(2)}-- @session A\n`).timeline).toMatchObject({
     kind: 'empty',
