@@ -5,6 +5,9 @@ import type { Host } from './host.js';
 
 const COMMAND = 'locklens.chooseServer';
 
+const titleOf = (name: string): string =>
+  /^(mariadb|1\d\.)/i.test(name) ? `MariaDB ${name.replace(/^mariadb-/i, '')}` : `MySQL ${name}`;
+
 export function registerStatusBar(host: Host): void {
   const item = window.createStatusBarItem('server', StatusBarAlignment.Right, 100);
   item.name = 'LockLens: Simulated Version';
@@ -14,8 +17,8 @@ export function registerStatusBar(host: Host): void {
     const transcript = uri && host.statusOf(uri)?.transcript;
     void commands.executeCommand('setContext', 'locklens.isTranscript', transcript !== undefined);
     if (!transcript) return void item.hide();
-    item.text = `$(lock) MySQL ${transcript.server}`;
-    item.tooltip = `LockLens simulates MySQL ${transcript.server} here. Click to choose another version.`;
+    item.text = `$(lock) ${titleOf(transcript.server)}`;
+    item.tooltip = `LockLens simulates ${titleOf(transcript.server)} here. Click to choose another version.`;
     item.show();
   };
   host.context.subscriptions.push(
@@ -34,7 +37,7 @@ async function chooseServer({ client, statusOf }: Host): Promise<void> {
   const chosen = await window.showQuickPick(
     versions.map((name) => ({
       name,
-      label: `MySQL ${name}`,
+      label: titleOf(name),
       description: name === transcript?.server ? 'current' : '',
     })),
     {

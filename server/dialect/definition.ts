@@ -22,6 +22,22 @@ export const DEFINITION = {
   partitionsAddVirtualColumns: { mysql: 80000 },
   /** The last FULLTEXT index can go in the same rebuild as its column. */
   fulltextDroppedInRebuild: { mysql: 50700, mariadb: 0 },
+  /** Whatever touches no row counts as instant, under any LOCK clause, and goes along with the rest of a statement. */
+  instantWithoutRows: { mariadb: 0 },
+  instantReorder: { mariadb: 0 },
+  /** Dropping an indexed column, or a column's AUTO_INCREMENT, rebuilds nothing. */
+  dropsWithoutRebuild: { mariadb: 0 },
+  /** A VARCHAR of fewer than 128 bytes, or of more than 255, can grow to any length. */
+  shortValuesWiden: { mariadb: 0 },
+  /** An indexed column changes its collation by rebuilding the index, and goes to utf8mb4 without even that. */
+  recodesIndexed: { mariadb: 0 },
+  /** A table with a FULLTEXT index is rebuilt in place, with writers kept out. */
+  rebuildsFulltextTables: { mariadb: 0 },
+  /** Several new FULLTEXT indexes make for a copy, not for error 1795. */
+  copiesForFulltextIndexes: { mariadb: 0 },
+  virtualFormulasChangeInstantly: { mariadb: 0 },
+  /** Writes go on during a copy, unless foreign keys cascade into the table or rows are to be numbered. */
+  copiesOnline: { mariadb: 110200 },
   /** TRUNCATE makes a new table, which older read views cannot use. */
   truncateRecreates: { mysql: 80000, mariadb: 0 },
   /** A new foreign key must refer to a whole unique key. */

@@ -13,6 +13,8 @@ export const GRAMMAR = {
   queryCacheRemoved: { mysql: 80003 },
   renameColumn: { mysql: 80003, mariadb: 0 },
   renameIndex: { mysql: 50700, mariadb: 0 },
+  dropConstraint: { mysql: 80016, mariadb: 0 },
+  columnVisibilityChanges: { mysql: 80023 },
   enforcedChecks: { mysql: 80016 },
   sortedGroupsRemoved: { mysql: 80013 },
   deleteAlias: { mysql: 80016, mariadb: 110600 },
@@ -25,7 +27,7 @@ export const GRAMMAR = {
   invisibleIndexes: { mysql: 80000 },
   functionalIndexes: { mysql: 80013 },
   expressionDefaults: { mysql: 80013, mariadb: 0 },
-  /** FOR SHARE, OF, NOWAIT and SKIP LOCKED. */
+  /** NOWAIT and SKIP LOCKED. */
   lockingClauseOptions: { mysql: 80001, mariadb: 0 },
   commonTableExpressions: { mysql: 80001, mariadb: 0 },
   exceptAndIntersect: { mysql: 80031, mariadb: 0 },
@@ -39,6 +41,18 @@ export const GRAMMAR = {
   optimizerHints: { mysql: 50707 },
   /** JOIN_ORDER and its kin, MERGE and INDEX_MERGE. */
   joinOrderHints: { mysql: 80001 },
+  /** FOR SHARE, OF, and several locking clauses on one query. */
+  forShare: { mysql: 80001 },
+  jsonArrows: { mysql: 50709 },
+  /** WAIT n, and a wait policy after LOCK IN SHARE MODE. */
+  waitSeconds: { mariadb: 0 },
+  returning: { mariadb: 0 },
+  /** IF [NOT] EXISTS on columns, indexes and keys, and CREATE OR REPLACE TABLE. */
+  conditionalDefinitions: { mariadb: 0 },
+  /** UUID, INET4 and INET6. */
+  addressTypes: { mariadb: 0 },
+  /** Sequences, system versioning and more that is not modelled, and so must not be called an error. */
+  furtherSyntax: { mariadb: 0 },
 } as const satisfies RuleTable;
 
 export type GrammarRule = keyof typeof GRAMMAR;
@@ -73,6 +87,14 @@ export function underSqlMode(grammar: Grammar, sqlMode: string): Grammar {
   const changed = known.get(key) ?? { ...grammar, quotesNames, pipesConcatenate };
   known.set(key, changed);
   return changed;
+}
+
+/** Whether a comment that opens as `/*!50700` or `/*M!100100` is code. MariaDB passes over MySQL's from 5.7 on. */
+export function runsComment({ release }: Grammar, opening: string): boolean {
+  const isMariaDbs = opening[2] === 'M';
+  const from = Number(opening.slice(isMariaDbs ? 4 : 3));
+  const isOwn = release.family === 'mysql' ? !isMariaDbs : isMariaDbs || from < 50700 || from > 99999;
+  return isOwn && from <= release.number;
 }
 
 /** For text whose server is not known. */

@@ -10,10 +10,10 @@ import { type Release, type Rules, rulesOf } from './release.js';
 import { REPORTING } from './reporting.js';
 import { VALUES } from './values.js';
 
-export { type Grammar, type GrammarRule, grammarOf, NEWEST_GRAMMAR, underSqlMode } from './grammar.js';
+export { type Grammar, type GrammarRule, grammarOf, NEWEST_GRAMMAR, runsComment, underSqlMode } from './grammar.js';
 export type { LockingRules } from './locking.js';
 export { DEFAULT_VERSION, releaseNamed, titleOf, unknownVersionMessage, VERSION_NAMES } from './names.js';
-export { type Family, mysql, type Release } from './release.js';
+export { type Family, mysql, type Release, releaseNumbered } from './release.js';
 export { isReservedSomewhere } from './reserved-words.js';
 
 export interface Dialect extends Release {

@@ -23,6 +23,11 @@ export function mariadb(number: number): Release {
   return { family: 'mariadb', number };
 }
 
+/** MariaDB's numbers start at 10.0, and MySQL's stop short of that. */
+export function releaseNumbered(number: number): Release {
+  return number >= 100000 ? mariadb(number) : mysql(number);
+}
+
 export function holdsOn({ family, number }: Release, spans: RuleTable[string]): boolean {
   const span = spans[family] ?? Number.POSITIVE_INFINITY;
   return typeof span === 'number' ? number >= span : number >= span[0] && number < span[1];

@@ -55,8 +55,8 @@ async function readFacts(monitor: Connection): Promise<ServerFacts> {
   const rows = await monitor.rows('SHOW GLOBAL VARIABLES', 'show its settings');
   const variables = new Map(rows.map(([name, value]) => [name ?? '', value ?? '']));
   const version = variables.get('version') ?? '';
-  if (/MariaDB|TiDB|Vitess|OceanBase/i.test(version))
-    throw new Error(`The server is ${version}. LockLens models only MySQL's own InnoDB.`);
+  if (/TiDB|Vitess|OceanBase/i.test(version))
+    throw new Error(`The server is ${version}. LockLens models only the InnoDB of MySQL and MariaDB.`);
   const [major = 0, minor = 0, patch = 0] = version.split('.').map((part) => Number.parseInt(part, 10));
   const number = major * 10000 + minor * 100 + patch;
   const showsLocks =

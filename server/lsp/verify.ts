@@ -1,3 +1,4 @@
+import { titleOf } from '../dialect/index.js';
 import { NO_TRANSCRIPT } from '../features/timeline/index.js';
 import { type Address, placeOf } from '../live/address.js';
 import { conclusion, differenceLines, stepLines } from '../live/verify/account.js';
@@ -27,7 +28,7 @@ function resultOf(result: Verification, place: string, ranges: ToVerify['ranges'
   const steps = stepLines(result, COLUMNS).map((line) => line.text);
   const differences = result.steps.flatMap((step) => {
     const range = ranges.get(step.line);
-    const message = [`MySQL ${result.server} and LockLens differ here.`, ...differenceLines(step)].join('\n');
+    const message = [`${titleOf(result.server)} and LockLens differ here.`, ...differenceLines(step)].join('\n');
     return step.status === 'different' && range ? [{ range, message }] : [];
   });
   const account = [`On ${place}`, '', ...steps, '', ...result.notes, text].join('\n');

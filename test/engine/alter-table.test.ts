@@ -33,7 +33,9 @@ function waitsFor({ locks }, related) {
   return Object.fromEntries(related.map((table) => [table, stopped(table)]).filter(([, who]) => who));
 }
 
-describe.each(SERVERS)('ALTER TABLE as %s runs it', (server) => {
+const isMariaDb = (server) => server.startsWith('mariadb');
+
+describe.each(SERVERS.filter((server) => !isMariaDb(server)))('ALTER TABLE as %s runs it', (server) => {
   const run = runner(server);
   const recorded = readSet(`alter-table/${server}`).cases.map((real) => ({
     ...CASES.find(({ name }) => name === real.name),
@@ -79,4 +81,27 @@ describe.each(SERVERS)('ALTER TABLE as %s runs it', (server) => {
     const rest = recorded.filter((each) => !modelled.includes(each));
     expect(new Set(rest.map((each) => run(each, each.sql()).outcome.status))).toEqual(new Set(['unsupported']));
   });
+});
+
+/** docs/accuracy.md lists these. */
+const DIFFERS_ON_MARIADB =
+  /n int CHECK|DROP INDEX k, ADD INDEX n|^(fulltext|spatial): PARTITION|^hashed: ADD FULLTEXT|^foreign: MODIFY id|^spatial: (.*DROP INDEX k|DROP COLUMN k)$|^generated: (DROP COLUMN b|MODIFY b int NOT NULL)/;
+/** 11.8 refuses LOCK=NONE for these only after it has waited, which the recorder takes for acceptance. */
+const REFUSED_LATE = /^cascading|AUTO_INCREMENT/;
+
+test.each(SERVERS.filter(isMariaDb))('%s does the same work for ALTER TABLE, and takes LOCK=NONE alike', (server) => {
+  const run = runner(server);
+  const online = CLAUSES.findIndex(({ algorithm, lock }) => algorithm === 'DEFAULT' && lock === 'NONE');
+  const compared = readSet(`alter-table/${server}`).cases.filter(
+    ({ name, work }) => typeof work === 'string' && !MAINTAINS_PARTITIONS.test(name) && !DIFFERS_ON_MARIADB.test(name),
+  );
+  const differences = compared.filter(({ name, work, refusals }) => {
+    const each = CASES.find((other) => other.name === name);
+    const isTaken = run(each, each.sql(CLAUSES[online])).outcome.status === 'ok';
+    return (
+      run(each, each.sql()).change?.work !== work || (isTaken !== (refusals[online] === 0) && !REFUSED_LATE.test(name))
+    );
+  });
+  expect(compared.length).toBeGreaterThan(450);
+  expect(differences.map(({ name }) => name)).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import { dialectNamed, VERSION_NAMES } from '../../dialect/index.js';
+import { dialectNamed, titleOf, VERSION_NAMES } from '../../dialect/index.js';
 import type { Execution, Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import { ISOLATION_OPTION, isolationDirective } from '../../transcript/isolation.js';
@@ -76,13 +76,21 @@ function otherSetting(trace: Trace, retry: Retry, transcript: Transcript): Expla
   const greeted = transcript.pastedServer?.value;
   const current = trace.dialect.name;
   const fits = (name: string): boolean => name !== current && agrees(retry(name), trace);
-  const servers = greeted && dialectNamed(greeted) && fits(greeted) ? [greeted] : VERSION_NAMES.filter(fits).reverse();
+  const isKin = (name: string): boolean => dialectNamed(name)?.family === trace.dialect.family;
+  const servers =
+    greeted && dialectNamed(greeted) && fits(greeted)
+      ? [greeted]
+      : VERSION_NAMES.filter((name) => isKin(name) && fits(name)).reverse();
   const level = transcript.options.has(ISOLATION_OPTION)
     ? undefined
     : OTHER_LEVELS.find((other) => agrees(retry(current, other), trace));
   const fixes = servers.map((server) => serverFix(server, transcript));
   const causes =
-    servers.length > 0 ? [`the version: on MySQL ${list(servers)} the whole paste agrees, and this is ${current}`] : [];
+    servers.length > 0
+      ? [
+          `the version: on ${list(servers.map((name, at) => (at === 0 ? titleOf(name) : name)))} the whole paste agrees, and this is ${current}`,
+        ]
+      : [];
   if (level) {
     causes.push(`the isolation level: the whole paste agrees when sessions start in ${level}`);
     fixes.push(directiveFix(`Start sessions in ${level}`, isolationDirective(level)));
@@ -91,7 +99,7 @@ function otherSetting(trace: Trace, retry: Retry, transcript: Transcript): Expla
 }
 
 function serverFix(server: string, transcript: Transcript): Fix {
-  const title = `Simulate MySQL ${server}`;
+  const title = `Simulate ${titleOf(server)}`;
   const text = `-- @server ${server}`;
   return transcript.server ? { title, edits: [{ span: transcript.server.span, text }] } : directiveFix(title, text);
 }

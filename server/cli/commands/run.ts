@@ -1,6 +1,7 @@
 import { foreignDialect, isDeadlockLog } from '../../advice/findings/file-kind.js';
 import { problemsJson, stepsJson } from '../../advice/json.js';
 import type { Analysis } from '../../analysis/index.js';
+import { titleOf } from '../../dialect/index.js';
 import { Account } from '../account.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
 import { type Options, parseOptions, SHARED_HELP } from '../options.js';
@@ -64,7 +65,7 @@ function printJson(file: string, analysis: Analysis): void {
 function printAccount(file: string, analysis: Analysis, verbose: boolean, follows: boolean): void {
   const { trace } = analysis;
   const account = new Account(analysis, verbose);
-  const title = `${colors.bold(harmlessLine(displayName(file)))} on MySQL ${trace.dialect.name}`;
+  const title = `${colors.bold(harmlessLine(displayName(file)))} on ${titleOf(trace.dialect.name)}`;
   const problems = problemsJson(analysis).flatMap(({ line, message }) => wrap(`Line ${line}: ${message}`, width, '  '));
   const dialect = foreignDialect(analysis);
   const warnings = [...(dialect ? wrap(dialect, width) : []), ...problems].map(colors.yellow);

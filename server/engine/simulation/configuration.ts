@@ -1,4 +1,4 @@
-import { DEFAULT_VERSION, type Dialect, dialectNamed, unknownVersionMessage } from '../../dialect/index.js';
+import { DEFAULT_VERSION, type Dialect, dialectNamed, titleOf, unknownVersionMessage } from '../../dialect/index.js';
 import type { IsolationLevel } from '../../sql/ast/index.js';
 import type { Located, Problem, Transcript } from '../../transcript/model.js';
 import { SqlError, Unmodelled } from '../errors.js';
@@ -53,7 +53,7 @@ function setOption(globals: Variables, name: string, written: string, dialect: D
       name === 'innodb_locks_unsafe_for_binlog'
         ? ' It was removed in 8.0: use READ COMMITTED, or add -- @server 5.7.'
         : '';
-    return `MySQL ${dialect.name} has no option ${name}.${advice}`;
+    return `${titleOf(dialect.name)} has no option ${name}.${advice}`;
   }
   try {
     globals.set(storedName(name, dialect), storedValue(name, written.replace(/^(['"])(.*)\1$/, '$2')));

@@ -1,5 +1,6 @@
 import type { DeleteStatement } from '../../sql/ast/index.js';
 import type { Row } from '../catalog/schema.js';
+import { Unmodelled } from '../errors.js';
 import { type BoundChange, bindChange, type Target } from '../query/bind/bind-change.js';
 import { BoundCache } from '../query/bind/binder.js';
 import { openTables } from '../query/bind/open-tables.js';
@@ -12,6 +13,7 @@ import { blockReader } from '../query/run/results.js';
 import { compareRows } from '../query/run/row-keys.js';
 import type { Running } from '../running.js';
 import type { Outcome } from '../trace/trace.js';
+import { Returning } from './returning.js';
 
 const deletes = new BoundCache<DeleteStatement, BoundChange>('delete', bindChange);
 
@@ -20,10 +22,13 @@ export function* remove(statement: DeleteStatement, context: StatementContext): 
   const { block, targets, isJoin } = deletes.get(statement, tables, context);
   const state = new QueryState(context, tables, statement.targets ? 'multi-table-delete' : 'delete', 'S');
   const options = { ignore: statement.ignore };
+  const { definition } = tableOf(state, (targets[0] as Target).source);
+  const returning = statement.returning && new Returning(statement.returning, definition, context.environment);
+  if (returning && isJoin) throw new Unmodelled('RETURNING on a DELETE with a subquery');
   const affected = yield* isJoin
     ? removeJoined(state, block, targets, options)
-    : removeSingle(state, block, targets[0] as Target, options);
-  return { status: 'ok', affected };
+    : removeSingle(state, block, targets[0] as Target, options, returning);
+  return returning?.outcome ?? { status: 'ok', affected };
 }
 
 function* removeSingle(
@@ -31,12 +36,16 @@ function* removeSingle(
   block: Block,
   { source }: Target,
   options: { ignore: boolean },
+  returning: Returning | undefined,
 ): Running<number> {
   const found = yield* matchingRows(state, block, source);
   const table = tableOf(state, source);
   let deleted = 0;
   while (found && deleted < block.limit && (yield* found.reader.next())) {
-    if (yield* state.context.deleteRow(table, state.inputs.rows[source.slot] as Row, options)) deleted++;
+    const row = state.inputs.rows[source.slot] as Row;
+    if (!(yield* state.context.deleteRow(table, row, options))) continue;
+    returning?.add(row);
+    deleted++;
   }
   return deleted;
 }

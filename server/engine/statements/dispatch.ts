@@ -38,6 +38,12 @@ function* changeEvent(_: Statement, frame: StatementFrame): Running<Outcome> {
   return DONE;
 }
 
+function* replaceTable(statement: Statement & { kind: 'create-table' }, frame: StatementFrame): Running<Outcome> {
+  const { table, temporary } = statement;
+  yield* dropTables({ kind: 'drop-table', tables: [table], ifExists: true, temporary }, frame);
+  return yield* createTable(statement, frame);
+}
+
 /** Every kind of statement, and what runs it. */
 const HANDLERS: Handlers = {
   select,
@@ -64,7 +70,8 @@ const HANDLERS: Handlers = {
   execute: (statement, frame) =>
     dispatch(frame.enter(readStatement(boundText(statement, frame), frame.dialect, frame.session.sqlMode))),
   deallocate,
-  'create-table': createTable,
+  'create-table': (statement, frame) =>
+    statement.orReplace ? replaceTable(statement, frame) : createTable(statement, frame),
   'alter-table': alterTable,
   'drop-table': dropTables,
   'truncate-table': truncateTable,

@@ -16,6 +16,7 @@ import { enforceChecks } from '../table-access/row-rules.js';
 import type { Outcome } from '../trace/trace.js';
 import type { Value } from '../values/index.js';
 import { type NewRows, openNewRows } from './insert-source.js';
+import { Returning } from './returning.js';
 import { prepareUpsert, sourceColumnsOf, type Upsert } from './upsert.js';
 import { type RowCheck, throughView } from './view-insert.js';
 
@@ -39,6 +40,7 @@ function* insertIntoTable(statement: InsertStatement, frame: StatementFrame, acc
 
 class Insertion {
   private readonly autoIncrement: AutoIncrement | undefined;
+  private readonly returning: Returning | undefined;
   private readonly needsNumbers: boolean;
   private readonly lastTriggers: readonly Program[];
 
@@ -51,6 +53,7 @@ class Insertion {
   ) {
     const column = table.definition.columns.find((candidate) => candidate.autoIncrement);
     this.autoIncrement = column && new AutoIncrement(frame, table, column, rows.count);
+    this.returning = statement.returning && new Returning(statement.returning, table.definition, frame.environment);
     this.lastTriggers = triggersOf(frame, table.definition, 'after', 'insert');
     this.needsNumbers =
       column !== undefined ||
@@ -76,7 +79,7 @@ class Insertion {
       }
     }
     frame.environment.lastInsertId = this.autoIncrement?.first ?? frame.environment.lastInsertId;
-    return { status: 'ok', affected };
+    return this.returning?.outcome ?? { status: 'ok', affected };
   }
 
   /** Returns how many rows the server counts as affected. */
@@ -89,6 +92,7 @@ class Insertion {
         yield* changeRow(rowWrite(frame, table, undefined, row), ready);
         if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
         if (this.lastTriggers.length > 0) yield* this.afterInsert(row);
+        this.returning?.add(row);
         return deleted + 1;
       } catch (error) {
         if (!(error instanceof DuplicateKey) || !(upsert || this.statement.replace)) throw error;
@@ -96,7 +100,9 @@ class Insertion {
         if (!existing) throw error;
         if (upsert) {
           this.autoIncrement?.notInserted();
-          return (yield* upsert(existing, row)) ? 2 : 0;
+          const changed = yield* upsert(existing, row);
+          this.returning?.add(changed ? this.updated(existing) : existing);
+          return changed ? 2 : 0;
         }
         if (this.replacesInPlace(error)) return deleted + (yield* this.overwrite(existing, row));
         yield* deleteRow(frame, table, existing, { ignore: false, replacement: row });
@@ -108,6 +114,14 @@ class Insertion {
     const { table, frame } = this;
     if (table.definition.engine !== 'innodb') return table.index(address.index).find(key)?.row;
     return yield* lookUp(frame, table, address.index, key, 'X', 'duplicate-row').next();
+  }
+
+  /** The row that an upsert has just made of this one. */
+  private updated(before: Row): Row {
+    const { changes } = this.frame.transaction;
+    const isOwn = ({ index, after }: (typeof changes)[number]): boolean =>
+      index.address.index === this.table.definition.clustered && !after.deleteMarked;
+    return changes.findLast(isOwn)?.after.row ?? before;
   }
 
   private get hasDeleteTriggers(): boolean {
@@ -148,6 +162,7 @@ class Insertion {
     if (changes) yield* changeRow(rowWrite(this.frame, this.table, existing, row));
     if (this.autoIncrement) yield* this.autoIncrement.inserted(row);
     yield* this.afterInsert(row);
+    this.returning?.add(row);
     return changes ? 2 : 1;
   }
 }

@@ -1,4 +1,5 @@
 import type { Analysis } from '../../analysis/index.js';
+import { titleOf } from '../../dialect/index.js';
 import type { Trace } from '../../engine/index.js';
 import type { Witness } from '../../explore/index.js';
 import type {
@@ -53,7 +54,7 @@ export function timelineOf(drawable: Drawable, order: Order): TimelineContent {
     kind: 'timeline',
     answer: leading && answerOf(drawable, leading),
     covered: leading ? undefined : search?.note,
-    server: `MySQL ${trace.dialect.name}`,
+    server: titleOf(trace.dialect.name),
     verdict: verdictOf(story.trace, search),
     witnesses: search?.witnesses.map(({ title }) => title) ?? [],
     witness: witness && order.witness,

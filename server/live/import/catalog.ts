@@ -1,5 +1,5 @@
 // What a database defines, as the server prints it.
-import { type Grammar, grammarOf, mysql } from '../../dialect/index.js';
+import { type Grammar, grammarOf, releaseNumbered } from '../../dialect/index.js';
 import { tokenize } from '../../sql/index.js';
 import type { Connection } from '../connection.js';
 import type { Server } from '../server.js';
@@ -46,7 +46,7 @@ const DEFINITION_COLUMN = { TABLE: 1, VIEW: 1, TRIGGER: 2, PROCEDURE: 2, FUNCTIO
 
 /** With names, only those objects and what they lead to: triggers, parents, and whatever a body or a view names. */
 export async function readCatalog({ monitor, number }: Server, names: string[]): Promise<Catalog> {
-  const grammar = grammarOf(mysql(number));
+  const grammar = grammarOf(releaseNumbered(number));
   const listed = await listObjects(monitor);
   const catalog: Catalog = { objects: [], references: await readReferences(monitor), hidden: [] };
   const visited = new Set<Listed>();

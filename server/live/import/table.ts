@@ -1,6 +1,6 @@
 // A table's columns and indexes, and which columns plans and locks need.
 import { groupBy } from '../../advice/wording/words.js';
-import { grammarOf, mysql } from '../../dialect/index.js';
+import { grammarOf, releaseNumbered } from '../../dialect/index.js';
 import type { Row } from '../connection.js';
 import type { Server } from '../server.js';
 import { type Defined, namesIn } from './catalog.js';
@@ -86,7 +86,7 @@ function namesInRules(
   parts: { column?: string | null; expression: string }[],
   { number }: Server,
 ): Set<string> {
-  const grammar = grammarOf(mysql(number));
+  const grammar = grammarOf(releaseNumbered(number));
   const checks = sql.match(/^ {2}CONSTRAINT .* CHECK \(.*/gm) ?? [];
   const partitions = sql.match(/^.*PARTITION BY .*/gm) ?? [];
   const rules = [...checks, ...partitions, ...parts.map(({ expression }) => expression)];

@@ -1,6 +1,8 @@
 // A verification in words, for the terminal and the editor alike. Users' text in it is not yet escaped.
+
 import { count, linesText, shorten } from '../../advice/wording/words.js';
 import { ER } from '../../base/server-errors.js';
+import { titleOf } from '../../dialect/index.js';
 import type { ComparedStep, Difference } from './compare.js';
 import type { Verification } from './index.js';
 
@@ -61,10 +63,10 @@ function brief(outcome: string): string {
 export function conclusion({ verdict, steps, server }: Verification): AccountLine {
   const having = (wanted: ComparedStep['status']): ComparedStep[] => steps.filter(({ status }) => status === wanted);
   const lines = (some: ComparedStep[]): string => linesText(some.map(({ line }) => line));
-  const agreed = `MySQL ${server} and LockLens agree on ${having('same').length} of ${count(steps.length, 'step')}.`;
+  const agreed = `${titleOf(server)} and LockLens agree on ${having('same').length} of ${count(steps.length, 'step')}.`;
   const texts = {
     agrees: agreed,
-    differs: `MySQL ${server} and LockLens differ at ${lines(having('different'))}.`,
+    differs: `${titleOf(server)} and LockLens differ at ${lines(having('different'))}.`,
     race: `${agreed} By ${lines(having('race'))} sessions had woken at once and raced, and the server went another way, as it may.`,
     incomplete: `${agreed} The rest could not be compared.`,
   };

@@ -1,5 +1,5 @@
 import { applyEdits } from '../../advice/finding.js';
-import { type Dialect, dialectNamed, VERSION_NAMES } from '../../dialect/index.js';
+import { type Dialect, dialectNamed, titleOf, VERSION_NAMES } from '../../dialect/index.js';
 import {
   isolationValue,
   prepare,
@@ -14,7 +14,7 @@ import { planHints } from '../../explore/index.js';
 import { simulateAsWritten } from '../../placeholders/as-written.js';
 import type { ScriptEntry, Setting, Transcript } from '../../transcript/model.js';
 import { releaseOf, type ServerFacts } from '../server.js';
-import { ISOLATION, plainMode, SERVER_OPTIONS, SESSION_OPTIONS, unquoted } from './settings.js';
+import { ISOLATION, ISOLATION_NAMES, plainMode, SERVER_OPTIONS, SESSION_OPTIONS, unquoted } from './settings.js';
 
 /** What to send to one server, and what LockLens says that server will do with it. */
 export interface Expectation {
@@ -32,10 +32,12 @@ export function expectationFor(written: Transcript, facts: ServerFacts, options:
   const notes: string[] = [];
   const dialect = versionFor(facts, options.server);
   if (options.server)
-    notes.push(`The simulation is of MySQL ${dialect.name}, as asked, and not of the server's own version.`);
+    notes.push(`The simulation is of ${titleOf(dialect.name)}, as asked, and not of the server's own version.`);
   const asked = written.server && dialectNamed(written.server.value);
   if (written.server && seriesOf(asked?.number ?? 0) !== seriesOf(dialect.number))
-    notes.push(`Line ${written.server.line} asks for MySQL ${written.server.value}, but ${dialect.name} is simulated.`);
+    notes.push(
+      `Line ${written.server.line} asks for ${titleOf(written.server.value)}, but ${dialect.name} is simulated.`,
+    );
   if (written.sizes?.length)
     notes.push('The server has only the rows given, so the sizes of the tables were not used.');
   const configured = {
@@ -69,7 +71,7 @@ function versionFor({ version }: ServerFacts, chosen: string | undefined): Diale
   const known = dialectNamed(chosen ?? releaseOf(version));
   if (known) return known;
   throw new Error(
-    `LockLens does not know MySQL ${version}. On the command line, --server compares it with ${VERSION_NAMES.join(', ')}.`,
+    `LockLens does not know ${titleOf(version)}. On the command line, --server compares it with ${VERSION_NAMES.join(', ')}.`,
   );
 }
 
@@ -84,7 +86,7 @@ function optionsFor(
   const options: Transcript['options'] = new Map();
   const isolationName = variableExists(ISOLATION, dialect) ? ISOLATION : 'tx_isolation';
   const set = (name: string, setting: Setting<string>): void => {
-    const own = name.endsWith('_isolation') ? isolationName : name;
+    const own = ISOLATION_NAMES.includes(name) ? isolationName : name;
     if (variableExists(own, dialect)) options.set(own, setting);
   };
   for (const name of [...SERVER_OPTIONS, ...SESSION_OPTIONS]) {

@@ -84,6 +84,6 @@ function verdictOf(steps: ComparedStep[]): Verification['verdict'] {
 function locksNote({ version, variables }: Server): string {
   let cause = 'the user lacks SELECT ON performance_schema.*';
   if (variables.get('performance_schema') !== 'ON') cause = 'performance_schema is off';
-  if (version.startsWith('5.')) cause = 'only MySQL 8.0 and later list them';
+  if (/^5\.|MariaDB/.test(version)) cause = 'only MySQL 8.0 and later list them';
   return `Results and waits were compared, but not the locks: ${cause}.`;
 }

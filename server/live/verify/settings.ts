@@ -3,6 +3,7 @@ import type { ServerFacts } from '../server.js';
 import { isPlainMode } from './guard/variables.js';
 
 export const ISOLATION = 'transaction_isolation';
+export const ISOLATION_NAMES = [ISOLATION, 'tx_isolation'];
 const STATISTICS_EXPIRY = 'information_schema_stats_expiry';
 
 /** What a session can choose for itself, so a transcript's `-- @set` can be given to the server. */
@@ -11,12 +12,12 @@ export const SESSION_OPTIONS = [
   'auto_increment_offset',
   'autocommit',
   'foreign_key_checks',
+  'innodb_snapshot_isolation',
   'innodb_table_locks',
   'sql_mode',
   'time_zone',
   'unique_checks',
-  ISOLATION,
-  'tx_isolation',
+  ...ISOLATION_NAMES,
 ];
 
 /** What bears on locks and is the same for all of a server's sessions. */
@@ -53,7 +54,7 @@ export function preambleFor({ options }: Transcript, server: ServerFacts): strin
   const isolation = server.variables.has(ISOLATION) ? ISOLATION : 'tx_isolation';
   const chosen = [...options]
     .filter(([name]) => SESSION_OPTIONS.includes(name))
-    .map(([name, { value }]) => [name.endsWith('_isolation') ? isolation : name, unquoted(value)] as const);
+    .map(([name, { value }]) => [ISOLATION_NAMES.includes(name) ? isolation : name, unquoted(value)] as const);
   const values = new Map([
     ['sql_mode', plainMode(server)],
     ['default_storage_engine', 'InnoDB'],

@@ -75,6 +75,7 @@ export interface CreateTableStatement {
   table: TableName;
   temporary: boolean;
   ifNotExists: boolean;
+  orReplace?: boolean;
   columns: ColumnSpecification[];
   constraints: ConstraintSpecification[];
   options: TableOptions;
@@ -85,7 +86,14 @@ export interface CreateTableStatement {
 
 export type ColumnPosition = 'first' | { after: string };
 
-export type Alteration =
+/** With IF EXISTS or IF NOT EXISTS, a change is passed over unless this holds. */
+export interface Precondition {
+  object: 'column' | 'constraint';
+  name: string;
+  exists: boolean;
+}
+
+export type Alteration = { onlyIf?: Precondition } & (
   | { kind: 'add-column'; column: ColumnSpecification; position?: ColumnPosition }
   /** MODIFY and CHANGE; `name` is the old name. */
   | { kind: 'change-column'; name: string; column: ColumnSpecification; position?: ColumnPosition }
@@ -101,7 +109,8 @@ export type Alteration =
   | { kind: 'enforce-check'; name: string; enforced: boolean }
   | { kind: 'order-by' }
   /** Without `partitioning`, REMOVE PARTITIONING. */
-  | { kind: 'partition-by'; partitioning?: PartitioningSpecification };
+  | { kind: 'partition-by'; partitioning?: PartitioningSpecification }
+);
 
 /** CREATE INDEX and DROP INDEX are read as this too. DISABLE KEYS and ENABLE KEYS leave no alteration. */
 export interface AlterTableStatement {

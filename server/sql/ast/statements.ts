@@ -8,6 +8,7 @@ import type {
   OrderTerm,
   ProgramVariable,
   Query,
+  SelectItem,
   TableName,
   TableSource,
   VariableTarget,
@@ -40,6 +41,7 @@ export interface InsertStatement {
   source: { kind: 'values'; rows: Expression[][] } | { kind: 'query'; query: Query };
   rowAlias?: { name: string; columns?: string[] };
   onDuplicate?: Assignment[];
+  returning?: SelectItem[];
 }
 
 interface RowChange {
@@ -61,6 +63,7 @@ export interface DeleteStatement extends RowChange {
   kind: 'delete';
   /** The tables or aliases that a multi-table DELETE removes from; absent in the single-table form. */
   targets?: TableName[];
+  returning?: SelectItem[];
 }
 
 export type IsolationLevel = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';

@@ -1,4 +1,4 @@
-import { type Grammar, grammarOf, mysql, NEWEST_GRAMMAR } from '../../dialect/index.js';
+import { type Grammar, NEWEST_GRAMMAR, runsComment } from '../../dialect/index.js';
 
 export type TokenKind =
   | 'word'
@@ -33,7 +33,7 @@ export interface Token {
 const LONG_SYMBOL = /<=>|->>|<=|>=|<>|!=|<<|>>|&&|\|\||:=|->/y;
 const FRACTION = /\.\d*(?:e[+-]?\d+)?|e[+-]?\d+/iy;
 const REST_OF_LINE = /[^\r\n]*/y;
-const VERSION_COMMENT = /\/\*!(\d{6}(?=\s)|\d{5})?/y;
+const VERSION_COMMENT = /\/\*M?!(\d{6}(?=[\s\\])|\d{5})?/y;
 const VARIABLE_NAME = /[\w$.\u0080-\uffff]*/y;
 const LABELLED = /:(?:begin|loop|repeat|while)\b/iy;
 const ESCAPES: Record<string, string> = {
@@ -99,7 +99,7 @@ export class Lexer {
 
   private blockComment(): Token | undefined {
     const opening = this.match(VERSION_COMMENT);
-    if (opening && Number(opening.slice(3)) <= this.grammar.release.number) {
+    if (opening && runsComment(this.grammar, opening)) {
       this.inVersionComment = true;
       this.offset += opening.length;
       return undefined;
@@ -234,8 +234,8 @@ export class Lexer {
 }
 
 /** All tokens, without comments and without the `end` token. */
-export function tokenize(sql: string, grammar: Grammar | number): Token[] {
-  const lexer = new Lexer(sql, typeof grammar === 'number' ? grammarOf(mysql(grammar)) : grammar);
+export function tokenize(sql: string, grammar: Grammar): Token[] {
+  const lexer = new Lexer(sql, grammar);
   const tokens: Token[] = [];
   for (let token = lexer.next(); token.kind !== 'end'; token = lexer.next()) tokens.push(token);
   return tokens;

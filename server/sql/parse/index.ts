@@ -1,6 +1,5 @@
 import { MAX_STATEMENT_LENGTH, MAX_TREE_DEPTH } from '../../base/limits.js';
 import type { Grammar } from '../../dialect/index.js';
-import { grammarOf, mysql } from '../../dialect/index.js';
 import type { Statement } from '../ast/index.js';
 import { Refusal, unmodelled } from './refusal.js';
 import { readStatement } from './statements.js';
@@ -27,8 +26,8 @@ let youngCharacters = 0;
 let lastLong: { sql: string; grammar: Grammar; reading: Reading } | undefined;
 
 /** Never throws: what cannot be read is `invalid` or `unmodelled`. The tree is shared, so do not change it. */
-export function parseStatement(sql: string, grammar: Grammar | number): Statement {
-  return cachedReading(sql, typeof grammar === 'number' ? grammarOf(mysql(grammar)) : grammar).statement;
+export function parseStatement(sql: string, grammar: Grammar): Statement {
+  return cachedReading(sql, grammar).statement;
 }
 
 /** The syntax in a statement that some versions lack, in the order written. `parseStatement` takes it from all. */

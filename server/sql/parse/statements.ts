@@ -36,6 +36,20 @@ const UNMODELLED: Record<string, [what: string, harmless?: true]> = {
   UNINSTALL: ['plugins and components'],
 };
 
+/** MariaDB's own syntax that has no tree. */
+const FURTHER_SYNTAX: [RegExp, what: string][] = [
+  [/\bSEQUENCE\b|\b(?:NEXT|PREVIOUS)\s+VALUE\s+FOR\b/i, 'sequences'],
+  [/\bSYSTEM(?:\s+VERSIONING|_TIME)\b|\bPERIOD\s+FOR\b|\bFOR\s+PORTION\b/i, 'temporal tables'],
+  [/^SET\s+STATEMENT\b/i, 'SET STATEMENT'],
+  [/^BEGIN\s+NOT\s+ATOMIC\b|^EXECUTE\s+IMMEDIATE\b/i, 'anonymous blocks and EXECUTE IMMEDIATE'],
+  [/\bFETCH\s+(?:FIRST|NEXT)\b|\bROWS\s+EXAMINED\b/i, 'FETCH FIRST and ROWS EXAMINED'],
+  [/\bNOCOPY\b|\bIGNORED\b|\bPERSISTENT\b|\bPAGE_(?:COMPRESSED|CHECKSUM)\b/i, "some of MariaDB's table options"],
+  [
+    /\b(?:NOWAIT|WAIT\s+\d)|^CREATE\s+OR\s+REPLACE\b|\bIF\s+(?:NOT\s+)?EXISTS\b/i,
+    'WAIT, OR REPLACE or IF EXISTS in this place',
+  ],
+];
+
 /** Reads the whole text as one statement, or throws a Refusal. */
 export function readStatement(reader: TokenReader): Statement {
   try {
@@ -44,8 +58,10 @@ export function readStatement(reader: TokenReader): Statement {
     if (reader.token.kind !== 'end') throw reader.error();
     return statement;
   } catch (error) {
-    if (error instanceof Refusal && error.statement.kind === 'unmodelled') checkClosed(reader);
-    throw error;
+    const isError = error instanceof Refusal && error.statement.kind === 'invalid';
+    const further = isError && reader.has('furtherSyntax') && FURTHER_SYNTAX.find(([sign]) => sign.test(reader.sql));
+    if (further || (error instanceof Refusal && error.statement.kind === 'unmodelled')) checkClosed(reader);
+    throw further ? unmodelled(further[1]) : error;
   }
 }
 

@@ -23,7 +23,7 @@ export function unquoted(text: string): string {
 export function applySetting(transcript: Transcript, name: string, argument: string, at: Located): string | undefined {
   const [, key, value] = ASSIGNMENT.exec(argument) ?? [];
   const word = argument.toLowerCase();
-  const version = /^(?:mysql[ -]?)?v?(\S+)$/i.exec(argument)?.[1];
+  const version = /^(?:mysql[ -]?)?v?(\S+)$/i.exec(argument.replace(/^mariadb\s+/i, 'mariadb-'))?.[1];
   if (name === 'server' && version) {
     transcript.server ??= { ...at, value: version };
     return conflict(transcript.server, version, 'The server version');

@@ -17,7 +17,6 @@ export function checkUnchanged(
 ): void {
   if (!context.isolatesSnapshots || !address.index.clustered || record === SUPREMUM || extent === 'gap') return;
   const { transaction, transactions } = context;
-  if (transaction.summary.isolation === 'SERIALIZABLE') transactions.openView(transaction);
   const committedAt = transactions.history.committedAt(record.writer);
   if (committedAt === Number.POSITIVE_INFINITY || committedAt <= (transaction.view ?? committedAt)) return;
   transaction.waiter.execution.changedRow = { address, record };

@@ -16,6 +16,9 @@ export function* lockTable(
   reason: LockReason,
 ): Running<void> {
   if (!sharesRows(context, table)) return;
+  // Under snapshot isolation a SERIALIZABLE transaction has a read view from the first, though it reads by locking.
+  if (context.isolatesSnapshots && context.transaction.summary.isolation === 'SERIALIZABLE')
+    context.transactions.openView(context.transaction);
   const { address } = table.index(table.definition.clustered, part);
   if (context.locks.lockTable(context.transaction, address, mode, reason) === 'waiting') yield 'wait';
 }

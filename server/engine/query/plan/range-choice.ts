@@ -64,9 +64,10 @@ export function chooseRanges(
   for (const range of ranges) consider(range);
   if (!request.descending && indexes.length > 1 && hintOn(source, 'NO_INDEX_MERGE')?.length !== 0) {
     const hinted = stored.merges;
+    const bound = (): number => (hinted ? Infinity : cost - (planning.dialect.rangePrices?.merge ?? 0));
     if (planning.statement !== 'delete')
-      consider(bestIntersection(planning, candidate, stored, ranges, hinted ? Infinity : cost), hinted);
-    consider(bestUnion(planning, candidate, stored, indexes, hinted ? Infinity : cost), hinted);
+      consider(bestIntersection(planning, candidate, stored, ranges, bound()), hinted);
+    consider(bestUnion(planning, candidate, stored, indexes, bound()), hinted);
   }
   return { ranges, best, impossible: false };
 }

@@ -5,7 +5,7 @@ import { SqlError } from '../../errors.js';
 import type { StatementFrame } from '../../sessions/frame.js';
 import { type Blocker, type BlockingCause, type DefinitionChange, WORK } from '../../trace/definition-change.js';
 import { needsOf } from './alter-needs.js';
-import { type Change, keptColumns } from './column-needs.js';
+import { type Change, keptColumns, type Need } from './column-needs.js';
 
 type Request = Pick<AlterTableStatement, 'alterations' | 'algorithm' | 'lock'>;
 
@@ -54,7 +54,7 @@ export function methodOf(statement: Request, change: Change): DefinitionChange {
   const table = change.old.name;
   if (algorithm === 'instant' && !rules.instantAlter)
     throw new SqlError(ER.UNKNOWN_ALTER_ALGORITHM, "Unknown ALGORITHM 'INSTANT'");
-  if (algorithm === 'instant' && lock)
+  if (algorithm === 'instant' && lock && !rules.instantWithoutRows)
     throw new SqlError(ER.WRONG_USAGE, 'Incorrect usage of ALGORITHM=INSTANT and LOCK=NONE/SHARED/EXCLUSIVE');
   if (algorithm !== 'copy' && alterations.every(({ kind }) => kind === 'rename-table')) {
     if (lock === 'none' || lock === 'shared') throw refusal('LOCK=NONE/SHARED', 'LOCK=EXCLUSIVE', false);
@@ -62,17 +62,33 @@ export function methodOf(statement: Request, change: Change): DefinitionChange {
   }
 
   const needs = needsOf(alterations, change);
-  const mayBeInstant = rules.instantAlter && needs.every((need) => need.instant);
-  if (mayBeInstant && (algorithm ?? 'instant') === 'instant') return instantChange(table);
+  const isFree = ({ instant, work }: Need): boolean => instant || (rules.instantWithoutRows && work === 'definition');
+  const mayBeInstant = rules.instantAlter && needs.every(isFree);
+  const dropsIndex =
+    alterations.some(({ kind }) => kind === 'drop-index') || change.altered.indexes.length < change.old.indexes.length;
+  const isAllowed = rules.instantWithoutRows
+    ? algorithm !== 'copy' && !(algorithm === 'instant' && dropsIndex)
+    : (algorithm ?? 'instant') === 'instant';
+  if (mayBeInstant && isAllowed) return instantChange(table);
 
   const least = WORK[Math.max(0, ...needs.map(({ work }) => WORK.indexOf(work)))] ?? 'copy';
-  const blockers = needs.flatMap(({ blocker }) => blocker ?? []);
-  const work = algorithm === 'copy' ? 'copy' : least;
-  checkClauses(statement, least === 'copy', blockers, change);
-  const isAsked = algorithm === 'copy' || lock === 'shared' || lock === 'exclusive';
+  const causes = needs.flatMap(({ blocker }) => blocker ?? []);
+  const mayCopyOnline = rules.copiesOnline && algorithm !== 'inplace' && canCopyOnline(causes, change);
+  const work = algorithm === 'copy' || (mayCopyOnline && lock === 'none' && causes.length > 0) ? 'copy' : least;
+  const isOnlineCopy = mayCopyOnline && work === 'copy';
+  checkClauses({ ...statement, lock: isOnlineCopy ? undefined : lock }, least === 'copy', causes, change);
+  const blockers = isOnlineCopy ? [] : causes;
+  const isAsked = (algorithm === 'copy' && !isOnlineCopy) || lock === 'shared' || lock === 'exclusive';
   if (isAsked && blockers.length === 0) blockers.push({ cause: 'asked' });
   const blocks = lock === 'exclusive' ? 'reads' : blockers.length > 0 ? 'writes' : 'nothing';
   return { table, algorithm: work === 'copy' ? 'copy' : 'inplace', work, blocks, blockers };
+}
+
+function canCopyOnline(causes: Blocker[], { altered }: Change): boolean {
+  const cascades = altered.foreignKeys.some(
+    ({ onDelete, onUpdate }) => onDelete !== 'restrict' || onUpdate !== 'restrict',
+  );
+  return !cascades && !causes.some(({ cause }) => cause === 'auto-increment');
 }
 
 function checkClauses({ algorithm, lock }: Request, needsCopy: boolean, blockers: Blocker[], change: Change): void {

@@ -23,6 +23,8 @@ export function needsOf(alterations: Alteration[], change: Change): Need[] {
   ];
   if (change.old.engine !== 'innodb' && needs.some(({ instant, work }) => !instant || work !== 'definition'))
     return [blocking('copy', 'not-innodb')];
+  const fulltext = needs.filter(({ blocker }) => blocker?.cause === 'fulltext-index');
+  if (fulltext.length > 1 && change.rules.copiesForFulltextIndexes) needs.push(blocking('copy', 'fulltext-index'));
   const rebuilding = needs.filter(({ work }) => work === 'rebuild');
   // A new AUTO_INCREMENT column keeps writers out already, and InnoDB then rebuilds any table in place.
   if (rebuilding.length === 0 || rebuilding.some(({ blocker }) => blocker?.cause === 'auto-increment')) return needs;
@@ -32,7 +34,7 @@ export function needsOf(alterations: Alteration[], change: Change): Need[] {
     hasIndexOfType(old, 'fulltext') &&
     (hasIndexOfType(altered, 'fulltext') || !change.rules.fulltextDroppedInRebuild)
   )
-    needs.push(blocking('copy', 'fulltext-table'));
+    needs.push(blocking(change.rules.rebuildsFulltextTables ? 'rebuild' : 'copy', 'fulltext-table'));
   if (hasIndexOfType(old, 'spatial') && hasIndexOfType(altered, 'spatial'))
     needs.push({ ...blocking('rebuild', 'spatial-table'), instant });
   return needs;

@@ -13,7 +13,7 @@ import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
 import { changeOf, methodOf } from './alter-algorithm.js';
 import { checkPossible, checkPrepared } from './alter-refusals.js';
-import { applyAlterations } from './alterations.js';
+import { applyAlterations, isWanted } from './alterations.js';
 import { checkParents, withParentKeys } from './create-table.js';
 import { defineTable } from './define-table.js';
 import {
@@ -30,14 +30,15 @@ import {
 import { liveRows } from './fill-table.js';
 import { rebuild, replaceTable } from './rebuild-table.js';
 
-export function* alterTable(statement: AlterTableStatement, frame: StatementFrame): Running<Outcome> {
+export function* alterTable(written: AlterTableStatement, frame: StatementFrame): Running<Outcome> {
   yield* beginDefinitionChange(frame);
-  const { name } = findDefinition(frame, statement.table);
+  const { name } = findDefinition(frame, written.table);
   checkWriteLocked(frame, name);
-  if (statement.alterations.length === 0 && frame.instance.loading) return DONE;
+  if (written.alterations.length === 0 && frame.instance.loading) return DONE;
   yield* lockForChange(frame, [name], 'SHARED_UPGRADABLE');
 
-  const old = findDefinition(frame, statement.table);
+  const old = findDefinition(frame, written.table);
+  const statement = { ...written, alterations: written.alterations.filter((each) => isWanted(each, old.source)) };
   const draft = applyAlterations(
     old.source,
     statement.alterations.map((each) =>

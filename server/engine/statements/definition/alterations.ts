@@ -27,6 +27,11 @@ export function applyAlterations(source: CreateTableStatement, alterations: Alte
   return draft;
 }
 
+export function isWanted({ onlyIf }: Alteration, { columns, constraints }: CreateTableStatement): boolean {
+  const objects = onlyIf?.object === 'column' ? columns : constraints;
+  return !onlyIf || objects.some(({ name }) => same(name, onlyIf.name)) === onlyIf.exists;
+}
+
 function apply(draft: Draft, alteration: Alteration): void {
   switch (alteration.kind) {
     case 'add-column':

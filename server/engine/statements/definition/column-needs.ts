@@ -65,8 +65,8 @@ export function columnNeeds(change: Change): Need[] {
   const mixes = stored && (virtual || (shiftsVirtual && !change.rules.virtualColumnsShiftInPlace));
   return [
     ...layout,
-    ...(mixes ? [{ ...blocking('copy', 'virtual-columns'), instant: true }] : []),
-    ...(isReordered ? [REBUILD] : []),
+    ...(mixes ? [{ ...blocking('copy', 'virtual-columns'), instant: !change.rules.instantWithoutRows }] : []),
+    ...(isReordered ? [{ ...REBUILD, instant: change.rules.instantReorder && takesRowVersions(change) }] : []),
     ...kept.flatMap(([before, after]) => modification(before, after, change)),
   ];
 }
@@ -90,7 +90,7 @@ function hasFormulaDefault({ default: value }: Column): boolean {
 }
 
 function removal(column: Column, change: Change): Need {
-  const instant = !isIndexed(column, change.old);
+  const instant = change.rules.dropsWithoutRebuild || !isIndexed(column, change.old);
   if (isVirtual(column)) return { work: 'definition', instant };
   return { work: 'rebuild', instant: instant && takesRowVersions(change) && change.rules.instantColumnsAnywhere };
 }
@@ -113,8 +113,14 @@ function modification(before: Column, after: Column, change: Change): Need[] {
   const needs = [typeNeed(before, after, change)];
   if (before.name !== after.name)
     needs.push(change.rules.instantRename && !change.referenced.includes(before) ? INSTANT : IN_DEFINITION);
-  if (before.autoIncrement !== after.autoIncrement) needs.push(blocking('copy', 'auto-increment', after));
-  if (formulaOf(before) !== formulaOf(after)) needs.push(blocking('copy', 'formula', after));
+  if (before.autoIncrement !== after.autoIncrement && (after.autoIncrement || !change.rules.dropsWithoutRebuild))
+    needs.push(blocking('copy', 'auto-increment', after));
+  const isFree =
+    change.rules.virtualFormulasChangeInstantly &&
+    isVirtual(before) &&
+    isVirtual(after) &&
+    !isIndexed(before, change.old);
+  if (formulaOf(before) !== formulaOf(after) && !isFree) needs.push(blocking('copy', 'formula', after));
   // Without strict mode a NULL must become a default, which only a copy does.
   if (before.nullable !== after.nullable)
     needs.push(after.nullable || change.strict ? REBUILD : blocking('copy', 'not-null-unchecked', after));
@@ -130,7 +136,7 @@ export function typeNeed(before: Column, after: Column, { old, rules }: Change):
   const copy = (cause: BlockingCause): Need => blocking('copy', cause, after);
   if (from.name !== to.name || from.unsigned !== to.unsigned || from.scale !== to.scale) return copy('column-type');
   const recodes = from.collation !== to.collation;
-  if (recodes && !(rules.recodesInPlace && keepsBytes(from, to) && !isIndexed(before, old)))
+  if (recodes && !(rules.recodesInPlace && keepsBytes(from, to) && (rules.recodesIndexed || !isIndexed(before, old))))
     return copy('character-set');
   if (from.kind === 'enum' || from.kind === 'set') {
     const appends = from.members.every((member, at) => member === to.members[at]);
@@ -138,9 +144,12 @@ export function typeNeed(before: Column, after: Column, { old, rules }: Change):
   } else if (from.name === 'varchar' || from.name === 'varbinary') {
     const [had, has] = [bytesOf(from), bytesOf(to)];
     if (has < had || (has > had && !rules.widensInPlace)) return copy('column-type');
-    if (had <= SHORT_LENGTH && has > SHORT_LENGTH) return copy('length-prefix');
+    const isShort = rules.shortValuesWiden && had <= SHORT_LENGTH / 2;
+    if (!isShort && had <= SHORT_LENGTH && has > SHORT_LENGTH) return copy('length-prefix');
     if (has > had) return IN_DEFINITION;
   } else if (bytesOf(from) !== bytesOf(to)) return copy('column-type');
+  const sortsAnew = recodes && from.collation?.charset === to.collation?.charset && isIndexed(before, old);
+  if (sortsAnew) return { instant: false, work: 'index' };
   return recodes ? IN_DEFINITION : INSTANT;
 }
 

@@ -1,5 +1,5 @@
 // Nothing reaches a server unless it is on a list here: what is not known to stay in the scratch database is refused.
-import { type Grammar, grammarOf, mysql } from '../../../dialect/index.js';
+import { type Grammar, grammarOf, releaseNumbered } from '../../../dialect/index.js';
 import type { Expression } from '../../../sql/ast/index.js';
 import { parseStatement } from '../../../sql/index.js';
 import type { SetupStatement, Transcript } from '../../../transcript/model.js';
@@ -26,7 +26,7 @@ export interface Admitted {
 
 const LISTED = 10;
 /** They differ in which words are reserved and which version comments are code. */
-const SAMPLE_VERSIONS = [80408, 50729, 50624, 90704];
+const SAMPLE_VERSIONS = [80408, 50729, 50624, 90704, 110809];
 /** A server takes a statement of comments alone, but not an empty one. */
 const NOTHING = 'DO 0';
 /** A query log holds the statement that switched it off. That is left out, as it bears on no lock. */
@@ -63,7 +63,7 @@ export function placeOfStatement({ line, included }: Pick<SetupStatement, 'line'
 }
 
 function inspect(written: Transcript, version: number): Admitted & { refusals: Refusal[] } {
-  const grammar = grammarOf(mysql(version));
+  const grammar = grammarOf(releaseNumbered(version));
   const plain = rewritten(
     written,
     (sql) => withoutDefiner(withoutComments(sql, grammar), grammar).replace(CAPTURING, '') || NOTHING,

@@ -7,7 +7,7 @@ const FREE = wordSet(`
   auto_increment_increment auto_increment_offset autocommit character_set_results
   eq_range_index_dive_limit explicit_defaults_for_timestamp foreign_key_checks
   group_concat_max_len cte_max_recursion_depth max_sp_recursion_depth
-  innodb_lock_wait_timeout innodb_strict_mode innodb_table_locks insert_id lc_time_names
+  innodb_lock_wait_timeout innodb_snapshot_isolation innodb_strict_mode innodb_table_locks insert_id lc_time_names
   lock_wait_timeout max_execution_time net_read_timeout net_write_timeout optimizer_switch sql_auto_is_null sql_notes
   sql_quote_show_create sql_safe_updates sql_select_limit sql_warnings time_zone timestamp transaction_isolation
   transaction_read_only tx_isolation tx_read_only unique_checks wait_timeout

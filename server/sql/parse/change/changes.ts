@@ -15,6 +15,7 @@ import { Shape } from '../query/shape.js';
 import { addTables, liftAlias, liftPartitions } from '../query/tables.js';
 import { invalid } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
+import { readReturning } from './returning.js';
 
 export function readUpdate(reader: TokenReader, commonTables?: CommonTable[]): UpdateStatement {
   reader.expect('UPDATE');
@@ -71,6 +72,7 @@ export function readDelete(reader: TokenReader, commonTables?: CommonTable[]): D
     orderBy: orderByOf(shape, tree),
     limit: limitOf(shape, tree),
     hints,
+    ...(targets ? {} : readReturning(reader)),
   };
 }
 

@@ -6,6 +6,7 @@ import { atSubquery, readQuery } from '../query/queries.js';
 import { Shape } from '../query/shape.js';
 import { liftPartitions } from '../query/tables.js';
 import type { TokenReader } from '../token-reader.js';
+import { readReturning } from './returning.js';
 
 /** INSERT and REPLACE. Rows are read one value at a time: the library takes 30 ms for a thousand of them. */
 export function readInsert(reader: TokenReader): InsertStatement {
@@ -17,14 +18,14 @@ export function readInsert(reader: TokenReader): InsertStatement {
   const table = reader.tableName();
   const partitions = liftPartitions(reader);
   const statement: InsertStatement = { kind: 'insert', replace, ignore, table, partitions, ...readSource(reader) };
-  if (replace) return statement;
+  if (replace) return { ...statement, ...readReturning(reader) };
   if (statement.source.kind === 'values' && reader.at('AS')) statement.rowAlias = readRowAlias(reader);
   if (reader.accept('ON')) {
     reader.expect('DUPLICATE', 'KEY', 'UPDATE');
     liftHints(reader);
     statement.onDuplicate = readAssignments(reader);
   }
-  return statement;
+  return { ...statement, ...readReturning(reader) };
 }
 
 function readSource(reader: TokenReader): Pick<InsertStatement, 'columns' | 'source'> {

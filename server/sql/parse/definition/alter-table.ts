@@ -9,7 +9,7 @@ import { wordSet } from '../../lex/keywords.js';
 import { unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
 import { readColumnDefinition, readDefault } from './columns.js';
-import { atConstraint, readInvisible, readTableConstraint } from './constraints.js';
+import { acceptCondition, atConstraint, readInvisible, readTableConstraint } from './constraints.js';
 import { readPartitioning } from './partitioning.js';
 import { readOption } from './table-options.js';
 
@@ -74,11 +74,40 @@ function readAlterations(reader: TokenReader): Alteration[] {
   const read = READERS[reader.token.keyword];
   if (!read) throw reader.error();
   reader.take();
-  return read(reader);
+  const ahead =
+    [0, 1, 2, 3, 4]
+      .map((distance) => reader.peek(distance).keyword)
+      .join(' ')
+      .split(',')[0] ?? '';
+  const alterations = read(reader);
+  return /\bIF (NOT|EXISTS)\b/.test(ahead) ? conditional(alterations) : alterations;
+}
+
+/** A column's own keys go with it. */
+export function conditional(alterations: Alteration[]): Alteration[] {
+  const [first] = alterations;
+  if (!first) return [];
+  const exists = !first.kind.startsWith('add-');
+  const object = first.kind.endsWith('-column') || first.kind === 'set-default' ? 'column' : 'constraint';
+  const added = first.kind === 'add-constraint' ? nameOf(first.constraint) : 'column' in first ? first.column.name : '';
+  const onlyIf = { object, name: 'name' in first ? first.name : added, exists } as const;
+  return alterations.map((alteration) => ({ ...alteration, onlyIf }));
+}
+
+function nameOf(constraint: ConstraintSpecification): string {
+  if (constraint.kind === 'foreign-key') return constraint.name ?? constraint.indexName ?? '';
+  if (constraint.kind === 'check') return constraint.name ?? '';
+  return constraint.type === 'primary' ? 'PRIMARY' : (constraint.name ?? `${constraint.parts[0]?.source}`);
+}
+
+function conditionalName(reader: TokenReader): string {
+  acceptCondition(reader);
+  return reader.name();
 }
 
 function readAdd(reader: TokenReader): Alteration[] {
   reader.accept('COLUMN');
+  acceptCondition(reader);
   if (reader.at('(')) return reader.parenthesized(() => reader.list(() => readAddedElement(reader))).flat();
   return readAddedElement(reader);
 }
@@ -101,6 +130,7 @@ function readPosition(reader: TokenReader): ColumnPosition | undefined {
 
 function readChange(reader: TokenReader, renames: boolean): Alteration[] {
   reader.accept('COLUMN');
+  acceptCondition(reader);
   const oldName = renames ? reader.name() : undefined;
   const constraints: ConstraintSpecification[] = [];
   const column = readColumnDefinition(reader, constraints);
@@ -110,12 +140,12 @@ function readChange(reader: TokenReader, renames: boolean): Alteration[] {
 
 function readDrop(reader: TokenReader): Alteration {
   if (reader.accept('PRIMARY', 'KEY')) return { kind: 'drop-index', name: 'PRIMARY' };
-  if (reader.accept('FOREIGN', 'KEY')) return { kind: 'drop-foreign-key', name: reader.name() };
-  if (reader.acceptAny('INDEX', 'KEY')) return { kind: 'drop-index', name: reader.name() };
-  if (reader.has('enforcedChecks') && reader.acceptAny('CHECK', 'CONSTRAINT'))
-    return { kind: 'drop-constraint', name: reader.name() };
+  if (reader.accept('FOREIGN', 'KEY')) return { kind: 'drop-foreign-key', name: conditionalName(reader) };
+  if (reader.acceptAny('INDEX', 'KEY')) return { kind: 'drop-index', name: conditionalName(reader) };
+  if (reader.has('dropConstraint') && reader.acceptAny('CHECK', 'CONSTRAINT'))
+    return { kind: 'drop-constraint', name: conditionalName(reader) };
   reader.accept('COLUMN');
-  const name = reader.name();
+  const name = conditionalName(reader);
   reader.acceptAny('RESTRICT', 'CASCADE');
   return { kind: 'drop-column', name };
 }
@@ -129,9 +159,9 @@ function readAlter(reader: TokenReader): Alteration {
     return { kind: 'enforce-check', name, enforced };
   }
   reader.accept('COLUMN');
-  const name = reader.name();
+  const name = conditionalName(reader);
   const sets = reader.expectAny('SET', 'DROP') === 'SET';
-  const visibility = sets && reader.has('invisibleColumns') && reader.acceptAny('VISIBLE', 'INVISIBLE');
+  const visibility = sets && reader.has('columnVisibilityChanges') && reader.acceptAny('VISIBLE', 'INVISIBLE');
   if (visibility) return { kind: 'column-visibility', name, invisible: visibility === 'INVISIBLE' };
   reader.expect('DEFAULT');
   return { kind: 'set-default', name, default: sets ? readDefault(reader) : undefined };
@@ -145,7 +175,7 @@ function readRename(reader: TokenReader): Alteration {
     reader.acceptAny('TO', 'AS', '=');
     return { kind: 'rename-table', to: reader.tableName() };
   }
-  const name = reader.name();
+  const name = conditionalName(reader);
   reader.expect('TO');
   return { kind: object === 'COLUMN' ? 'rename-column' : 'rename-index', name, to: reader.name() };
 }

@@ -32,7 +32,15 @@ export function readTableConstraint(reader: TokenReader): ConstraintSpecificatio
   return readIndexBody(reader, type, optionalName(reader) ?? symbol);
 }
 
+/** IF EXISTS or IF NOT EXISTS, where only MariaDB has them. */
+export function acceptCondition(reader: TokenReader): boolean {
+  return (
+    reader.has('conditionalDefinitions') && (reader.accept('IF', 'EXISTS') || reader.accept('IF', 'NOT', 'EXISTS'))
+  );
+}
+
 function optionalName(reader: TokenReader): string | undefined {
+  acceptCondition(reader);
   return reader.atName() ? reader.name() : undefined;
 }
 

@@ -11,8 +11,8 @@ import { wordSet } from '../../lex/keywords.js';
 import { acceptProgramType, readProgram } from '../program/programs.js';
 import { type Refusal, unmodelled } from '../refusal.js';
 import type { TokenReader } from '../token-reader.js';
-import { readAlterTable, readMethod } from './alter-table.js';
-import { readIndexBody, readIndexType, skipIndexAlgorithm } from './constraints.js';
+import { conditional, readAlterTable, readMethod } from './alter-table.js';
+import { acceptCondition, readIndexBody, readIndexType, skipIndexAlgorithm } from './constraints.js';
 import { acceptIfNotExists, readCreateTable } from './create-table.js';
 import { readOption } from './table-options.js';
 import { readView } from './views.js';
@@ -45,6 +45,8 @@ function readCreate(reader: TokenReader): Statement {
   if (reader.atAny('INDEX', 'UNIQUE', 'FULLTEXT') || reader.at('SPATIAL', 'INDEX')) return readCreateIndex(reader);
   if (reader.acceptAny('DATABASE', 'SCHEMA')) return readCreateDatabase(reader);
   const action = reader.accept('OR', 'REPLACE') ? 'replace' : 'create';
+  if (reader.has('conditionalDefinitions') && reader.atAny('TABLE', 'TEMPORARY'))
+    return { ...readCreateTable(reader), orReplace: true };
   const algorithm = readViewAlgorithm(reader);
   skipObjectPreamble(reader);
   if (reader.accept('VIEW')) return readView(reader, { action, algorithm });
@@ -92,15 +94,27 @@ function readCreateDatabase(reader: TokenReader): DefinitionStatement {
 function readCreateIndex(reader: TokenReader): DefinitionStatement {
   const type = readIndexType(reader);
   reader.expect('INDEX');
+  const isConditional = acceptCondition(reader);
   const name = reader.name();
   skipIndexAlgorithm(reader);
   reader.expect('ON');
   const table = reader.tableName();
-  return readIndexChange(reader, table, { kind: 'add-constraint', constraint: readIndexBody(reader, type, name) });
+  return readIndexChange(
+    reader,
+    table,
+    { kind: 'add-constraint', constraint: readIndexBody(reader, type, name) },
+    isConditional,
+  );
 }
 
-function readIndexChange(reader: TokenReader, table: TableName, alteration: Alteration): AlterTableStatement {
-  const statement: AlterTableStatement = { kind: 'alter-table', table, alterations: [alteration] };
+function readIndexChange(
+  reader: TokenReader,
+  table: TableName,
+  alteration: Alteration,
+  isConditional: boolean,
+): AlterTableStatement {
+  const alterations = isConditional ? conditional([alteration]) : [alteration];
+  const statement: AlterTableStatement = { kind: 'alter-table', table, alterations };
   while (readMethod(reader, statement));
   return statement;
 }
@@ -108,6 +122,8 @@ function readIndexChange(reader: TokenReader, table: TableName, alteration: Alte
 function readAlter(reader: TokenReader): DefinitionStatement {
   reader.take();
   if (reader.accept('TABLE')) return readAlterTable(reader);
+  if (reader.has('conditionalDefinitions') && reader.accept('ONLINE', 'TABLE'))
+    return { lock: 'none', ...readAlterTable(reader) };
   if (reader.at('IGNORE', 'TABLE')) throw unmodelled('ALTER IGNORE TABLE');
   const algorithm = readViewAlgorithm(reader);
   skipObjectPreamble(reader);
@@ -135,9 +151,10 @@ function readDrop(reader: TokenReader): Statement {
     return { kind: 'drop-table', temporary, ifExists: acceptIfExists(reader), tables: readDroppedNames(reader) };
   }
   if (reader.accept('INDEX')) {
+    const isConditional = acceptCondition(reader);
     const name = reader.name();
     reader.expect('ON');
-    return readIndexChange(reader, reader.tableName(), { kind: 'drop-index', name });
+    return readIndexChange(reader, reader.tableName(), { kind: 'drop-index', name }, isConditional);
   }
   if (reader.accept('PREPARE')) return { kind: 'deallocate', name: reader.name() };
   const type = acceptProgramType(reader);

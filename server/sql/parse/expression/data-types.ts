@@ -44,11 +44,15 @@ const SYNONYMS: [spelling: string, type: TypeSpecification][] = [
   ['GEOMCOLLECTION', { name: 'geometrycollection' }],
 ];
 
+/** These are held as their text. */
+const ADDRESS_LENGTHS = { UUID: 36, INET4: 15, INET6: 45 };
+
 /** `FLOAT(p)` asks for p bits of precision. */
 const FLOAT_PRECISION = 24;
 
 export function readColumnType(reader: TokenReader): TypeSpecification {
   const type = readTypeName(reader);
+  if (type.charset === 'ascii') return type;
   readSize(reader, type);
   if (NUMBERS.has(type.name)) readNumberAttributes(reader, type);
   if (TEXTS.has(type.name)) readTextAttributes(reader, type);
@@ -70,6 +74,8 @@ function readTypeName(reader: TokenReader): TypeSpecification {
   const first = reader.token.keyword;
   const synonym = SYNONYMS.find(([spelling]) => spelling.startsWith(first) && reader.accept(...spelling.split(' ')));
   if (synonym) return { ...synonym[1], ...national };
+  const address = reader.has('addressTypes') && reader.acceptAny('UUID', 'INET4', 'INET6');
+  if (address) return { name: 'varchar', length: ADDRESS_LENGTHS[address], charset: 'ascii' };
   const name = first.toLowerCase();
   if (![NUMBERS, TEXTS, WITH_LENGTH, OTHERS].some((names) => names.has(name))) throw reader.error();
   if (name === 'json') reader.note('jsonType');

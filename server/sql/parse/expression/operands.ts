@@ -46,7 +46,7 @@ export function readColumn(reader: TokenReader): ColumnReference {
 }
 
 function readJsonArrow(reader: TokenReader, column: Expression): Expression {
-  reader.note('jsonType', reader.token.start + 1);
+  reader.note('jsonArrows', reader.token.start + 1);
   const unquote = reader.take().keyword === '->>';
   const extract: Expression = { kind: 'call', name: 'JSON_EXTRACT', args: [column, stringLiteral(reader.string())] };
   return unquote ? { kind: 'call', name: 'JSON_UNQUOTE', args: [extract] } : extract;

@@ -72,28 +72,30 @@ export function assignmentsOf(shape: Shape, tree: LibraryStatement): Assignment[
 export function liftLocking(reader: TokenReader): LockingClause[] {
   const clauses: LockingClause[] = [];
   while (reader.atAny('FOR', 'LOCK')) {
-    if (clauses.length > 0) reader.note('lockingClauseOptions');
+    if (clauses.length > 0) reader.note('forShare');
     if (reader.accept('FOR')) clauses.push(liftForClause(reader));
     else {
       reader.expect('LOCK', 'IN', 'SHARE', 'MODE');
-      clauses.push({ mode: 'S', policy: 'wait' });
+      clauses.push({ mode: 'S', policy: reader.has('waitSeconds') ? liftWaitPolicy(reader) : 'wait' });
     }
   }
   return clauses;
 }
 
 function liftForClause(reader: TokenReader): LockingClause {
-  if (reader.at('SHARE')) reader.note('lockingClauseOptions');
+  if (reader.at('SHARE')) reader.note('forShare');
   const mode = reader.expectAny('UPDATE', 'SHARE') === 'UPDATE' ? 'X' : 'S';
   // A hint after this UPDATE is only a comment.
   liftHints(reader);
-  if (reader.atAny('OF', 'NOWAIT', 'SKIP')) reader.note('lockingClauseOptions');
+  if (reader.atAny('OF', 'NOWAIT', 'SKIP')) reader.note(reader.at('OF') ? 'forShare' : 'lockingClauseOptions');
   const tables = reader.accept('OF') ? reader.list(() => reader.tableName().name) : undefined;
   return { mode, tables, policy: liftWaitPolicy(reader) };
 }
 
 function liftWaitPolicy(reader: TokenReader): WaitPolicy {
   if (reader.accept('NOWAIT')) return 'nowait';
+  // No time passes here, so only -- @timeout ends a wait of some seconds.
+  if (reader.has('waitSeconds') && reader.accept('WAIT')) return Number(reader.digits()) === 0 ? 'nowait' : 'wait';
   if (!reader.accept('SKIP')) return 'wait';
   reader.expect('LOCKED');
   return 'skip-locked';
