@@ -2,7 +2,7 @@
 import { count } from '../advice/wording/words.js';
 import { DeadlockGroups } from '../deadlock-log/groups.js';
 import { LogReader, readLog } from '../deadlock-log/read/index.js';
-import { definitionsAround, MAX_PASTE_LENGTH } from '../deadlock-log/schema.js';
+import { definitionsAround, MAX_PASTE_LENGTH } from '../deadlock-log/schema/index.js';
 import { piecesOf } from '../lsp/scan/stream.js';
 import { reasonOf } from './input.js';
 import { StatusLine } from './progress.js';

@@ -7,8 +7,8 @@ import { decodeRecord, type Tables } from './decode.js';
 import { conflictText, lockName, lockText } from './lock-words.js';
 import type { LoggedDeadlock, LoggedLock, LoggedTransaction } from './model.js';
 import { type LoggedWait, locksOf, sessionOf, waitsOf } from './relations.js';
-import { isCutOff } from './reproduce/last-statement.js';
-import type { Schema } from './schema.js';
+import { isCutOff } from './stories/statements/last-statement.js';
+import type { Schema } from './schema/index.js';
 import { serversFor } from './servers.js';
 import { treeOf } from './sql-text.js';
 

@@ -6,8 +6,8 @@ import { Analyzer } from '../analysis/index.js';
 import { search } from '../explore/index.js';
 import { type Explanation, explain } from './explain.js';
 import type { DeadlockGroup } from './groups.js';
-import { type Attempt, type Reproduction, reproduce } from './reproduce/index.js';
-import type { Schema } from './schema.js';
+import { type Attempt, type Reproduction, reproduce } from './stories/index.js';
+import type { Schema } from './schema/index.js';
 
 export interface Study {
   group: DeadlockGroup;

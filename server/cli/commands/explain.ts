@@ -3,7 +3,7 @@ import { count, number, shorten } from '../../advice/wording/words.js';
 import { type DeadlockGroup, type DeadlockGroups, MAX_SHAPES, periodOf } from '../../deadlock-log/groups.js';
 import { deadlockJson } from '../../deadlock-log/json.js';
 import { sessionOf } from '../../deadlock-log/relations.js';
-import { Schema } from '../../deadlock-log/schema.js';
+import { Schema } from '../../deadlock-log/schema/index.js';
 import { type Study, study } from '../../deadlock-log/study.js';
 import { displayName } from '../files.js';
 import { readInput, reasonOf } from '../input.js';

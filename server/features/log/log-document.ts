@@ -7,7 +7,7 @@ import { type DeadlockGroup, DeadlockGroups } from '../../deadlock-log/groups.js
 import type { LoggedDeadlock } from '../../deadlock-log/model.js';
 import { readLog } from '../../deadlock-log/read/index.js';
 import { locksOf } from '../../deadlock-log/relations.js';
-import { definitionsAround, Schema } from '../../deadlock-log/schema.js';
+import { definitionsAround, Schema } from '../../deadlock-log/schema/index.js';
 import type { LogStatus, SchemaSource } from '../../protocol/log.js';
 import type { Span } from '../../transcript/index.js';
 

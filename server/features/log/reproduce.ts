@@ -1,4 +1,4 @@
-import { reproducing } from '../../deadlock-log/reproduce/index.js';
+import { reproducing } from '../../deadlock-log/stories/index.js';
 import type { ReproduceResult } from '../../protocol/log.js';
 import type { LogDocument } from './log-document.js';
 

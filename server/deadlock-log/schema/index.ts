@@ -1,9 +1,9 @@
-import { prepare, type TableDefinition } from '../engine/index.js';
-import { type Statement, tablesOf } from '../sql/index.js';
-import { type IncludeResolver, readTranscript, type SetupStatement, type Transcript } from '../transcript/index.js';
-import type { Tables } from './decode.js';
-import type { LoggedDeadlock } from './model.js';
-import { tokensOf, treeOf, withLocalNames } from './sql-text.js';
+import { prepare, type TableDefinition } from '../../engine/index.js';
+import { type Statement, tablesOf } from '../../sql/index.js';
+import { type IncludeResolver, readTranscript, type SetupStatement, type Transcript } from '../../transcript/index.js';
+import type { Tables } from '../decode.js';
+import type { LoggedDeadlock } from '../model.js';
+import { tokensOf, treeOf, withLocalNames } from '../sql-text.js';
 
 export const NO_FOREIGN_KEY_CHECKS = 'SET FOREIGN_KEY_CHECKS = 0';
 const DEFINES = /^\s*(?:\/\*[\s\S]*?\*\/\s*)*(?:create|alter|drop)\b/i;

@@ -2,12 +2,12 @@
 import { sentences } from '../../advice/wording/words.js';
 import type { Dialect } from '../../dialect/index.js';
 import type { LoggedDeadlock } from '../model.js';
-import type { Schema } from '../schema.js';
+import type { Schema } from '../schema/index.js';
 import { bodyOf, traceOf } from './reproduction.js';
-import { Obstacle, type Scene, scenesOf } from './scene.js';
-import { better, type Candidate, judge, WorldSearch } from './search.js';
+import { Obstacle, type Scene, scenesOf } from './incident.js';
+import { better, type Candidate, judge, WorldSearch } from './earlier.js';
 import { Trials } from './trials.js';
-import { isOwnInsert, type Recipe, World } from './world.js';
+import { isOwnInsert, type Recipe, World } from './rows/world.js';
 
 /** Once something fits, this many more trials may go into a closer fit: of the counts, or of more than that. */
 const POLISHING = { counts: 150, more: 900 };

@@ -1,10 +1,10 @@
 /** WHERE clauses that lead a statement to the place where a member waits. */
 
-import { comparatorOf, type Index, type IndexDefinition, type IndexRecord, type Value } from '../../engine/index.js';
-import { quoteName } from '../../sql/index.js';
-import { agreeOn, keyCondition, literalOf, type MadeRow } from './rows.js';
-import type { Member } from './scene.js';
-import type { World } from './world.js';
+import { comparatorOf, type Index, type IndexDefinition, type IndexRecord, type Value } from '../../../engine/index.js';
+import { quoteName } from '../../../sql/index.js';
+import { agreeOn, keyCondition, literalOf, type MadeRow } from '../rows/made-row.js';
+import type { Member } from '../incident.js';
+import type { World } from '../rows/world.js';
 
 export type Values = readonly (Value | undefined)[];
 

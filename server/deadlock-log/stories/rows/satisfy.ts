@@ -1,10 +1,10 @@
 /** Fills in rows so that a statement finds them. */
-import { type Column, findColumn, type Value } from '../../engine/index.js';
-import type { Tables } from '../decode.js';
+import { type Column, findColumn, type Value } from '../../../engine/index.js';
+import type { Tables } from '../../decode.js';
 import { both, type Conjunction, compared, oneOf, type Place, type Source, type Test, valueFor } from './conditions.js';
 import type { Palette } from './palette.js';
-import { blankRow, collide, copyRow, type MadeRow } from './rows.js';
-import type { Member } from './scene.js';
+import { blankRow, collide, copyRow, type MadeRow } from './made-row.js';
+import type { Member } from '../incident.js';
 
 const MAX_DUPLICATED_ROWS = 4;
 const MAX_CASCADE_DEPTH = 3;

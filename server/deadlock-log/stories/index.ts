@@ -1,7 +1,7 @@
 /** From a log and its tables' definitions to a transcript that the engine confirms. */
 import { dialectNamed, unknownVersionMessage } from '../../dialect/index.js';
 import type { LoggedDeadlock } from '../model.js';
-import type { Schema } from '../schema.js';
+import type { Schema } from '../schema/index.js';
 import { serversFor } from '../servers.js';
 import { Inference } from './inference.js';
 import { orderOwnStatements } from './own-statements.js';

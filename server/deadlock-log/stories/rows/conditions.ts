@@ -1,7 +1,7 @@
 /** Conditions on columns, each with some values that meet it. */
-import { type Column, comparatorOf, type TableDefinition, type Value, valueBetween } from '../../engine/index.js';
-import type { ComparisonOperator } from '../../sql/index.js';
-import { sameValue } from './rows.js';
+import { type Column, comparatorOf, type TableDefinition, type Value, valueBetween } from '../../../engine/index.js';
+import type { ComparisonOperator } from '../../../sql/index.js';
+import { sameValue } from './made-row.js';
 
 export const MAX_ALTERNATIVES = 4;
 const ORDERS: Record<ComparisonOperator, number[]> = {

@@ -1,6 +1,6 @@
-import type { Dialect } from '../../dialect/index.js';
-import { type Column, evaluateDetached, storeValue, type Value } from '../../engine/index.js';
-import type { Expression } from '../../sql/index.js';
+import type { Dialect } from '../../../dialect/index.js';
+import { type Column, evaluateDetached, storeValue, type Value } from '../../../engine/index.js';
+import type { Expression } from '../../../sql/index.js';
 
 /** The expression as a value of the column; undefined if it is no constant, or none that the column can hold. */
 export function constantFor(expression: Expression, column: Column, dialect: Dialect): Value | undefined {

@@ -1,9 +1,9 @@
 /** The rows that a log's record dumps show. */
-import type { Column, Value } from '../../engine/index.js';
-import { type DecodedField, type DecodedRecord, decodeRecord, indexOf, type Tables } from '../decode.js';
-import type { LoggedDeadlock, LoggedLock, LoggedRecord } from '../model.js';
-import { tokensOf } from '../sql-text.js';
-import { agreeOn, blankRow, type MadeRow } from './rows.js';
+import type { Column, Value } from '../../../engine/index.js';
+import { type DecodedField, type DecodedRecord, decodeRecord, indexOf, type Tables } from '../../decode.js';
+import type { LoggedDeadlock, LoggedLock, LoggedRecord } from '../../model.js';
+import { tokensOf } from '../../sql-text.js';
+import { agreeOn, blankRow, type MadeRow } from './made-row.js';
 
 /** A held lock may list a whole page. */
 const MAX_RECORDS_A_LOCK = 30;

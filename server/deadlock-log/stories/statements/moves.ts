@@ -1,5 +1,5 @@
 /** Statements that could have taken the lock that a member waits behind. */
-import { unique } from '../../advice/wording/words.js';
+import { unique } from '../../../advice/wording/words.js';
 import {
   type Column,
   findColumn,
@@ -7,15 +7,15 @@ import {
   type RecordLock,
   SUPREMUM,
   type TableDefinition,
-} from '../../engine/index.js';
-import { quoteName } from '../../sql/index.js';
-import { isIndexed } from './palette.js';
-import type { Move } from './plan.js';
-import type { Probe } from './probe.js';
-import { agreeOn, blankRow, insertSql, isWritable, keyCondition, LOCKING, literalOf, type MadeRow } from './rows.js';
-import type { Member } from './scene.js';
+} from '../../../engine/index.js';
+import { quoteName } from '../../../sql/index.js';
+import { isIndexed } from '../rows/palette.js';
+import type { Move } from '../storyline.js';
+import type { Probe } from '../probe.js';
+import { agreeOn, blankRow, insertSql, isWritable, keyCondition, LOCKING, literalOf, type MadeRow } from '../rows/made-row.js';
+import type { Member } from '../incident.js';
 import { type Search, Searches, type Values } from './searches.js';
-import type { World } from './world.js';
+import type { World } from '../rows/world.js';
 
 const MAX_TARGETS = 3;
 const ODDNESS = { arbitraryRange: 1.2, forcedIndex: 1, unseenMode: 1 };

@@ -1,7 +1,7 @@
 /** What a statement's text says about the rows that it looks for and the rows that it writes. */
 
-import type { Dialect } from '../../dialect/index.js';
-import { type Column, findColumn, type TableDefinition, type Value } from '../../engine/index.js';
+import type { Dialect } from '../../../dialect/index.js';
+import { type Column, findColumn, type TableDefinition, type Value } from '../../../engine/index.js';
 import {
   type ColumnReference,
   type ComparisonOperator,
@@ -11,8 +11,8 @@ import {
   type InsertStatement,
   type Query,
   type TableSource,
-} from '../../sql/index.js';
-import type { Tables } from '../decode.js';
+} from '../../../sql/index.js';
+import type { Tables } from '../../decode.js';
 import {
   ANYTHING,
   both,
@@ -27,7 +27,7 @@ import {
 } from './conditions.js';
 import { constantFor } from './constants.js';
 import { plainValue } from './palette.js';
-import { blankRow, type MadeRow } from './rows.js';
+import { blankRow, type MadeRow } from './made-row.js';
 
 const MIRRORED: Partial<Record<ComparisonOperator, ComparisonOperator>> = {
   '<': '>',

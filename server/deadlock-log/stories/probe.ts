@@ -5,10 +5,10 @@ import { ER } from '../../base/server-errors.js';
 import { type Execution, type Index, type RecordLock, SUPREMUM, type Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { isOnLoggedRecord, isOnSameIndex } from './fit.js';
-import type { Plan } from './plan.js';
-import type { Member } from './scene.js';
+import type { Plan } from './storyline.js';
+import type { Member } from './incident.js';
 import type { Trials } from './trials.js';
-import type { World } from './world.js';
+import type { World } from './rows/world.js';
 
 export interface Probe {
   level: IsolationLevel;

@@ -6,15 +6,15 @@ import { search } from '../../explore/index.js';
 import { witnessText } from '../../explore/witness.js';
 import { readTranscript, type Transcript, writeTranscript } from '../../transcript/index.js';
 import type { LoggedDeadlock } from '../model.js';
-import { NO_FOREIGN_KEY_CHECKS, type Schema } from '../schema.js';
+import { NO_FOREIGN_KEY_CHECKS, type Schema } from '../schema/index.js';
 import { treeOf } from '../sql-text.js';
-import { withLoggedValues } from './bindings.js';
+import { withLoggedValues } from './logged-values.js';
 import { fitOf } from './fit.js';
 import { recipesFor } from './inference.js';
-import { insertsOf } from './plan.js';
+import { insertsOf } from './storyline.js';
 import { headerOf, type Reproduction, traceOf } from './reproduction.js';
-import { Obstacle, scenesOf } from './scene.js';
-import { World } from './world.js';
+import { Obstacle, scenesOf } from './incident.js';
+import { World } from './rows/world.js';
 
 const MAX_SETS_OF_ROWS = 6;
 /** In the explorer's steps, for each set of rows. */

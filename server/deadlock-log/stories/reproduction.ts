@@ -3,8 +3,8 @@ import { prepare, simulate, type Trace } from '../../engine/index.js';
 import { readTranscript } from '../../transcript/index.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Fit } from './fit.js';
-import { movesOf, type Plan, scriptText, setupText } from './plan.js';
-import { type Candidate, judge } from './search.js';
+import { movesOf, type Plan, scriptText, setupText } from './storyline.js';
+import { type Candidate, judge } from './earlier.js';
 
 export interface Reproduction {
   /** A whole transcript. */

@@ -1,13 +1,13 @@
 /** The rows that a reproduction starts from. */
-import { type Column, findColumn, type TableDefinition } from '../../engine/index.js';
-import type { LoggedRecord } from '../model.js';
-import { isOnSupremum } from '../relations.js';
+import { type Column, findColumn, type TableDefinition } from '../../../engine/index.js';
+import type { LoggedRecord } from '../../model.js';
+import { isOnSupremum } from '../../relations.js';
 import { type Test, valueFor } from './conditions.js';
 import { checkedValues } from './demand.js';
 import { isIndexed, Palette, type Side } from './palette.js';
-import { agreeOn, blankRow, collide, copyRow, type MadeRow, sameValue } from './rows.js';
+import { agreeOn, blankRow, collide, copyRow, type MadeRow, sameValue } from './made-row.js';
 import { Match, wishOf } from './satisfy.js';
-import type { Member, Scene } from './scene.js';
+import type { Member, Scene } from '../incident.js';
 
 /** The choices that the log leaves open. */
 export interface Recipe {

@@ -7,8 +7,8 @@ import {
   type TableDefinition,
   type Value,
   valueBetween,
-} from '../../engine/index.js';
-import { isWritable, type MadeRow } from './rows.js';
+} from '../../../engine/index.js';
+import { isWritable, type MadeRow } from './made-row.js';
 
 const PLAIN_NUMBER = 1000;
 

@@ -6,14 +6,14 @@ import { type DataStatement, quoteName, tablesOf } from '../../sql/index.js';
 import { indexOf, type Tables } from '../decode.js';
 import type { LoggedDeadlock, LoggedLock, LoggedTransaction } from '../model.js';
 import { type LoggedWait, sessionOf, waitsOf } from '../relations.js';
-import { Schema } from '../schema.js';
+import { Schema } from '../schema/index.js';
 import { treeOf, withLocalNames } from '../sql-text.js';
-import { type Demand, demandOf } from './demand.js';
-import { dataStatement, type LastStatement, lastStatement, mayBeCutOff } from './last-statement.js';
-import { Palette } from './palette.js';
-import { keyCondition } from './rows.js';
-import { type Seeds, seedsOf } from './seeds.js';
-import { standIn, type WaitedPlace } from './stand-in.js';
+import { type Demand, demandOf } from './rows/demand.js';
+import { dataStatement, type LastStatement, lastStatement, mayBeCutOff } from './statements/last-statement.js';
+import { Palette } from './rows/palette.js';
+import { keyCondition } from './rows/made-row.js';
+import { type Seeds, seedsOf } from './rows/seeds.js';
+import { standIn, type WaitedPlace } from './statements/stand-in.js';
 
 export interface Member extends WaitedPlace {
   transaction: LoggedTransaction;

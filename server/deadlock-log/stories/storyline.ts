@@ -2,10 +2,10 @@
 import { groupBy, unique } from '../../advice/wording/words.js';
 import { comparatorOf } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
-import { modesFor, NO_FOREIGN_KEY_CHECKS } from '../schema.js';
-import { insertSql, type MadeRow } from './rows.js';
-import type { Member } from './scene.js';
-import type { World } from './world.js';
+import { modesFor, NO_FOREIGN_KEY_CHECKS } from '../schema/index.js';
+import { insertSql, type MadeRow } from './rows/made-row.js';
+import type { Member } from './incident.js';
+import type { World } from './rows/world.js';
 
 export const THIRD_SESSION = 'other';
 const ROWS_ON_ONE_LINE = 100;

@@ -1,11 +1,11 @@
 /** A transaction's logged statement in a form that can run. */
-import { findColumn, type TableDefinition } from '../../engine/index.js';
-import { type DataStatement, placeholdersOf, type Statement, type Token } from '../../sql/index.js';
-import type { Tables } from '../decode.js';
-import type { LoggedLock } from '../model.js';
-import { oneLine, tokensOf, treeOf } from '../sql-text.js';
-import { plainValue } from './palette.js';
-import { LOCKING, literalOf } from './rows.js';
+import { findColumn, type TableDefinition } from '../../../engine/index.js';
+import { type DataStatement, placeholdersOf, type Statement, type Token } from '../../../sql/index.js';
+import type { Tables } from '../../decode.js';
+import type { LoggedLock } from '../../model.js';
+import { oneLine, tokensOf, treeOf } from '../../sql-text.js';
+import { plainValue } from '../rows/palette.js';
+import { LOCKING, literalOf } from '../rows/made-row.js';
 
 /** No server cuts a statement shorter than this. */
 const SHORTEST_CUT = 290;

@@ -1,11 +1,11 @@
 /** Statements for the deadlocks that no earlier statement of the logged transactions explains. */
 import { unique } from '../../advice/wording/words.js';
 import { quoteName } from '../../sql/index.js';
-import { splitInsert } from './last-statement.js';
-import type { Move } from './plan.js';
-import { agreeOn, blankRow, copyRow, insertSql, keyCondition } from './rows.js';
-import type { Member } from './scene.js';
-import type { World } from './world.js';
+import { splitInsert } from './statements/last-statement.js';
+import type { Move } from './storyline.js';
+import { agreeOn, blankRow, copyRow, insertSql, keyCondition } from './rows/made-row.js';
+import type { Member } from './incident.js';
+import type { World } from './rows/world.js';
 
 /** An INSERT in two parts is not quite the log's statement. */
 const SPLIT_ODDNESS = 30;

@@ -1,7 +1,7 @@
 import { prepare, type Setup, simulate, type Trace } from '../../engine/index.js';
 import { readTranscript } from '../../transcript/index.js';
-import { type Plan, scriptText, setupKey, setupText } from './plan.js';
-import type { World } from './world.js';
+import { type Plan, scriptText, setupKey, setupText } from './storyline.js';
+import type { World } from './rows/world.js';
 
 /** Loading this many rows costs about as much as running a script. */
 const ROWS_A_TRIAL = 20;

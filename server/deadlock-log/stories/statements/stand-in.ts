@@ -1,8 +1,8 @@
-import { type Column, type IndexDefinition, type TableDefinition, valueBetween } from '../../engine/index.js';
-import { quoteName } from '../../sql/index.js';
-import type { LoggedLock } from '../model.js';
-import type { Palette } from './palette.js';
-import { blankRow, insertSql, keyCondition, LOCKING, literalOf, type MadeRow } from './rows.js';
+import { type Column, type IndexDefinition, type TableDefinition, valueBetween } from '../../../engine/index.js';
+import { quoteName } from '../../../sql/index.js';
+import type { LoggedLock } from '../../model.js';
+import type { Palette } from '../rows/palette.js';
+import { blankRow, insertSql, keyCondition, LOCKING, literalOf, type MadeRow } from '../rows/made-row.js';
 
 /** A wait, with what the schema and the dump tell of its place. */
 export interface WaitedPlace {

@@ -6,8 +6,8 @@ import {
   sqlLiteral,
   type TableDefinition,
   type Value,
-} from '../../engine/index.js';
-import { quoteName } from '../../sql/index.js';
+} from '../../../engine/index.js';
+import { quoteName } from '../../../sql/index.js';
 
 export interface MadeRow {
   table: TableDefinition;

@@ -2,12 +2,12 @@
 import type { Execution, Step, Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { type Fit, fitOf, isSameLock } from './fit.js';
-import { movesFor, ownChecksOf } from './moves.js';
-import { type Move, movesOf, type Plan } from './plan.js';
+import { movesFor, ownChecksOf } from './statements/moves.js';
+import { type Move, movesOf, type Plan } from './storyline.js';
 import { type Probe, probe } from './probe.js';
-import { ballastOf, deletesOfMarkedRows, rivalsOf, splitsOf } from './special-moves.js';
+import { ballastOf, deletesOfMarkedRows, rivalsOf, splitsOf } from './third-session.js';
 import type { Trials } from './trials.js';
-import type { World } from './world.js';
+import type { World } from './rows/world.js';
 
 /** How many choices of earlier statements, and how many of a third session's, are tried together. */
 const MAX_COMBINATIONS = 60;

@@ -12,7 +12,7 @@ import {
 import { decodeRecord, type Tables } from '../decode.js';
 import type { LoggedDeadlock, LoggedLock } from '../model.js';
 import { type LoggedWait, modeTextOf, waitsOf } from '../relations.js';
-import { sameValue } from './rows.js';
+import { sameValue } from './rows/made-row.js';
 
 /** What agrees besides the statements, indexes and modes, which always do. Undefined where the log does not say. */
 export interface Fit {
