@@ -1,7 +1,8 @@
 // npm run bench [-- NAME...]   Prints each figure of docs/performance.md beside its mark. Use a quiet machine.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { startMysql } from '../mysql-server.mjs';
 import { editsToHints, logEditsToHints, startToFirstHints } from './editor.mjs';
 import { importRuns, SESSIONS } from './import.mjs';
@@ -158,6 +159,25 @@ async function logEdits() {
   report('An edit at the top of a 45 MB log, to hints', ms(time), '300 ms', time < 300);
 }
 
+/** Through the command line, fixes and start-up included. A log that no story fits spends the whole budget. */
+async function explaining() {
+  const logs = fileURLToPath(new URL('../../test/fixtures/deadlock-log/production/', import.meta.url));
+  const timeOf = (log, schema) => command(['explain', '--json', ...(schema ? ['--schema', schema] : []), log]).ms;
+  const names = readdirSync(logs).flatMap((name) => (name.endsWith('.log') ? join(logs, name.slice(0, -4)) : []));
+  const times = names.map((name) => timeOf(`${name}.log`, `${name}.schema.sql`));
+  const figure = `median ${ms(median(times))}; slowest ${ms(Math.max(...times))}`;
+  report(`\`explain\` on each of ${names.length} logs`, figure, '2 s', Math.max(...times) < 2000);
+  const unfit = names.flatMap((name) => {
+    const log = readFileSync(`${name}.log`, 'utf8').replace(
+      /lock_mode X[a-z ]* waiting/,
+      'lock mode S locks gap before rec waiting',
+    );
+    return [timeOf(saved('unfit.log', log), `${name}.schema.sql`), timeOf(`${name}.log`)];
+  });
+  const slowest = Math.max(...unfit);
+  report('The same with no schema, or with a wait that cannot be', `slowest ${ms(slowest)}`, '10 s', slowest < 10_000);
+}
+
 async function importing() {
   const runs = await importRuns(5);
   const time = median(runs.map((run) => run.ms));
@@ -166,7 +186,7 @@ async function importing() {
   report('Edit to hints, after what it wrote', `95% under ${ms(slow)}`, '30 ms', slow < 30);
 }
 
-const PARTS = { importing, small, typing, large, growth, start, searches, reports, logEdits };
+const PARTS = { explaining, importing, small, typing, large, growth, start, searches, reports, logEdits };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   if (chosen.some((name) => !Object.hasOwn(PARTS, name)))

@@ -1,10 +1,11 @@
 /** The readable account that `locklens explain` prints of one shape of deadlock. */
 import { CAUSES } from '../advice/causes.js';
-import { shorten } from '../advice/wording/words.js';
+import { capitalize, sentences, shorten } from '../advice/wording/words.js';
 import type { Explanation } from '../deadlock-log/explain.js';
 import { periodOf } from '../deadlock-log/groups.js';
 import { FORMAT_NAMES } from '../deadlock-log/servers.js';
 import type { Study } from '../deadlock-log/study.js';
+import { type LogVerdict, verdictTitle } from '../deadlock-log/verdict.js';
 import { colors, harmless, harmlessLine, indent, width, wrap } from './terminal.js';
 
 const LONGEST_STATEMENT = 600;
@@ -21,26 +22,52 @@ function bullets(texts: string[]): string[] {
   return texts.flatMap((text) => wrap(`- ${text}`, width - 2, '  '));
 }
 
+/** The answer comes first, and then what it rests on. */
 export function accountOf(study: Study, title: string): string[] {
-  const { group, explanation, cause } = study;
+  const { group, explanation, verdict } = study;
   const { deadlock, summary, waits, victim, inferred, missing } = explanation;
   const when = group.count > 1 ? periodOf(group) : deadlock.time;
   const told = (shown: boolean): string[] => waits.filter((wait) => wait.shown === shown).map(({ text }) => text);
-  const words = cause && CAUSES[cause];
   return [
     `${colors.bold(harmlessLine(title))} ${colors.dim(`(${[`line ${deadlock.line}`, when, FORMAT_NAMES[deadlock.format]].filter(Boolean).join('; ')})`)}`,
     ...wrap(summary, width).map(colors.red),
+    ...verdictLines(verdict),
+    ...repairLines(study),
     ...section('What the log shows', transactionLines(explanation)),
     ...section('Why they wait', bullets([...told(true), ...(victim ? [victim] : [])])),
     ...section('Inferred', bullets([...told(false), ...inferred])),
-    ...(words
-      ? section(
-          `Likely cause: ${words.title}`,
-          paragraphs([words.explanation, `What usually fixes it: ${words.remedy}`]),
-        )
-      : []),
     ...section('Not in the log', bullets(missing)),
-    ...reproductionLines(study),
+    ...reproductionLines(verdict),
+  ];
+}
+
+function verdictLines(verdict: LogVerdict): string[] {
+  const { cause, planReason, certainty, stories } = verdict;
+  const only = stories.length === 1 ? stories[0]?.summary : undefined;
+  const texts = [sentences(cause && CAUSES[cause].explanation, planReason), sentences(only, certainty)];
+  const several = stories.flatMap(({ cause: own, summary, test }, at) =>
+    wrap(`${at + 1}. ${capitalize(CAUSES[own].title)}. ${summary} ${test}`, width - 2, '   '),
+  );
+  return [
+    ...section(verdictTitle(verdict), paragraphs(texts.filter(Boolean))),
+    ...section(`${stories.length} stories fit the log`, stories.length > 1 ? several : []),
+  ];
+}
+
+function repairLines({ verdict, fixes, advice }: Study): string[] {
+  const where = verdict.stories.length > 1 ? 'every story' : 'the reproduction';
+  return [
+    ...section(
+      `Fixes, each checked on ${where}`,
+      bullets(fixes.map(({ title, caveat }) => sentences(`${title}.`, caveat))),
+    ),
+    ...section(
+      fixes.length > 0 ? 'Not checked fixes' : 'What to do',
+      advice.flatMap(({ title, text, sample }) => [
+        ...bullets([`${title}. ${text}`]),
+        ...indent(sample?.split('\n').map(colors.cyan) ?? [], 4),
+      ]),
+    ),
   ];
 }
 
@@ -58,30 +85,11 @@ function transactionLines({ transactions }: Explanation): string[] {
   ]);
 }
 
-function reproductionLines({ attempt, fixes }: Study): string[] {
-  if (!attempt) return [];
-  if (!attempt.reproduction) return section('No reproduction was found', paragraphs([attempt.reason]));
-  const { reproduction, alternative } = attempt;
-  const lines = harmless(reproduction.text.trimEnd()).split('\n');
-  const others = alternative?.inferred.join('; ');
-  return [
-    ...section(
-      'Reproduction, confirmed by simulation',
-      lines.map((line) => (line.startsWith('--') ? colors.dim(line) : line)),
-    ),
-    ...section(
-      'A race would leave the same log',
-      paragraphs(
-        others
-          ? [
-              `The logged statements alone deadlock if they are held up at the same moment, as by a third transaction that has run: ${others}`,
-            ]
-          : [],
-      ),
-    ),
-    ...section(
-      'Fixes, each checked on the reproduction',
-      bullets(fixes.map(({ title, caveat }) => `${title}.${caveat ? ` ${caveat}` : ''}`)),
-    ),
-  ];
+function reproductionLines({ stories, reason }: LogVerdict): string[] {
+  if (!stories[0]) return section('No reproduction was found', paragraphs(reason ? [reason] : []));
+  const lines = harmless(stories[0].text.trimEnd()).split('\n');
+  return section(
+    `Reproduction${stories.length > 1 ? ' of story 1' : ''}, confirmed by simulation`,
+    lines.map((line) => (line.startsWith('--') ? colors.dim(line) : line)),
+  );
 }

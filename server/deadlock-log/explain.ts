@@ -2,15 +2,15 @@
 import type { Cause } from '../advice/causes.js';
 import { count, list, number, sentences, unique, withArticle } from '../advice/wording/words.js';
 import { tablesOf } from '../sql/index.js';
-import { causeOf, queuedBehind } from './cause.js';
 import { decodeRecord, type Tables } from './decode.js';
-import { conflictText, lockName, lockText } from './lock-words.js';
+import { conflictText, lockName, lockText, mayEndOnlyAPage } from './lock-words.js';
 import type { LoggedDeadlock, LoggedLock, LoggedTransaction } from './model.js';
-import { type LoggedWait, locksOf, sessionOf, waitsOf } from './relations.js';
-import { isCutOff } from './stories/statements/last-statement.js';
+import { type LoggedWait, locksOf, queuedBehind, sessionOf, waitsOf } from './relations.js';
 import type { Schema } from './schema/index.js';
 import { serversFor } from './servers.js';
 import { treeOf } from './sql-text.js';
+import { isCutOff } from './stories/statements/last-statement.js';
+import { suggestedCause } from './suggested-cause.js';
 
 export interface TransactionAccount {
   transaction: LoggedTransaction;
@@ -32,7 +32,8 @@ export interface Explanation {
   victim: string | undefined;
   /** Other than the waits that are not shown. */
   inferred: string[];
-  cause: Cause | undefined;
+  /** From the kinds of lock and the counts. A story has the last word. */
+  suggestedCause: Cause | undefined;
   /** What the log lacks, and how to get it. */
   missing: string[];
   missingTables: string[];
@@ -65,7 +66,7 @@ export function explain(deadlock: LoggedDeadlock, schema?: Schema, server?: stri
     ),
     victim: victimText(deadlock),
     inferred: inferencesOf(deadlock, tables),
-    cause: causeOf(deadlock, { tables, isParent }),
+    suggestedCause: suggestedCause(deadlock, { tables, isParent }),
     missing: [...gapsIn(deadlock), ...schemaGaps(deadlock, tables, missingTables, schema)],
     missingTables,
   };
@@ -76,6 +77,8 @@ function summaryOf({ transactions, victim, searchTooDeep }: LoggedDeadlock): str
   if (searchTooDeep)
     return `The chain of waiting transactions was too long to follow, and the server treated it as a deadlock${ending}.`;
   const names = list(transactions, sessionOf);
+  if (transactions.length > 1 && !transactions.at(-1)?.waitsFor && !victim)
+    return `${names} are part of a deadlock, but the log is cut off before the circle closes.`;
   if (transactions.length === 1) return `Only ${names} of this deadlock is in the log.`;
   return `${names} waited for ${transactions.length === 2 ? 'each other' : 'one another in a circle'}${ending}.`;
 }
@@ -138,6 +141,7 @@ function victimText(deadlock: LoggedDeadlock): string | undefined {
   const { victim, transactions } = deadlock;
   if (!victim) return undefined;
   const name = sessionOf(victim);
+  if (deadlock.searchTooDeep) return `${name} is the victim because it was its request that the server gave up on.`;
   const lightest = lightestOf(deadlock);
   if (lightest.length === 0)
     return `${name} is the victim. InnoDB picks the one with the least to undo, but this log lacks the counts.`;
@@ -149,10 +153,14 @@ function victimText(deadlock: LoggedDeadlock): string | undefined {
   return `${name} is the victim because ${reason}: ${weights}.`;
 }
 
+const PAGE_END =
+  "The index seems to have several pages. A lock on the end of one covers the gap before the next page's first record, and is the end of the index only if that page is the last.";
+
 function inferencesOf(deadlock: LoggedDeadlock, tables: Tables): string[] {
   const [lightest, tied] = deadlock.victim ? [] : lightestOf(deadlock);
   return [
     ...waitsOf(deadlock).flatMap((wait) => writerNote(wait, tables) ?? []),
+    ...(locksOf(deadlock).some((lock) => mayEndOnlyAPage(lock, tables)) ? [PAGE_END] : []),
     ...(lightest && !tied
       ? [
           `The victim was probably ${sessionOf(lightest)}, which has the least to undo: ${weightsText(deadlock.transactions)}.`,
@@ -233,7 +241,7 @@ function schemaGaps(
     ),
     ...(absent.length > 0
       ? [
-          `The output of SHOW CREATE TABLE for ${list(absent)}. Without it, values are guesses and there is no reproduction.`,
+          `The output of SHOW CREATE TABLE for ${list(absent)}. Without it, values and the table itself are guesses, and no fix is checked.`,
         ]
       : []),
     ...unique(misfits.map(({ table }) => table)).map(

@@ -1,6 +1,7 @@
 /** Plain words for the locks and records of a log. */
 import { capitalize, count, list, shorten, withArticle } from '../advice/wording/words.js';
-import { type DecodedField, type DecodedRecord, decodeRecord, isGuessed, type Tables } from './decode.js';
+import { isClustered } from './clues.js';
+import { type DecodedField, type DecodedRecord, decodeRecord, indexOf, isGuessed, type Tables } from './decode.js';
 import type { LoggedLock } from './model.js';
 import { isOnSupremum } from './relations.js';
 
@@ -64,11 +65,27 @@ function recordsText(records: DecodedRecord[]): string {
   return `${count(records.length, 'record')} (${keys})`;
 }
 
+/** Where 8.0 puts a table's first root page. The other indexes' follow it. */
+const FIRST_ROOT_PAGE = 4;
+
+function pageNumberOf({ page }: LoggedLock): number {
+  return Number(page?.split(':')[1] ?? 0);
+}
+
+/** Every page has a supremum. Only in an index of one page, its root, is that sure to be the index's end. */
+export function mayEndOnlyAPage(lock: LoggedLock, tables: Tables): boolean {
+  const position = indexOf(lock, tables(lock.table))?.position ?? (isClustered(lock) ? 0 : 1);
+  const hasSupremum = isOnSupremum(lock) || lock.records.some(({ supremum }) => supremum);
+  return hasSupremum && pageNumberOf(lock) > FIRST_ROOT_PAGE + position;
+}
+
 /** What it covers: `the gap before the record id = 5`. */
 export function coverText(lock: LoggedLock, tables: Tables): string {
   if (!lock.extent) return 'the whole table';
   const ordinary = lock.records.filter(({ supremum }) => !supremum).map((record) => decodeRecord(record, lock, tables));
-  const end = 'the gap at the end of the index';
+  const end = mayEndOnlyAPage(lock, tables)
+    ? `the gap at the end of its page ${pageNumberOf(lock)}`
+    : 'the gap at the end of the index';
   if (ordinary.length === 0 && isOnSupremum(lock)) return end;
   const records = recordsText(ordinary);
   const gaps = ordinary.length > 1 ? 'gaps' : 'gap';
@@ -99,7 +116,8 @@ export function meaningOf(lock: LoggedLock): string {
     return 'A new entry is about to go into this gap. It waits for any other lock on the gap, and itself stops nobody.';
   }
   const noInserts = 'insert into the gap, which is the space between the record and the one before it';
-  if (isAllSupremum(lock)) return 'Nobody else can insert after the last record. Others can still lock the same gap.';
+  if (isAllSupremum(lock))
+    return "Nobody else can insert after the page's last record. Others can still lock the same gap.";
   if (lock.extent === 'gap')
     return `Nobody else can ${noInserts}. Others can still lock the same gap, and the record is free.`;
   const noChanges = lock.mode === 'S' ? 'change the record or lock it FOR UPDATE' : 'change or lock the record';

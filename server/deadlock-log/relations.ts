@@ -25,6 +25,12 @@ export function waitsOf({ transactions }: LoggedDeadlock): LoggedWait[] {
   });
 }
 
+/** The blocker's own request, when that is for the same record and is enough to explain this wait. */
+export function queuedBehind({ wants, blocker }: LoggedWait): LoggedLock | undefined {
+  const request = blocker?.waitsFor;
+  return request && standsInWay(request, wants) ? request : undefined;
+}
+
 /** An insert intention with no gap flag is on the supremum, whether or not the record is dumped. */
 export function isOnSupremum(lock: LoggedLock): boolean {
   const [record] = lock.records;

@@ -1,7 +1,7 @@
 import type { CancellationToken, Connection } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isDeadlockLog } from '../advice/findings/file-kind.js';
-import { MAX_PASTE_LENGTH } from '../deadlock-log/schema.js';
+import { MAX_PASTE_LENGTH } from '../deadlock-log/schema/index.js';
 import { LogDocument, reproduceShape } from '../features/log/index.js';
 import {
   findDeadlockLog,
@@ -52,7 +52,16 @@ export class Logs {
     const isLog = document.languageId === LOG_LANGUAGE || holdsOnlyALog(document.getText());
     const log = isLog ? new LogDocument(document, this.sources.get(document)) : undefined;
     this.read.set(document, { version: document.version, log });
+    if (log) this.investigate(uri, log);
     return log;
+  }
+
+  private investigate(uri: string, log: LogDocument): void {
+    const { document } = log;
+    const { version } = document;
+    const isCurrent = (): boolean =>
+      this.documents.document(uri) === document && document.version === version && this.read.get(document)?.log === log;
+    void log.investigate(isCurrent, () => this.documents.changed(uri));
   }
 
   /** The latest come first, so that the user's choice wins over what was found unasked. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { LOG_LANGUAGE, LOG_REQUEST, REPRODUCE_REQUEST, TIMELINE_REQUEST } from '../../server/protocol/index.js';
 import { startEditor } from '../lsp/helper.js';
-import { SEAT, SHOP, shape, shopLog } from './helper.js';
+import { production, SEAT, SHOP, shape, shopLog } from './helper.js';
 
 const STATUS = shape('status-9.7.txt');
 
@@ -33,10 +33,23 @@ test('values are guesses until a schema that fits the log is offered', async () 
 
 test('a definition that is pasted below the log is used at once', async () => {
   const { log, ask, hintOn } = await openLog(`${STATUS}\nHERE`);
-  expect(await ask(REPRODUCE_REQUEST, { shape: 0 })).toEqual({ reason: expect.stringContaining('SHOW CREATE TABLE') });
+  expect(await ask(REPRODUCE_REQUEST, { shape: 0 })).toEqual({
+    text: expect.stringContaining('is inferred from the log'),
+  });
   await log.replace('HERE', SEAT);
   expect(await hintOn('hex 4135')).toBe("code = 'A5'");
-  expect((await ask(REPRODUCE_REQUEST, { shape: 0 })).text).toMatch(/^-- Reproduces/);
+  expect((await ask(REPRODUCE_REQUEST, { shape: 0 })).text).toMatch(/^-- Reproduces(?!.*is inferred from the log)/s);
+});
+
+test("the cause becomes the story's, and the timeline gets its checked fixes", async () => {
+  const { ask, lenses } = await openLog(production('no-check').join(''));
+  expect((await lenses())[0]).toContain('(unconfirmed)');
+  const answer = async () => (await ask(TIMELINE_REQUEST)).stills[0].answer;
+  await expect.poll(async () => (await answer()).checking, { timeout: 60_000, interval: 200 }).toBe(false);
+  expect((await answer()).remedies).toContainEqual(
+    expect.objectContaining({ title: 'Use READ COMMITTED', checked: true }),
+  );
+  expect((await lenses())[0]).toMatch(/locks the table's end · /);
 });
 
 test('a whole row is decoded, from tables in several files', async () => {

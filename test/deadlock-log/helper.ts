@@ -3,9 +3,9 @@ import { readSet, setNames } from '../../scripts/recordings/store.mjs';
 import { DeadlockGroups } from '../../server/deadlock-log/groups.js';
 import { deadlockJson } from '../../server/deadlock-log/json.js';
 import { readLog } from '../../server/deadlock-log/read/index.js';
-import { reproduce } from '../../server/deadlock-log/stories/index.js';
 import { Schema } from '../../server/deadlock-log/schema/index.js';
-import { study } from '../../server/deadlock-log/study.js';
+import { findStories } from '../../server/deadlock-log/stories/index.js';
+import { finished, study } from '../../server/deadlock-log/study.js';
 import { readTranscript } from '../../server/transcript/index.js';
 import { stepsOf } from '../engine/helper.js';
 
@@ -29,8 +29,12 @@ export function explained(log, schema, { reproduces = false, server = undefined 
 }
 
 export function reproduced(log, schema, options = {}) {
-  return reproduce(readLog(log)[0], new Schema(schema), options);
+  const { stories, reason } = finished(findStories(readLog(log)[0], new Schema(schema), options));
+  return { reproduction: stories[0], reason };
 }
+
+/** A log that a real server wrote under load or in a race, and its tables. */
+export const production = (name) => [fixture(`production/${name}.log`), fixture(`production/${name}.schema.sql`)];
 
 export const lockLine = ({ table, partition, index, mode, data }) =>
   [`${table}${partition ? `#${partition}` : ''}${index ? `.${index}` : ''}`, mode, data].filter(Boolean).join(' ');
@@ -42,7 +46,10 @@ export const withoutDumps = (log) => log.replace(/^(?:Record lock|\s*\d+: ).*\n/
 
 /** The simulated log of a transcript's deadlock. */
 export function statusAfter(transcript, server = '8.4') {
-  return stepsOf(`${transcript}\n-- @session watcher\nSHOW ENGINE INNODB STATUS;`, server).at(-1).outcome.rows[0][2];
+  // A paused statement goes on only when nothing else can run, so the question has to queue behind one.
+  const paused = readTranscript(transcript).script.find(({ pause }) => pause);
+  const asked = `${transcript}\n-- @session ${paused?.session ?? 'watcher'}\nSHOW ENGINE INNODB STATUS;`;
+  return stepsOf(asked, server).at(-1).outcome.rows[0][2];
 }
 
 /** Every log in the recordings, with the CREATE TABLE statements of its transcript and the lock rows around it. */

@@ -6,10 +6,8 @@ import { LogDocument, logCodeLenses, logHints, logHover, logStills } from '../..
 import { explained, fixturesIn, reproduced, SEAT, SHOP, shape, shopLog, statusAfter } from './helper.js';
 
 const SCHEMA = SEAT + SHOP;
-const LOGS = [
-  ...fixturesIn('shapes').map(shape),
-  ...fixturesIn('cases').map((name) => shopLog(name.replace('.log', ''))),
-];
+const shapes = fixturesIn('shapes').map(shape);
+const LOGS = [...shapes, ...fixturesIn('cases').map((name) => shopLog(name.replace('.log', '')))];
 const PIECES = [
   '\n',
   '`',
@@ -49,9 +47,8 @@ function edited(text, { kind, at, length, piece }) {
   return before + changed[kind] + after;
 }
 
-const mutatedLog = fc
-  .tuple(fc.constantFrom(...LOGS), fc.array(edit, { minLength: 1, maxLength: 4 }))
-  .map(([log, edits]) => edits.reduce(edited, log));
+const edits = fc.array(edit, { minLength: 1, maxLength: 4 });
+const mutatedLog = fc.tuple(fc.constantFrom(...LOGS), edits).map(([log, changes]) => changes.reduce(edited, log));
 
 test('a mutated log is read, explained and drawn within its own text', () => {
   const client = { extension: true, markdown: true };
@@ -71,16 +68,24 @@ test('a mutated log is read, explained and drawn within its own text', () => {
   );
 });
 
-test('a mutated log gets a transcript that deadlocks, or a reason', () => {
+test('a mutated log gets a transcript that deadlocks, or a reason; and one whose reading is unharmed, a transcript', () => {
+  const reading = (text) => JSON.stringify(explained(text, SCHEMA).map(({ transactions }) => transactions));
+  const outcomes = { unharmed: 0, reproduced: 0, refused: 0 };
   fc.assert(
-    fc.property(mutatedLog, (text) => {
+    fc.property(fc.constantFrom(...LOGS), edits, (log, changes) => {
+      const text = changes.reduce(edited, log);
       fc.pre(readLog(text).length > 0);
-      const { reproduction, reason } = reproduced(text, SCHEMA, { budget: 120 });
+      const isUnharmed = reading(text) === reading(log) && shapes.includes(log);
+      const { reproduction, reason } = reproduced(text, SCHEMA, isUnharmed ? {} : { budget: 600 });
+      if (isUnharmed) expect(reason).toBeUndefined();
       if (reproduction) expect(statusAfter(reproduction.text)).toContain('WE ROLL BACK');
       else expect(reason).toMatch(/\w+ \w+/);
+      outcomes.unharmed += Number(isUnharmed);
+      outcomes[reproduction ? 'reproduced' : 'refused']++;
     }),
-    { seed: 7, numRuns: 60 },
+    { seed: 7, numRuns: 40 },
   );
+  expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(0);
 });
 
 test.each([

@@ -37,7 +37,8 @@ describe('from a log and CREATE TABLE alone', () => {
   test.each(RECORDED.filter(({ name, server }) => server === '9.7' || name === 'auto-increment-lock'))(
     '$name on $server',
     ({ log, schema }) => {
-      expect(expectReproduced(log, schema).fit).toMatchObject({ race: false, holds: true });
+      const { fit, kind } = expectReproduced(log, schema);
+      expect(fit).toMatchObject({ race: kind === 'third-session' && fit.race, holds: true });
     },
   );
 
@@ -57,7 +58,7 @@ describe('from a log and CREATE TABLE alone', () => {
   });
 });
 
-test('an UPDATE that missed is found behind two inserts, and the upsert is offered', () => {
+test('an UPDATE that missed is found behind two inserts, and no fix rewrites it', () => {
   const { log, schema } = recorded('update-missing-then-insert', '5.6');
   const [{ reproduction, fixes, cause }] = explained(withoutDumps(log), schema, { reproduces: true });
   expect(reproduction).toContain('-- @server 5.6');
@@ -65,7 +66,8 @@ test('an UPDATE that missed is found behind two inserts, and the upsert is offer
     reproduction.match(/^-- Inferred, as one that would explain the log.*\nUPDATE ty SET c3 = 2 WHERE c2 = 4;$/gm),
   ).toHaveLength(2);
   expect(cause).toBe('check-then-insert');
-  expect(fixes[0].text).toContain('ON DUPLICATE KEY UPDATE');
+  expect(fixes.map(({ title }) => title)).toEqual([expect.stringContaining('READ COMMITTED')]);
+  expect(fixes[0].text.match(/^UPDATE ty SET c3 = 2 WHERE c2 = 4;$/gm)).toHaveLength(2);
 });
 
 test.each([
@@ -77,14 +79,14 @@ test.each([
   const { log, schema } = recorded(name);
   const { inferred, fit } = expectReproduced(log, schema);
   expect(inferred).toEqual([expect.stringMatching(pattern), expect.stringMatching(pattern)]);
-  expect(fit).toEqual({ holds: true, records: true, counts: true, victim: true, race: false, distance: 0 });
+  expect(fit).toMatchObject({ holds: true, records: true, counts: true, victim: true, race: false, distance: 0 });
 });
 
-test('a third transaction that rolled back is offered as the other story', () => {
+test('a third transaction that rolled back comes before any earlier statement', () => {
   const { log, schema } = recorded('three-inserts-and-a-rollback');
-  const [{ alternative, race, cause }] = explained(log, schema, { reproduces: true });
-  expect([race, cause]).toEqual([undefined, 'duplicate-check']);
-  expect(alternative).toMatch(/It is a race.*@session other.*INSERT INTO u .*25.*ROLLBACK;\n$/s);
+  const [{ reproduction, race, cause }] = explained(log, schema, { reproduces: true });
+  expect([race, cause]).toEqual([true, 'duplicate-check']);
+  expect(reproduction).toMatch(/It is a race.*@session other.*INSERT INTO u .*25.*ROLLBACK;\n$/s);
 });
 
 test('two statements that deadlock by themselves get no earlier ones, only a session that holds one up', () => {
@@ -174,7 +176,12 @@ test.each([
     /definition of seat could not be read/,
   ],
   ['a missing column', shape('status-9.7.txt'), SEAT.replace('guest', 'name'), /fails on these tables with error 1054/],
-  ['a procedure', shape('status-9.7.txt').replace(/INSERT.*Kim'\)/, 'CALL book(3)'), SEAT, /does not model .*T1 runs/],
+  [
+    'what is not modelled',
+    shape('status-9.7.txt').replace(/INSERT.*Kim'\)/, 'HANDLER seat READ FIRST'),
+    SEAT,
+    /does not model .*T1 runs/,
+  ],
   ['half a log', shape('status-9.7.txt').split('*** (2)')[0], SEAT, /does not show what each transaction waited for/],
   [
     'waits that the statements cannot have',

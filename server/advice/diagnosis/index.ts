@@ -33,7 +33,11 @@ export function diagnose(trace: Trace, { cycle, at }: Deadlock): Diagnosis {
   const surplus = new Map(cycle.flatMap((member) => surplusLocks(trace, member, cycle)));
   const factsOf = (lock: Lock): LockFacts => {
     const plan = surplus.get(lock);
-    return { ...facts(lock, at), surplusOf: plan && (plan.access === 'index-merge' ? 'merge' : 'scan') };
+    return {
+      ...facts(lock, at),
+      sharedByOwner: isSharedByOwner(trace, lock),
+      surplusOf: plan && (plan.access === 'index-merge' ? 'merge' : 'scan'),
+    };
   };
   const cause = nameCause(
     cycle.map(({ waitsFor, blockedBy }): CycleEdge => ({ wants: factsOf(waitsFor), behind: factsOf(blockedBy) })),
@@ -95,6 +99,19 @@ function facts(lock: Lock, at: number): LockFacts {
     leftByDuplicate: isLeftByDuplicate(lock),
     byUpdate: statement?.kind === 'update' && tablesOf(statement).some(({ name }) => name === table.name),
   };
+}
+
+/** A reads x and changes y, while B reads y and changes x. Reading FOR UPDATE would not help: it is a matter of order. */
+function isSharedByOwner({ steps }: Trace, wanted: Lock): boolean | undefined {
+  if (!isRecordLock(wanted) || wanted.mode !== 'X' || wanted.extent === 'insert-intention') return undefined;
+  const shares = (lock: Lock): boolean =>
+    isRecordLock(lock) &&
+    lock.mode === 'S' &&
+    lock.address === wanted.address &&
+    lock.record.heapNumber === wanted.record.heapNumber;
+  return steps.some(
+    ({ execution }) => execution.transaction === wanted.execution.transaction && execution.locks.some(shares),
+  );
 }
 
 function isLeftByDuplicate(lock: RecordLock): boolean {

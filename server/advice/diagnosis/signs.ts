@@ -19,6 +19,8 @@ export interface LockFacts {
   surplusOf?: 'scan' | 'merge';
   /** It is what remains of the holder's own new row, which a duplicate key undid. */
   leftByDuplicate?: boolean;
+  /** Whether its transaction has a shared lock on the record already. A log does not say. */
+  sharedByOwner?: boolean;
   /** An UPDATE of this table asked for it. */
   byUpdate?: boolean;
   metadata?: boolean;
@@ -49,7 +51,11 @@ const SIGNS: [Cause, (edges: readonly CycleEdge[]) => boolean][] = [
   ['insert-behind-waiter', (edges) => edges.some((edge) => isInsert(edge) && edge.behind.waiting)],
   ['duplicate-check', (edges) => edges.some((edge) => checksOwnDelete(edge) || outlivesItsDuplicate(edge))],
   ['shared-then-exclusive', (edges) => edges.some((edge, i) => upgrades(edge, edges.at(i - 1)))],
-  ['shared-then-exclusive', (edges) => edges.every(({ wants, behind }) => wants.mode === 'X' && behind.mode === 'S')],
+  [
+    'shared-then-exclusive',
+    (edges) =>
+      edges.every(({ wants, behind }) => wants.mode === 'X' && behind.mode === 'S' && wants.sharedByOwner !== false),
+  ],
   ['two-paths', usesTwoPaths],
   [
     'same-record',

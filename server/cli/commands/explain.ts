@@ -4,7 +4,7 @@ import { type DeadlockGroup, type DeadlockGroups, MAX_SHAPES, periodOf } from '.
 import { deadlockJson } from '../../deadlock-log/json.js';
 import { sessionOf } from '../../deadlock-log/relations.js';
 import { Schema } from '../../deadlock-log/schema/index.js';
-import { type Study, study } from '../../deadlock-log/study.js';
+import { SHAPES_SEARCHED, type Study, study } from '../../deadlock-log/study.js';
 import { displayName } from '../files.js';
 import { readInput, reasonOf } from '../input.js';
 import { accountOf } from '../log-account.js';
@@ -12,14 +12,12 @@ import { streamLog } from '../log-input.js';
 import { type Options, parseOptions, UsageError } from '../options.js';
 import { colors, harmlessLine, print, warn, width } from '../terminal.js';
 
-/** Of a log with more shapes, the rest are listed, and explained on request. */
-const SHAPES_IN_FULL = 10;
-
 export const help = `Usage: locklens explain [OPTION]... LOG...
 
 Explains the deadlocks in the output of SHOW ENGINE INNODB STATUS or in an error log.
-With the tables' definitions it decodes the records, and searches for a transcript that
-deadlocks in the same way. LOG may be of any size, a .gz file, or - for standard input.
+It searches for the simplest transcript that deadlocks in the same way, and takes the cause
+from that. With the tables' definitions it also decodes the records and checks fixes.
+LOG may be of any size, a .gz file, or - for standard input.
 
 Options:
   --schema FILE      The output of SHOW CREATE TABLE, or a dump. If it is a transcript whose
@@ -87,10 +85,10 @@ async function explainFile(file: string, request: Request): Promise<void> {
   if (shape !== undefined && shape > all.length)
     throw new Error(`${name} has ${count(all.length, 'shape')} of deadlock, so there is no shape ${shape}.`);
   const chosen = shape === undefined ? all : all.slice(shape - 1, shape);
-  const shown = request.json ? chosen : chosen.slice(0, SHAPES_IN_FULL);
+  const shown = request.json ? chosen : chosen.slice(0, SHAPES_SEARCHED);
   const first = shown[0] && study(shown[0], schema, { server, reproduces: true });
   const studyOf = (group: DeadlockGroup, at: number): Study =>
-    (at === 0 && first) || study(group, schema, { server, reproduces: at < SHAPES_IN_FULL });
+    (at === 0 && first) || study(group, schema, { server, reproduces: at < SHAPES_SEARCHED });
   if (request.output !== undefined) save(first, request.output);
   if (request.json)
     return print(JSON.stringify({ file, total: groups.total, deadlocks: shown.map(studyOf).map(deadlockJson) }));
@@ -103,13 +101,11 @@ async function explainFile(file: string, request: Request): Promise<void> {
 }
 
 function save(first: Study | undefined, file: string): void {
-  const attempt = first?.attempt;
-  if (!attempt?.reproduction) {
-    const reason = attempt?.reason ?? (first ? 'It needs --schema.' : 'The log has no deadlock.');
-    throw new Error(`There is no reproduction to save. ${reason}`);
-  }
+  const story = first?.verdict.stories[0];
+  if (!story)
+    throw new Error(`There is no reproduction to save. ${first?.verdict.reason ?? 'The log has no deadlock.'}`);
   try {
-    writeFileSync(file, attempt.reproduction.text, { flag: 'wx' });
+    writeFileSync(file, story.text, { flag: 'wx' });
   } catch (error) {
     const exists = (error as NodeJS.ErrnoException).code === 'EEXIST';
     throw new Error(`Cannot write ${file}: ${exists ? 'it exists already.' : reasonOf(error)}`);

@@ -14,19 +14,19 @@ const PATTERNS = {
   report: 'LATEST DETECTED DEADLOCK|[Tt]ransactions deadlock detected',
   tooDeep: 'TOO DEEP OR LONG SEARCH',
   otherSection: String.raw`---TRANSACTION|\bTRANSACTIONS\b(?= (?:-{3}|Trx id))|LATEST FOREIGN KEY ERROR|Trx id counter`,
-  victim: String.raw`WE ROLL BACK TRANSACTION ?\((?<number>\d{1,4})\)`,
+  victim: String.raw`WE ROLL BACK TRANSACTION(?: ?\((?<number>\d{1,4})\)| (?<id>[0-9A-F]{1,20})\b)`,
   heading: String.raw`(?:\((?<number>\d{1,4})\) ?TRANSACTION\b:?|\* TRANSACTION:)`,
   holds: String.raw`(?:\((?<number>\d{1,4})\) ?)?HOLDS THE LOCK`,
   waits: String.raw`(?:\((?<number>\d{1,4})\) ?)?WAITING FOR THIS LOCK`,
   conflicts: 'CONFLICTING WITH:',
-  transaction: String.raw`TRANSACTION (?<id>\(?\w{1,20}\)?(?: \d{1,20})?), ?ACTIVE(?: \(PREPARED\))?(?: (?<seconds>\d{1,10}) sec)?`,
+  transaction: String.raw`TRANSACTION (?<id>\(?\w{1,20}\)?(?: \d{1,20})?), ?ACTIVE(?: \(PREPARED\))?(?: (?<seconds>\d{1,10})(?:\.\d{1,6})? sec)?`,
   tables: String.raw`mysql tables in use (?<used>\d{1,5})(?:, ?locked \d{1,5})?`,
   counts: String.raw`(?<waiting>LOCK WAIT )?\b(?<structures>\d{1,12}) lock struct(?:\(s\)|s)?(?:, ?heap size (?<heap>\d{1,12}))?(?:, ?(?<rows>\d{1,12}) row lock(?:\(s\)|s)?)?(?:, ?undo log entries (?<undo>\d{1,12}))?`,
   thread: String.raw`(?<product>MySQL|MariaDB) thread id \d{1,20}(?:, ?OS thread handle (?<handle>\w{1,20}))?(?:, ?query id \d{1,20})?`,
   recordLocks: String.raw`RECORD LOCKS(?: space id (?<space>\d{1,12}))?(?: page no (?<page>\d{1,12}))?(?: n bits \d{1,6})?(?: (?:\.{3}|…))?(?: index (?<index>\x60[^\x60\n]{1,200}\x60|[^\n]{1,100}?))?(?: of table (?<table>${TABLE}))?(?: (?:\.{3}|…))?${MODE}${FLAGS}`,
   tableLock: `TABLE LOCK table (?<table>${TABLE})${MODE}${FLAGS}`,
   record: String.raw`Record lock(?:, ?heap no (?<heap>\d{1,6}))(?: PHYSICAL RECORD: ?n\\?_?fields (?<count>\d{1,4});?(?: (?:compact format|\d-byte offsets);)?(?: info bits (?<bits>\d{1,3}))?)?`,
-  field: String.raw`\b(?<position>\d{1,4}): ?(?:SQL (?<special>NULL|DEFAULT)(?:, size \d{1,5} ?)?;?|len (?<length>\d{1,6}); ?hex ?(?<hex>[0-9a-fA-F]{0,2000})(?:; ?asc(?:[^\n]{0,200}?;(?:;{1,3}| ?\(total (?<total>\d{1,10}) bytes(?:\);|, external\)))))?)`,
+  field: String.raw`\b(?<position>\d{1,4}): ?(?:SQL (?<special>NULL|DEFAULT)(?:, size \d{1,5} ?)?;?|len(?: |=)(?<length>\d{1,6});(?: ?bufptr=\w{1,20};)? ?hex=? ?(?<hex>[0-9a-fA-F]{0,2000})(?:; ?asc(?:[^\n]{0,200}?;(?:;{1,3}| ?\(total (?<total>\d{1,10}) bytes(?:\);|, external\)))))?)`,
 } as const;
 
 export type LandmarkKind = keyof typeof PATTERNS;

@@ -39,7 +39,9 @@ export class Report {
   isEndedBy({ kind, parts }: Landmark): boolean {
     if (kind === 'otherSection' || this.victim) return true;
     if (kind === 'report' || kind === 'tooDeep') return this.transactions.length > 0;
-    if (kind === 'heading') return this.transactions.some(({ number }) => number >= Number(parts.number ?? 1));
+    if (kind === 'heading' && parts.number === undefined)
+      return this.transactions.length > 0 && (this.searchTooDeep || this.cycleIsClosed());
+    if (kind === 'heading') return this.transactions.some(({ number }) => number >= Number(parts.number));
     if (kind !== 'transaction' || !this.current || this.awaitsTransactionLine()) return false;
     return !this.current.waitsFor ? !this.headed : this.cycleIsClosed();
   }
@@ -49,7 +51,7 @@ export class Report {
     this.span.end = landmark.span.end;
     const { kind, parts, span } = landmark;
     if (kind === 'tooDeep') this.searchTooDeep = true;
-    else if (kind === 'victim') this.victim = { number: Number(parts.number), span };
+    else if (kind === 'victim') this.victim = { number: this.numberIn(parts), span };
     else if (kind === 'holds' || kind === 'waits' || kind === 'conflicts') this.openSection(kind, landmark);
     else if (kind === 'recordLocks' || kind === 'tableLock') this.addLock(landmark);
     else if (kind === 'record' && this.lock) addRecord(this.lock, landmark);
@@ -62,12 +64,19 @@ export class Report {
   finish(end: number): Omit<LoggedDeadlock, 'line'> | undefined {
     this.readStatement(end);
     const { transactions, searchTooDeep, span } = this;
-    const victim = this.victim?.number === 0 ? undefined : this.victim;
     const [first] = transactions;
+    const named = this.victim?.number === 0 ? undefined : this.victim;
+    // Such a report announces that the transaction which follows is rolled back.
+    const victim = searchTooDeep && first ? { number: first.number, span: first.span } : named;
     if (!first || !(this.headed || (first.waitsFor && (transactions.length > 1 || first.holds.length > 0)))) return;
     this.handOutConflictingLocks();
     const format = (['mariadb', '8.0', '5.6'] as const).find((clue) => this.clues.has(clue)) ?? '5.7';
     return { format, time: this.timeBefore(first.span.start), transactions, victim, searchTooDeep, span };
+  }
+
+  /** A layout that does not number its transactions names the victim by its id. 0 is nobody. */
+  private numberIn({ number, id }: Landmark['parts']): number {
+    return optionalNumber(number) ?? this.transactions.find((known) => known.id === id)?.number ?? 0;
   }
 
   private awaitsTransactionLine(): boolean {
@@ -160,6 +169,9 @@ export class Report {
         ({ id }) => id !== undefined && (id.startsWith('(') ? '0' : id) === lock.transactionId,
       );
       if (owner && owner !== waiter) owner.holds.push(lock);
+      // The log stops before the other transaction, of which this lock is then all that is known.
+      if (!owner && transactions.length === 1)
+        Object.assign(this.begin(lock.span), { id: lock.transactionId, holds: [lock] });
     }
   }
 

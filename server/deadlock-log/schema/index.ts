@@ -3,7 +3,8 @@ import { type Statement, tablesOf } from '../../sql/index.js';
 import { type IncludeResolver, readTranscript, type SetupStatement, type Transcript } from '../../transcript/index.js';
 import type { Tables } from '../decode.js';
 import type { LoggedDeadlock } from '../model.js';
-import { tokensOf, treeOf, withLocalNames } from '../sql-text.js';
+import { oneLine, tokensOf, treeOf, withLocalNames } from '../sql-text.js';
+import { isAbridged, tidied } from './loose.js';
 
 export const NO_FOREIGN_KEY_CHECKS = 'SET FOREIGN_KEY_CHECKS = 0';
 const DEFINES = /^\s*(?:\/\*[\s\S]*?\*\/\s*)*(?:create|alter|drop)\b/i;
@@ -18,7 +19,7 @@ export const MAX_PASTE_LENGTH = 1 << 20;
 
 const MAX_DEFINITION_LENGTH = 50_000;
 
-/** A bug report often has SHOW CREATE TABLE beside the log. This is what the text has of that, outside the reports. */
+/** A bug report often has SHOW CREATE TABLE beside the log. This is what the text has of that, and of rows, outside the reports. */
 export function definitionsAround(text: string, deadlocks: readonly LoggedDeadlock[]): string | undefined {
   if (text.length > MAX_PASTE_LENGTH) return undefined;
   const starts = [...text.matchAll(/\bcreate\s+table\s+(?:if not exists\s+)?[^\s(]{1,200}\s*\(/gi)].map(
@@ -27,8 +28,21 @@ export function definitionsAround(text: string, deadlocks: readonly LoggedDeadlo
   const definitions = starts
     .map((start, at) => ({ start, end: Math.min(starts[at + 1] ?? text.length, start + MAX_DEFINITION_LENGTH) }))
     .filter(({ start }) => !deadlocks.some(({ span }) => span.start <= start && start < span.end))
-    .map(({ start, end }) => definitionAtStartOf(text.slice(start, end)));
+    .flatMap(({ start, end }) => {
+      const nextLog = deadlocks.find(({ span }) => span.start > start)?.span.start ?? end;
+      const definition = definitionAtStartOf(text.slice(start, end));
+      return [definition, ...rowsAtStartOf(text.slice(start + definition.length, Math.min(end, nextLog)))];
+    });
   return definitions.map((sql) => `${sql};\n`).join('') || undefined;
+}
+
+/** The INSERTs that fill a table. Those after any sign of a transaction are steps of the story. */
+function rowsAtStartOf(text: string): string[] {
+  const [filling = ''] = text.split(/\b(?:begin|start transaction|autocommit|session|update|delete)\b/i, 1);
+  return filling
+    .split(/(?=\binsert\s+into\s)/i)
+    .flatMap((part) => (/^insert\s/i.test(part) ? oneLine(part) : []))
+    .filter((sql) => treeOf(sql).kind === 'insert');
 }
 
 /** After its brackets it runs to a semicolon, a table's border, or a line that is no part of a partitioning. */
@@ -50,6 +64,7 @@ function definitionAtStartOf(text: string): string {
 /** The table definitions that came with a log: SHOW CREATE TABLE output, a dump, migrations or a transcript. */
 export class Schema {
   readonly transcript: Transcript;
+  readonly isAbridged: boolean;
   /** The statements that make each table, by its name. */
   private readonly definitions = new Map<string, string[]>();
   private readonly failures = new Map<string, string>();
@@ -60,7 +75,8 @@ export class Schema {
     readonly text: string,
     readonly include?: IncludeResolver,
   ) {
-    this.transcript = readTranscript(text, { include });
+    this.isAbridged = isAbridged(text);
+    this.transcript = readTranscript(tidied(text), { include });
     const { setup, script, namesSessions } = this.transcript;
     for (const entry of namesSessions ? setup : [...setup, ...script]) {
       if ('sql' in entry && DEFINES.test(entry.sql)) this.note(entry.sql, treeOf(entry.sql));
@@ -79,6 +95,11 @@ export class Schema {
   /** Every statement that defines a table, those that could not be read included. */
   get definitionTexts(): string[] {
     return [...this.unreadable, ...new Set([...this.definitions.values()].flat())];
+  }
+
+  /** The INSERTs of its set-up. */
+  get rowTexts(): string[] {
+    return this.transcript.setup.flatMap(({ sql }) => (/^insert\b/i.test(sql) ? sql : []));
   }
 
   get names(): string[] {

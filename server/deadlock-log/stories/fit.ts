@@ -10,26 +10,30 @@ import {
   type Trace,
 } from '../../engine/index.js';
 import { decodeRecord, type Tables } from '../decode.js';
-import type { LoggedDeadlock, LoggedLock } from '../model.js';
-import { type LoggedWait, modeTextOf, waitsOf } from '../relations.js';
+import type { LoggedDeadlock, LoggedLock, LoggedTransaction } from '../model.js';
+import { isOnSupremum, type LoggedWait, modeTextOf, queuedBehind, waitsOf } from '../relations.js';
 import { sameValue } from './rows/made-row.js';
+import { COUNT, MISMATCH } from './scores.js';
 
-/** What agrees besides the statements, indexes and modes, which always do. Undefined where the log does not say. */
+/** What agrees besides the statements, indexes and kinds of lock, which always do. Undefined where the log does not say. */
 export interface Fit {
   /** The modes of the locks that stand in the way. */
   holds: boolean | undefined;
   records: boolean | undefined;
   counts: boolean | undefined;
   victim: boolean | undefined;
+  /** Each wait is for a record or for the end of the index, as logged. */
+  modes: boolean;
+  /** Some transaction has more changes or lock structures than the log counts. */
+  exceeds: boolean;
   /** Statements run at once, so a real server deadlocks only some of the time. */
   race: boolean;
   /** The lower, the better; 0 is a perfect fit. */
   distance: number;
+  deadlock: Deadlock;
+  /** Its members in the log's order. */
+  members: DeadlockMember[];
 }
-
-const WEIGHTS = { hold: 20, record: 6, victim: 2, deleteMark: 2 };
-const RACE_WEIGHT = 60;
-const MAX_COUNT_DIFFERENCE = 3;
 
 export function isOnSameIndex(lock: Lock, logged: LoggedLock): boolean {
   if (lock.kind === 'metadata') return false;
@@ -43,6 +47,12 @@ export function isSameLock(lock: Lock, logged: LoggedLock): boolean {
   return isOnSameIndex(lock, logged) && modeText(lock) === modeTextOf(logged);
 }
 
+/** As `isSameLock`, but any gap will do for an insert, the one at the index's end included. */
+export function isSameKind(lock: Lock, logged: LoggedLock): boolean {
+  const inserts = lock.kind === 'record' && lock.extent === 'insert-intention' && logged.extent === lock.extent;
+  return inserts ? isOnSameIndex(lock, logged) : isSameLock(lock, logged);
+}
+
 /** Numbers that the server gives to new rows are left out, and so is the end of a field that the dump cuts off. */
 export function isOnLoggedRecord(lock: Lock, logged: LoggedLock, tables: Tables): boolean | undefined {
   const [record] = logged.records;
@@ -52,8 +62,11 @@ export function isOnLoggedRecord(lock: Lock, logged: LoggedLock, tables: Tables)
   if (key.length === 0) return undefined;
   return key.every(({ column, value, cut, logged: { position } }) => {
     const own = lock.record.key[position];
-    const isNumbered =
-      column?.hidden === 'row-id' || (column?.autoIncrement && lock.record.writer !== 0 && !lock.record.previous);
+    const { unique, parts } = lock.address.index;
+    const isNew = lock.record.writer !== 0 && !lock.record.previous;
+    // One unique key may have several entries, deleted ones among them, that differ only in their numbers.
+    const followsUniqueKey = unique && position >= parts.length;
+    const isNumbered = column?.hidden === 'row-id' || (column?.autoIncrement && (isNew || followsUniqueKey));
     if (!column || isNumbered) return true;
     return cut ? String(own).startsWith(String(value)) : sameValue(own, value, column);
   });
@@ -69,7 +82,7 @@ function alignments({ cycle }: Deadlock, logged: LoggedDeadlock, accepts: Accept
   if (cycle.length < waits.length || (cycle.length > waits.length && logged.format === '8.0')) return [];
   const agrees = (member: DeadlockMember, at: number): boolean =>
     waits[at] !== undefined &&
-    isSameLock(member.waitsFor, waits[at].wants) &&
+    isSameKind(member.waitsFor, waits[at].wants) &&
     accepts(member, at) &&
     !member.execution.uncertain;
   return cycle
@@ -81,71 +94,119 @@ function alignments({ cycle }: Deadlock, logged: LoggedDeadlock, accepts: Accept
 export function fitOf(trace: Trace, logged: LoggedDeadlock, tables: Tables, accepts: Accepts): Fit | undefined {
   const step = trace.steps.find(({ deadlocks }) => deadlocks.length > 0);
   const deadlock = step?.deadlocks[0];
-  // A server shows only the latest of two deadlocks.
-  if (!step || !deadlock || step.deadlocks.length > 1) return undefined;
-  const fits = alignments(deadlock, logged, accepts).map((members) => {
+  if (!step || !deadlock) return undefined;
+  const fits = alignments(deadlock, logged, accepts).map((members): Fit => {
     const comparisons = waitsOf(logged).flatMap((wait, at) => {
       const member = members[at];
       if (!member) return [];
       const victim = logged.victim?.number === wait.waiter.number ? member === deadlock.victim : undefined;
-      return { ...compare(member, wait, tables, trace, deadlock.at), victim };
+      return [...compare(member, wait, tables, trace, deadlock.at), ...agreement('victim', victim, MISMATCH.victim)];
     });
-    return sumUp(comparisons, step.race);
+    const agrees = (aspect: Aspect): boolean | undefined => {
+      const own = comparisons.filter((each) => each.aspect === aspect);
+      return own.length > 0 ? own.every(({ cost }) => cost === 0) : undefined;
+    };
+    return {
+      holds: agrees('holds'),
+      records: agrees('records'),
+      counts: agrees('counts'),
+      victim: agrees('victim'),
+      modes: agrees('modes') !== false,
+      exceeds: members.some((member, at) => exceeds(member, logged.transactions[at])),
+      race: step.race,
+      distance: comparisons.reduce((sum, { cost }) => sum + cost, 0),
+      deadlock,
+      members,
+    };
   });
   return fits.sort((a, b) => a.distance - b.distance)[0];
 }
 
-type Aspect = keyof typeof WEIGHTS;
+export function exceeds(member: DeadlockMember, logged: LoggedTransaction | undefined): boolean {
+  const { undoEntries = Infinity, lockStructures = Infinity } = logged ?? {};
+  return member.undoRecords > undoEntries || member.lockStructures > lockStructures;
+}
 
-/** Whether one member agrees with its transaction in each aspect that the log shows, and how far off each count is. */
-type Comparison = Partial<Record<Aspect, boolean>> & { counts: number[] };
+type Aspect = 'holds' | 'records' | 'counts' | 'victim' | 'modes';
 
-function compare(
-  member: DeadlockMember,
-  { waiter, wants, behind }: LoggedWait,
-  tables: Tables,
-  trace: Trace,
-  at: number,
-): Comparison {
+/** One thing that the log shows. It costs nothing when the story agrees. */
+interface Comparison {
+  aspect: Aspect;
+  cost: number;
+}
+
+function agreement(aspect: Aspect, agrees: boolean | undefined, cost: number): Comparison[] {
+  return agrees === undefined ? [] : [{ aspect, cost: agrees ? 0 : cost }];
+}
+
+function compare(member: DeadlockMember, wait: LoggedWait, tables: Tables, trace: Trace, at: number): Comparison[] {
   const { waitsFor, blockedBy } = member;
+  const { waiter, wants, behind } = wait;
+  const inserts = wants.extent === 'insert-intention';
+  const modes = isSameLock(waitsFor, wants);
+  const isHeld = behind && (modes ? isSameLock(blockedBy, behind) : blockedBy.mode === behind.mode);
+  const isNeedless = mayBeInherited(wait);
   const [record] = wants.records;
-  const counts = [
-    [member.lockStructures, waiter.lockStructures],
-    [member.rowLocks, waiter.rowLocks],
-    [member.undoRecords, waiter.undoEntries],
+  const written = record && !record.supremum && waitsFor.kind === 'record' ? lastWrite(trace, waitsFor, at) : undefined;
+  const writer = inserts ? undefined : isBlockersWrite(wait, tables);
+  return [
+    ...agreement('modes', modes, MISMATCH.endOfIndex),
+    ...agreement(
+      'holds',
+      isHeld && behind?.waiting === wasWaiting(blockedBy, at),
+      isNeedless ? MISMATCH.needlessHeldLock : MISMATCH.heldLock,
+    ),
+    ...agreement('records', isOnLoggedRecord(waitsFor, wants, tables), inserts ? MISMATCH.nextRecord : MISMATCH.record),
+    ...agreement(
+      'records',
+      written && written.deleteMarked === record?.deleteMarked,
+      inserts ? MISMATCH.nextRecord : MISMATCH.deleteMark,
+    ),
+    ...agreement(
+      'records',
+      written && writer !== undefined ? writer === (written.session === blockedBy.session) : undefined,
+      MISMATCH.writer,
+    ),
+    ...compareCount('lockStructures', member.lockStructures, waiter),
+    ...compareCount('rowLocks', member.rowLocks, waiter),
+    ...compareCount('undoEntries', member.undoRecords, waiter),
   ];
-  return {
-    hold: behind && isSameLock(blockedBy, behind) && behind.waiting === wasWaiting(blockedBy, at),
-    record: isOnLoggedRecord(waitsFor, wants, tables),
-    deleteMark:
-      record && waitsFor.kind === 'record' ? record.deleteMarked === isDeleteMarked(trace, waitsFor, at) : undefined,
-    counts: counts.flatMap(([own = 0, logged]) => (logged === undefined ? [] : countDistance(own, logged))),
-  };
 }
 
-function sumUp(comparisons: Comparison[], race: boolean): Fit {
-  const verdicts = (aspect: Aspect): boolean[] => comparisons.flatMap((each) => each[aspect] ?? []);
-  const all = (found: boolean[]): boolean | undefined => (found.length > 0 ? !found.includes(false) : undefined);
-  const counts = comparisons.flatMap((each) => each.counts);
-  const misses = (Object.keys(WEIGHTS) as Aspect[]).flatMap((aspect) =>
-    verdicts(aspect).map((agrees) => (agrees ? 0 : WEIGHTS[aspect])),
-  );
-  return {
-    holds: all(verdicts('hold')),
-    records: all([...verdicts('record'), ...verdicts('deleteMark')]),
-    victim: all(verdicts('victim')),
-    counts: all(counts.map((distance) => distance === 0)),
-    race,
-    distance: [...misses, ...counts].reduce((sum, part) => sum + part, race ? RACE_WEIGHT : 0),
-  };
+/** A table lock, the wait, and one that a wait before it left. */
+const USUAL_SPARE_STRUCTURES = 2;
+
+/**
+ * A log lists one lock in the way, and purge passes gap locks around. Such a one tells little if its owner's request is
+ * in the way too, or if structures with no lock left in them show that records were removed from under its owner.
+ */
+function mayBeInherited(wait: LoggedWait): boolean {
+  const { behind, wants, blocker } = wait;
+  if (!behind || behind.waiting || wants.extent !== 'insert-intention') return false;
+  const { lockStructures = 0, rowLocks = Infinity, undoEntries = 0 } = blocker ?? {};
+  const lostRecords = undoEntries <= 1 && lockStructures > rowLocks + USUAL_SPARE_STRUCTURES;
+  return (behind.extent === 'gap' || isOnSupremum(wants)) && (queuedBehind(wait) !== undefined || lostRecords);
 }
 
-/** Statements that have no part in the cycle add to a log's counts, so too few tells less than too many, and far off no more than near. */
-function countDistance(own: number, logged: number): number {
-  return Math.min(MAX_COUNT_DIFFERENCE, Math.abs(own - logged)) * (own < logged ? 0.5 : 1);
+/** Undefined where the record has no transaction id, or the log gives ids in another form. */
+function isBlockersWrite({ wants, blocker }: LoggedWait, tables: Tables): boolean | undefined {
+  const writer = wants.records[0] && decodeRecord(wants.records[0], wants, tables).writer;
+  return writer !== undefined && /^\d+$/.test(blocker?.id ?? '') ? writer === blocker?.id : undefined;
 }
 
-function isDeleteMarked({ events }: Trace, { address, record }: RecordLock, at: number): boolean {
+function compareCount(name: keyof typeof COUNT.tooFew, own: number, transaction: LoggedTransaction): Comparison[] {
+  const logged = transaction[name];
+  if (logged === undefined) return [];
+  const unit = (own < logged ? COUNT.tooFew : COUNT.tooMany)[name];
+  return [{ aspect: 'counts', cost: Math.min(COUNT.cap, Math.abs(own - logged)) * unit }];
+}
+
+/** The record as it was at the deadlock, and the session that had last written it. */
+function lastWrite(
+  { events }: Trace,
+  { address, record }: RecordLock,
+  at: number,
+): { deleteMarked: boolean; session?: string } {
   const written = events.findLast(
     (event, position) =>
       position < at &&
@@ -153,5 +214,7 @@ function isDeleteMarked({ events }: Trace, { address, record }: RecordLock, at: 
       event.address === address &&
       event.record.heapNumber === record.heapNumber,
   );
-  return written?.type === 'written' ? written.record.deleteMarked : record.deleteMarked;
+  return written?.type === 'written'
+    ? { deleteMarked: written.record.deleteMarked, session: written.actor?.session }
+    : { deleteMarked: record.deleteMarked };
 }

@@ -3,17 +3,20 @@ import { list, unique } from '../../advice/wording/words.js';
 import type { Dialect } from '../../dialect/index.js';
 import type { ForeignKey, TableDefinition } from '../../engine/index.js';
 import { type DataStatement, quoteName, tablesOf } from '../../sql/index.js';
+import { type PlanClue, planClueOf } from '../clues.js';
 import { indexOf, type Tables } from '../decode.js';
 import type { LoggedDeadlock, LoggedLock, LoggedTransaction } from '../model.js';
 import { type LoggedWait, sessionOf, waitsOf } from '../relations.js';
 import { Schema } from '../schema/index.js';
-import { treeOf, withLocalNames } from '../sql-text.js';
+import { tokensOf, treeOf, withLocalNames } from '../sql-text.js';
 import { type Demand, demandOf } from './rows/demand.js';
-import { dataStatement, type LastStatement, lastStatement, mayBeCutOff } from './statements/last-statement.js';
+import { givenRows } from './rows/given.js';
+import { keyCondition, type MadeRow } from './rows/made-row.js';
 import { Palette } from './rows/palette.js';
-import { keyCondition } from './rows/made-row.js';
 import { type Seeds, seedsOf } from './rows/seeds.js';
+import { dataStatement, type LastStatement, lastStatement, mayBeCutOff } from './statements/last-statement.js';
 import { standIn, type WaitedPlace } from './statements/stand-in.js';
+import { withValues } from './statements/variables.js';
 
 export interface Member extends WaitedPlace {
   transaction: LoggedTransaction;
@@ -23,14 +26,19 @@ export interface Member extends WaitedPlace {
   last: LastStatement;
   statement: DataStatement;
   demand: Demand;
+  clue: PlanClue | undefined;
 }
 
-export interface Scene {
+export interface Incident {
   deadlock: LoggedDeadlock;
   dialect: Dialect;
+  /** What NOW() gave. Absent when no statement asks. */
+  time: string | undefined;
   /** Each waits for the next. */
   members: Member[];
   seeds: Seeds;
+  /** Those that came with the schema. */
+  givenRows: MadeRow[];
   /** The tables of the log's locks and statements. */
   involved: TableDefinition[];
   tables: Tables;
@@ -47,8 +55,8 @@ export class Obstacle {
   constructor(readonly reason: string) {}
 }
 
-/** The scene with the statements as logged and, if some may be cut off, one with stand-ins for those. */
-export function scenesOf(deadlock: LoggedDeadlock, schema: Schema, dialect: Dialect): Scene[] | Obstacle {
+/** The incident with the statements as logged and, if some may be cut off, one with stand-ins for those. */
+export function incidentsOf(deadlock: LoggedDeadlock, schema: Schema, dialect: Dialect): Incident[] | Obstacle {
   const waits = waitsOf(deadlock);
   if (waits.length < 2 || waits.length < deadlock.transactions.length) {
     return new Obstacle('The log does not show what each transaction waited for.');
@@ -56,22 +64,24 @@ export function scenesOf(deadlock: LoggedDeadlock, schema: Schema, dialect: Dial
   const catalogue = new Catalogue(schema, dialect);
   const isDoubtful = ({ sql }: LoggedTransaction, last: LastStatement): boolean =>
     last.origin === 'completed' || mayBeCutOff(sql);
-  const first = sceneOf(deadlock, catalogue, () => false);
+  const first = incidentOf(deadlock, catalogue, () => false);
   if (first instanceof Obstacle) return first;
   if (!first.members.some(({ transaction, last }) => isDoubtful(transaction, last))) return [first];
-  const second = sceneOf(deadlock, catalogue, isDoubtful);
+  const second = incidentOf(deadlock, catalogue, isDoubtful);
   return second instanceof Obstacle ? [first] : [first, second];
 }
 
-function sceneOf(
+function incidentOf(
   deadlock: LoggedDeadlock,
   catalogue: Catalogue,
   replaces: (transaction: LoggedTransaction, last: LastStatement) => boolean,
-): Scene | Obstacle {
+): Incident | Obstacle {
   const { tables, dialect } = catalogue;
   const seeds = seedsOf(deadlock, tables);
   const palette = new Palette(() => 'high');
   for (const row of seeds.rows) palette.learnRow(row);
+  const time = timeOf(deadlock);
+  const clock = time === undefined ? undefined : Date.parse(`${time.replace(' ', 'T')}Z`) / 1000;
   const members: Member[] = [];
   for (const wait of waitsOf(deadlock)) {
     const place = placeOf(wait, catalogue, seeds);
@@ -93,22 +103,36 @@ function sceneOf(
       behind,
       last,
       statement,
-      demand: demandOf(statement, tables, dialect),
+      demand: demandOf(statement, tables, dialect, clock),
+      clue: planClueOf(transaction, tables),
     });
   }
   const named = members.flatMap(({ table, statement }) => [table.name, ...tablesOf(statement).map(({ name }) => name)]);
   const missing = catalogue.obstacleFor(named);
   if (missing) return missing;
+  const involved = unique([...named.flatMap((name) => tables(name) ?? []), ...seeds.rows.map(({ table }) => table)]);
   return {
     deadlock,
     dialect,
+    time,
     members,
     seeds,
-    involved: unique([...named.flatMap((name) => tables(name) ?? []), ...seeds.rows.map(({ table }) => table)]),
+    involved,
+    givenRows: givenRows(catalogue.schema, involved, tables, dialect),
     tables,
     childrenOf: (table) => catalogue.schema.childrenOf(table.name).flatMap((name) => tables(name) ?? []),
     definitionsOf: (written, filled) => catalogue.definitionsOf(written, filled),
   };
+}
+
+const READS_CLOCK =
+  /^(?:NOW|SYSDATE|CUR(?:DATE|TIME)|(?:CURRENT|UTC)_(?:DATE|TIME|TIMESTAMP)|LOCALTIME(?:STAMP)?|UNIX_TIMESTAMP)$/;
+/** For a log that has lost its time, or has one that no server's clock can show. */
+const SOME_TIME = '2020-01-01 12:00:00';
+
+function timeOf({ transactions, time }: LoggedDeadlock): string | undefined {
+  if (!transactions.some(({ sql }) => tokensOf(sql).some(({ keyword }) => READS_CLOCK.test(keyword)))) return undefined;
+  return time && time > '1971' && time < '2038' && !Number.isNaN(Date.parse(time)) ? time : SOME_TIME;
 }
 
 function placeOf({ wants, waiter }: LoggedWait, catalogue: Catalogue, seeds: Seeds): WaitedPlace | Obstacle {
@@ -138,7 +162,10 @@ function runnable(
   const condition =
     index && row && wants.extent !== 'insert-intention' ? keyCondition(index.parts, row.values) : undefined;
   const last = lastStatement(transaction.sql, wants, catalogue.tables, condition);
-  return last && { ...last, sql: withLocalNames(last.sql, (name) => catalogue.schema.spell(name)) };
+  if (!last) return undefined;
+  const sql = withLocalNames(last.sql, (name) => catalogue.schema.spell(name));
+  const filled = withValues(sql, place, catalogue.tables);
+  return filled === sql ? { ...last, sql } : { sql: filled, origin: 'filled' };
 }
 
 /** The schema's tables, and a bare parent for each foreign key that points outside it. */

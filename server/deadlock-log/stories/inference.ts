@@ -1,37 +1,33 @@
-/** Tries one set of rows after another, on each version that could have written the log. */
+/** Tries the simplest stories first, on one set of rows after another, on each version that could have written the log. */
 import { sentences } from '../../advice/wording/words.js';
 import type { Dialect } from '../../dialect/index.js';
 import type { LoggedDeadlock } from '../model.js';
 import type { Schema } from '../schema/index.js';
-import { bodyOf, traceOf } from './reproduction.js';
-import { Obstacle, type Scene, scenesOf } from './incident.js';
-import { better, type Candidate, judge, WorldSearch } from './earlier.js';
+import { tryAlone } from './alone.js';
+import { type Candidate, Candidates, judge } from './candidates.js';
+import { tryEarlier } from './earlier.js';
+import { type Incident, incidentsOf, Obstacle } from './incident.js';
+import { ProbedWorld } from './probe.js';
+import { isPlain, recipesFor } from './rows/recipes.js';
+import { type Recipe, World } from './rows/world.js';
+import { MISMATCH, SUPPOSED, UNEXPLAINED } from './scores.js';
+import { transcriptOf } from './script.js';
+import { traceOf } from './story.js';
+import type { Storyline } from './storyline.js';
 import { Trials } from './trials.js';
-import { isOwnInsert, type Recipe, World } from './rows/world.js';
+import { findsOneRow } from './unexplained.js';
 
+/** Of the budget: the likeliest version gets the most, and of each version's part, the search for earlier statements. */
+const SHARE = { firstVersion: 0.7, otherVersion: 0.15, alone: 0.3 };
 /** Once something fits, this many more trials may go into a closer fit: of the counts, or of more than that. */
-const POLISHING = { counts: 150, more: 900 };
-/** A log from 8.0.18 on does not tell its version, so a transcript that holds on both sides of 9.6 is safer. */
-const ONE_VERSION_COST = 4;
-
-const FILLINGS: Pick<Recipe, 'fillers' | 'placing'>[] = [
-  { fillers: 6, placing: 'apart' },
-  { fillers: 30, placing: 'apart' },
-  { fillers: 0, placing: 'apart' },
-  { fillers: 20, placing: 'alike' },
-  { fillers: 20, placing: 'low' },
-  { fillers: 20, placing: 'high' },
-  { fillers: 2, placing: 'high' },
-  { fillers: 150, placing: 'apart' },
-];
+const POLISHING = { counts: 150, more: 700 };
 
 export class Inference {
-  /** The best that needs no luck, and the best that is a race. */
-  steady: Candidate | undefined;
-  racy: Candidate | undefined;
+  readonly candidates = new Candidates((candidate) => this.versionSurcharge(candidate));
   private obstacle: string | undefined;
   private trouble: string | undefined;
   private searched = false;
+  private isGuessing = false;
 
   constructor(
     private readonly deadlock: LoggedDeadlock,
@@ -41,93 +37,127 @@ export class Inference {
 
   *run(budget: number): Generator<void> {
     for (const dialect of this.dialects) {
-      if (this.steady && !this.mayFitBetterOn(dialect, this.steady)) return;
-      const scenes = scenesOf(this.deadlock, this.schema, dialect);
-      if (scenes instanceof Obstacle) {
-        this.obstacle ??= scenes.reason;
+      const { best } = this.candidates;
+      if (best && !this.mayFitBetterOn(dialect, best)) return;
+      const incidents = incidentsOf(this.deadlock, this.schema, dialect);
+      if (incidents instanceof Obstacle) {
+        this.obstacle ??= incidents.reason;
         continue;
       }
-      const share = (this.searched ? budget / 4 : budget) / scenes.length;
-      for (const [at, scene] of scenes.entries()) {
-        if (at === 0 || !this.steady) yield* this.explore(scene, new Trials(share));
+      const share = (budget * (this.searched ? SHARE.otherVersion : SHARE.firstVersion)) / incidents.length;
+      for (const [at, incident] of incidents.entries()) {
+        if (at === 0 || !this.candidates.best) yield* this.explore(incident, new Trials(share, this.candidates));
       }
     }
+  }
+
+  /** The statements ran as logged, so finding no story says something about the log. */
+  get wasFairTest(): boolean {
+    return this.searched && !this.trouble && !this.isGuessing;
   }
 
   failure(): string {
     if (!this.searched && this.obstacle) return this.obstacle;
     return sentences(
-      "None of the rows and earlier statements that LockLens tried give the log's waits.",
+      "None of the rows, races and earlier statements that LockLens tried give the log's waits.",
       this.trouble ?? 'If you have the real transactions, add them to the schema as the sessions of a transcript.',
     );
   }
 
-  private mayFitBetterOn(dialect: Dialect, { plan, fit }: Candidate): boolean {
-    const { scene } = plan.world;
+  private mayFitBetterOn(dialect: Dialect, { storyline, fit }: Candidate): boolean {
+    const { incident } = storyline.world;
     if (fit.holds === false && this.deadlock.format === '8.0') return true;
     const checksOtherwise =
-      hasForeignKeys(scene) && dialect.locking.sqlLayerForeignKeys && !scene.dialect.locking.sqlLayerForeignKeys;
-    return checksOtherwise && (fit.distance > 0 || !holdsOn(plan, dialect));
+      hasForeignKeys(incident) && dialect.locking.sqlLayerForeignKeys && !incident.dialect.locking.sqlLayerForeignKeys;
+    return checksOtherwise && (fit.distance > 0 || !holdsOn(storyline, dialect));
   }
 
-  private *explore(scene: Scene, trials: Trials): Generator<void> {
+  private *explore(incident: Incident, trials: Trials): Generator<void> {
     this.searched = true;
-    let floor = 0;
-    for (const search of this.searchesOf(scene, trials)) {
-      if (trials.left <= floor) break;
-      search.run();
-      yield;
-      this.racy = better(this.racy, search.racy);
-      if (!search.steady) continue;
-      const steady = this.acrossVersions(search.steady);
-      this.steady = better(this.steady, steady);
-      const { distance, holds, records } = steady.fit;
-      const isSafe = steady === search.steady;
-      if (distance === 0 && isSafe) break;
-      const isClose = holds !== false && records !== false && isSafe;
-      floor = Math.max(floor, trials.left - (isClose ? POLISHING.counts : POLISHING.more));
-    }
+    this.isGuessing ||= incident.members.some(({ last }) => last.origin !== 'logged');
+    const worlds = new Worlds(incident, trials);
+    // Other rows matter to statements that run alone only if the optimizer has a choice.
+    const hasChoice = incident.members.some((member) => member.demand.sources.length > 0 && !findsOneRow(member));
+    yield* this.polish(
+      worlds.inOrder(hasChoice ? undefined : isPlain),
+      trials,
+      trials.left * (1 - SHARE.alone),
+      (probed) => {
+        tryAlone(probed, trials, isPlain(probed.world.recipe));
+        return this.candidates.best;
+      },
+    );
+    const { best } = this.candidates;
+    // With a story in hand, earlier statements are looked for only as its rivals.
+    const floor = best && best.cost < MISMATCH.plan ? Math.max(0, trials.left - POLISHING.more) : 0;
+    if (mayNeedEarlier(best))
+      yield* this.polish(worlds.inOrder(), trials, floor, (probed) => tryEarlier(probed, trials));
     this.trouble ??= trials.trouble;
   }
 
-  /** When the plainest rows have failed, the likely fault is the plan, so rows that give the logged plan go first. */
-  private *searchesOf(scene: Scene, trials: Trials): Generator<WorldSearch> {
-    const deferred: WorldSearch[] = [];
-    for (const recipe of recipesFor(scene)) {
-      if (trials.left <= 0) return;
-      const search = new WorldSearch(new World(scene, recipe), trials);
-      const isPlainest = recipe.fillers === FILLINGS[0]?.fillers && recipe.matches <= 1;
-      if (isPlainest || this.steady || search.isPromising) yield search;
-      else deferred.push(search);
+  /** Searches one set of rows after another, down to `floor` trials, or for a while after something has fitted. */
+  private *polish(
+    worlds: Iterable<ProbedWorld>,
+    trials: Trials,
+    floor: number,
+    search: (probed: ProbedWorld) => Candidate | undefined,
+  ): Generator<void> {
+    trials.floor = floor;
+    for (const probed of worlds) {
+      const found = search(probed);
+      yield;
+      if (!found) continue;
+      const isSafe = this.versionSurcharge(found) === 0;
+      if (found.misfit === 0 && isSafe) return;
+      const isClose = found.misfit < SUPPOSED.earlierStatement && found.fit.records !== false && isSafe;
+      trials.floor = Math.max(trials.floor, trials.left - (isClose ? POLISHING.counts : POLISHING.more));
     }
-    yield* deferred;
   }
 
-  private acrossVersions(candidate: Candidate): Candidate {
-    const { scene } = candidate.plan.world;
+  private versionSurcharge({ storyline }: Candidate): number {
+    const { incident } = storyline.world;
     const other = this.dialects.find(
-      ({ locking }) => locking.sqlLayerForeignKeys !== scene.dialect.locking.sqlLayerForeignKeys,
+      ({ locking }) => locking.sqlLayerForeignKeys !== incident.dialect.locking.sqlLayerForeignKeys,
     );
-    if (!other || !hasForeignKeys(scene) || holdsOn(candidate.plan, other)) return candidate;
-    return { ...candidate, cost: candidate.cost + ONE_VERSION_COST };
+    return other && hasForeignKeys(incident) && !holdsOn(storyline, other) ? SUPPOSED.oneVersion : 0;
   }
 }
 
-function hasForeignKeys({ involved, childrenOf }: Scene): boolean {
+/** A race that leaves nothing of weight unexplained is the whole answer. A third session is a guess too, and may have rivals. */
+function mayNeedEarlier(best: Candidate | undefined): boolean {
+  return best?.kind !== 'race' || best.misfit >= UNEXPLAINED.changes;
+}
+
+/** The sets of rows, each made when it is first wanted. */
+class Worlds {
+  private readonly made = new Map<Recipe, ProbedWorld>();
+  private readonly recipes: Recipe[];
+
+  constructor(
+    private readonly incident: Incident,
+    private readonly trials: Trials,
+  ) {
+    this.recipes = recipesFor(incident);
+  }
+
+  /** When the plainest rows have failed, the likely fault is the plan, so rows that give the logged plan go first. */
+  *inOrder(accepts: (recipe: Recipe) => boolean = () => true): Generator<ProbedWorld> {
+    const deferred: ProbedWorld[] = [];
+    for (const recipe of this.recipes.filter(accepts)) {
+      if (this.trials.areSpent) return;
+      const probed = this.made.get(recipe) ?? new ProbedWorld(new World(this.incident, recipe), this.trials);
+      this.made.set(recipe, probed);
+      if (probed.isPromising || (isPlain(recipe) && recipe.matches <= 1)) yield probed;
+      else deferred.push(probed);
+    }
+    for (const probed of deferred) if (!this.trials.areSpent) yield probed;
+  }
+}
+
+function hasForeignKeys({ involved, childrenOf }: Incident): boolean {
   return involved.some((table) => table.foreignKeys.length > 0 || childrenOf(table).length > 0);
 }
 
-function holdsOn(plan: Candidate['plan'], dialect: Dialect): boolean {
-  return judge(plan, traceOf(bodyOf(plan), dialect.name)) !== undefined;
-}
-
-export function recipesFor(scene: Scene): Recipe[] {
-  const owning = scene.seeds.rows.some((seed) => isOwnInsert(scene, seed)) ? [true, false] : [false];
-  const looks = scene.members.some(
-    ({ demand, wants }) => demand.sources.length > 0 || wants.extent !== 'insert-intention',
-  );
-  const matching = looks ? [0, 1, 3] : [0, 1];
-  return FILLINGS.flatMap((filling) =>
-    matching.flatMap((matches) => owning.map((insertsOwnRecords) => ({ ...filling, matches, insertsOwnRecords }))),
-  );
+function holdsOn(storyline: Storyline, dialect: Dialect): boolean {
+  return judge(storyline, traceOf(transcriptOf(storyline), dialect.name)) !== undefined;
 }

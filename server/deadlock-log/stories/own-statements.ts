@@ -1,5 +1,6 @@
 /** When the user has the real transactions, nothing need be inferred but their order. */
 
+import { diagnose } from '../../advice/diagnosis/index.js';
 import type { Dialect } from '../../dialect/index.js';
 import { type DeadlockMember, prepare, simulate, type Trace } from '../../engine/index.js';
 import { search } from '../../explore/index.js';
@@ -8,13 +9,13 @@ import { readTranscript, type Transcript, writeTranscript } from '../../transcri
 import type { LoggedDeadlock } from '../model.js';
 import { NO_FOREIGN_KEY_CHECKS, type Schema } from '../schema/index.js';
 import { treeOf } from '../sql-text.js';
-import { withLoggedValues } from './logged-values.js';
 import { fitOf } from './fit.js';
-import { recipesFor } from './inference.js';
-import { insertsOf } from './storyline.js';
-import { headerOf, type Reproduction, traceOf } from './reproduction.js';
-import { Obstacle, scenesOf } from './incident.js';
+import { incidentsOf, Obstacle } from './incident.js';
+import { withLoggedValues } from './logged-values.js';
+import { recipesFor } from './rows/recipes.js';
 import { World } from './rows/world.js';
+import { insertsOf } from './script.js';
+import { headerOf, type LogStory, traceOf } from './story.js';
 
 const MAX_SETS_OF_ROWS = 6;
 /** In the explorer's steps, for each set of rows. */
@@ -26,7 +27,7 @@ export function* orderOwnStatements(
   deadlock: LoggedDeadlock,
   schema: Schema,
   dialects: Dialect[],
-): Generator<void, Reproduction | undefined> {
+): Generator<void, LogStory | undefined> {
   for (const dialect of dialects) {
     for (const transcript of transcriptsOf(deadlock, schema, dialect)) {
       const found = ordersOf(transcript, dialect).flatMap((text) => {
@@ -34,14 +35,23 @@ export function* orderOwnStatements(
         const fit = fitOf(trace, deadlock, schema.tablesOn(dialect.name), (member, at) =>
           isLike(member, deadlock.transactions[at]?.sql ?? ''),
         );
-        return fit ? [{ text, trace, fit }] : [];
+        return fit?.modes ? [{ text, trace, fit }] : [];
       });
       const [best] = found.sort((a, b) => a.fit.distance - b.fit.distance);
       if (best) {
-        const text =
-          headerOf(deadlock, best.fit, [transcript.setup === schema.transcript.setup ? OWN_ROWS : INFERRED_ROWS]) +
-          best.text;
-        return { text, fit: best.fit, inferred: [], trace: traceOf(text) };
+        const { fit, trace } = best;
+        const summary = transcript.setup === schema.transcript.setup ? OWN_ROWS : INFERRED_ROWS;
+        const text = headerOf(deadlock, fit, [summary]) + best.text;
+        return {
+          ...diagnose(trace, fit.deadlock),
+          kind: 'own-statements',
+          summary,
+          test: '',
+          text,
+          fit,
+          cost: fit.distance,
+          inferred: [],
+        };
       }
       yield;
     }
@@ -60,11 +70,11 @@ function* transcriptsOf(deadlock: LoggedDeadlock, schema: Schema, dialect: Diale
   const transcripts = [withLoggedValues(schema.transcript, deadlock) ?? [], schema.transcript].flat();
   yield* transcripts;
   if (schema.transcript.setup.some(({ sql }) => /^(?:insert|replace)\b/i.test(sql))) return;
-  const scenes = scenesOf(deadlock, schema, dialect);
-  const [scene] = scenes instanceof Obstacle ? [] : scenes;
-  if (!scene) return;
-  for (const recipe of recipesFor(scene).slice(0, MAX_SETS_OF_ROWS)) {
-    const { rows } = new World(scene, recipe);
+  const incidents = incidentsOf(deadlock, schema, dialect);
+  const [incident] = incidents instanceof Obstacle ? [] : incidents;
+  if (!incident) return;
+  for (const recipe of recipesFor(incident).slice(0, MAX_SETS_OF_ROWS)) {
+    const { rows } = new World(incident, recipe);
     const own = rows.filter(({ table }) => schema.names.includes(table.name));
     const checks = own.some(({ table }) => table.foreignKeys.length > 0) ? [NO_FOREIGN_KEY_CHECKS] : [];
     const added = [...checks, ...insertsOf(own)].map((sql) => ({ sql, line: 1, span: { start: 0, end: 0 } }));

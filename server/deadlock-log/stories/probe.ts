@@ -5,13 +5,15 @@ import { ER } from '../../base/server-errors.js';
 import { type Execution, type Index, type RecordLock, SUPREMUM, type Trace } from '../../engine/index.js';
 import type { IsolationLevel } from '../../sql/index.js';
 import { isOnLoggedRecord, isOnSameIndex } from './fit.js';
-import type { Plan } from './storyline.js';
 import type { Member } from './incident.js';
-import type { Trials } from './trials.js';
 import type { World } from './rows/world.js';
+import { bare, combinations } from './storyline.js';
+import type { Trials } from './trials.js';
 
 export interface Probe {
   level: IsolationLevel;
+  /** Its row locks, in the order taken. */
+  locks: RecordLock[];
   /** Its locks that could have been the one waited for, the likeliest first. */
   reached: RecordLock[];
   /** The records that it adds, to any index. */
@@ -22,13 +24,34 @@ export interface Probe {
   exact: boolean;
 }
 
-export function solo(world: World, levels: IsolationLevel[], position: number): Plan {
-  return { world, levels, earlier: [], earlierOrder: [], lastOrder: [position] };
+const MAX_LEVEL_CHOICES = 4;
+
+/** One set of rows, with what each logged statement does on it alone. */
+export class ProbedWorld {
+  /** A probe for each member. Levels under which they ask for just the logged locks come first, and then one level for all. */
+  readonly choices: Probe[][];
+
+  constructor(
+    readonly world: World,
+    trials: Trials,
+  ) {
+    const probes = world.incident.members.map((_, position) => probe(world, position, trials));
+    const inexact = (chosen: Probe[]): number => chosen.filter(({ exact }) => !exact).length;
+    const isMixed = (chosen: Probe[]): boolean => chosen.some(({ level }) => level !== chosen[0]?.level);
+    this.choices = combinations(probes, MAX_LEVEL_CHOICES).sort(
+      (a, b) => inexact(a) - inexact(b) || Number(isMixed(a)) - Number(isMixed(b)),
+    );
+  }
+
+  /** Run alone on these rows, each statement asks for just the kind of lock that it waited for. */
+  get isPromising(): boolean {
+    return this.choices[0]?.every(({ exact }) => exact) ?? false;
+  }
 }
 
 /** The isolation levels under which it reaches that index, the likeliest first. */
-export function probe(world: World, position: number, trials: Trials): Probe[] {
-  const { members } = world.scene;
+function probe(world: World, position: number, trials: Trials): Probe[] {
+  const { members } = world.incident;
   const member = members[position];
   if (!member) return [];
   const { statement } = member;
@@ -38,13 +61,13 @@ export function probe(world: World, position: number, trials: Trials): Probe[] {
     ? ['SERIALIZABLE', 'REPEATABLE READ']
     : ['REPEATABLE READ', 'READ COMMITTED'];
   const probes = levels.flatMap((level) => {
-    const trace = trials.run(
-      solo(
+    const trace = trials.run({
+      ...bare(
         world,
         members.map(() => level),
-        position,
       ),
-    );
+      lastOrder: [position],
+    });
     const execution = trace.steps.at(-1)?.execution;
     if (!execution || trace.problems.length > 0) return [];
     trials.trouble ??= troubleWith(execution);
@@ -73,12 +96,13 @@ function read(trace: Trace, execution: Execution, { wants }: Member, world: Worl
   const isExact = (lock: RecordLock): boolean =>
     lock.reason === 'inserted' ? wants.extent === 'insert-intention' : lock.extent === wants.extent;
   const likelihood = (lock: RecordLock): number =>
-    2 * Number(isOnLoggedRecord(lock, wants, world.scene.tables) === true) + Number(isExact(lock));
+    2 * Number(isOnLoggedRecord(lock, wants, world.incident.tables) === true) + Number(isExact(lock));
   const reached = locks.filter((lock) => isOnSameIndex(lock, wants) && couldWait(lock));
   // The last that it reaches leaves it the most to hold.
   reached.reverse().sort((a, b) => likelihood(b) - likelihood(a));
   const [best] = reached;
   return {
+    locks,
     reached,
     added,
     index: best && trace.initial.index(best.address),

@@ -2,6 +2,7 @@
 import type { Dialect } from '../../dialect/index.js';
 import { childrenOf, type Expression } from '../../sql/index.js';
 import { SqlError, Unmodelled } from '../errors.js';
+import { fromUnixSeconds } from './calendar.js';
 import { compile } from './compile.js';
 import type { Compiled, DataType, Environment, TypedValue, Value } from './model.js';
 
@@ -22,13 +23,15 @@ export interface Surroundings {
   /** The table whose columns it may name, and their values. */
   table?: { columns: { name: string; position: number; type: DataType }[] };
   row?: readonly Value[];
+  /** What NOW() gives, in Unix seconds. */
+  now?: number;
 }
 
 /** Undefined if it needs more than it is given, or fails. */
 export function evaluateDetached(
   expression: Expression,
   dialect: Dialect,
-  { table, row }: Surroundings = {},
+  { table, row, now }: Surroundings = {},
 ): TypedValue | undefined {
   const resolve = (node: Expression): Compiled | undefined => {
     const name = node.kind === 'column' && node.name.toLowerCase();
@@ -52,6 +55,7 @@ export function evaluateDetached(
     connectionId: 0,
     database: '',
     draws: 0,
+    clock: now === undefined ? undefined : fromUnixSeconds(now),
   };
   try {
     const { type, evaluate } = compile(expression, { environment, resolve });

@@ -1,7 +1,7 @@
 import type { CodeLens, Command } from 'vscode-languageserver';
-import { CAUSES } from '../../advice/causes.js';
 import { count } from '../../advice/wording/words.js';
 import type { DeadlockGroup } from '../../deadlock-log/groups.js';
+import { verdictTitle } from '../../deadlock-log/verdict.js';
 import { SHOW_TIMELINE_COMMAND } from '../../protocol/index.js';
 import { CHOOSE_SCHEMA_COMMAND, REPRODUCE_COMMAND } from '../../protocol/log.js';
 import type { Client } from '../client.js';
@@ -16,18 +16,20 @@ export function logCodeLenses(log: LogDocument, client: Client): CodeLens[] {
 }
 
 function commandsFor(log: LogDocument, group: DeadlockGroup, shape: number, client: Client): Command[] {
-  const { cause, missingTables } = log.explanationOf(group.example);
+  const { missingTables, waits } = log.explanationOf(group.example);
+  const study = log.studyOf(group);
   const times = group.count > 1 ? `, ${count(group.count, 'time')}` : '';
-  const verdict = cause ? `Likely cause: ${CAUSES[cause].title}${times}` : `Part of a deadlock${times}`;
+  const verdict = `${study.isSearching && !study.verdict.cause ? 'Looking for the cause' : verdictTitle(study.verdict)}${times}`;
+  const mayReproduce = study.verdict.stories.length > 0 || (missingTables.length === 0 && waits.length > 1);
   if (!client.extension) return [{ title: verdict, command: '' }];
   const { uri } = log.document;
   return [
     { title: `$(error) ${verdict} · Show wait graph`, command: SHOW_TIMELINE_COMMAND },
-    ...(missingTables.length === 0 && cause
+    ...(mayReproduce
       ? [{ title: 'Reproduce as a transcript', command: REPRODUCE_COMMAND, arguments: [uri, shape] }]
       : []),
     {
-      title: missingTables.length > 0 ? 'Choose the schema, to decode and reproduce it' : 'Choose another schema',
+      title: missingTables.length > 0 ? 'Choose the schema, to decode it and check fixes' : 'Choose another schema',
       command: CHOOSE_SCHEMA_COMMAND,
       arguments: [uri],
     },

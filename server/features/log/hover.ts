@@ -1,11 +1,12 @@
 import type { Hover, Position } from 'vscode-languageserver';
 import { CAUSES } from '../../advice/causes.js';
-import { capitalize, list } from '../../advice/wording/words.js';
+import { capitalize, list, sentences } from '../../advice/wording/words.js';
 import { decodeRecord } from '../../deadlock-log/decode.js';
 import type { Explanation } from '../../deadlock-log/explain.js';
 import { coverText, fieldText, lockName, meaningOf, placeOf, recordText } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock, LoggedRecord, LoggedTransaction } from '../../deadlock-log/model.js';
 import { modeTextOf, sessionOf } from '../../deadlock-log/relations.js';
+import { type LogVerdict, verdictTitle } from '../../deadlock-log/verdict.js';
 import type { Span } from '../../transcript/index.js';
 import type { Client } from '../client.js';
 import { type Markup, markupFor } from '../markup.js';
@@ -31,7 +32,8 @@ export function logHover(log: LogDocument, position: Position, client: Client): 
     offset <= end && (offset >= start || (start < line.end && start - line.start < 8));
   const explanation = log.explanationOf(deadlock);
   const markup = markupFor(client);
-  const paragraphs = partAt(holds, explanation, log, markup) ?? deadlockHover(explanation, markup);
+  const paragraphs =
+    partAt(holds, explanation, log, markup) ?? deadlockHover(explanation, log.verdictOf(deadlock), markup);
   return { contents: { kind: markup.kind, value: paragraphs.join('\n\n') } };
 }
 
@@ -108,20 +110,16 @@ function recordHover(
   ];
 }
 
-function deadlockHover(explanation: Explanation, { text, strong, rule }: Markup): string[] {
-  const { summary, transactions, waits, victim, inferred, cause, missing } = explanation;
+function deadlockHover(explanation: Explanation, verdict: LogVerdict, { text, strong, rule }: Markup): string[] {
+  const { summary, transactions, waits, victim, inferred, missing } = explanation;
+  const { cause, planReason, certainty, remedy } = verdict;
   const bullets = (items: string[]): string => items.map((item) => `- ${text(item)}`).join('\n');
   const told = (shown: boolean): string[] => waits.filter((wait) => wait.shown === shown).map((wait) => wait.text);
   const locks = transactions.flatMap(({ session, locks: own }) => own.map((lock) => `${session} ${lock}.`));
-  const words = cause && CAUSES[cause];
   return [
     strong(summary),
-    ...(words
-      ? [
-          `${strong(`Likely cause: ${words.title}.`)} ${text(words.explanation)}`,
-          `${strong('What usually fixes it:')} ${text(words.remedy)}`,
-        ]
-      : []),
+    `${strong(`${verdictTitle(verdict)}.`)} ${text(sentences(cause && CAUSES[cause].explanation, planReason, certainty))}`,
+    ...(remedy ? [`${strong('What usually helps:')} ${text(remedy)}`] : []),
     rule,
     strong('The log shows'),
     bullets([...locks, ...told(true), ...(victim ? [victim] : [])]),

@@ -3,13 +3,22 @@ import { CAUSES } from '../../advice/causes.js';
 import { capitalize, count, list, unique } from '../../advice/wording/words.js';
 import { decodeRecord, indexOf } from '../../deadlock-log/decode.js';
 import { type Explanation, explain, tableNamesOf, tablesFor } from '../../deadlock-log/explain.js';
-import { type DeadlockGroup, DeadlockGroups } from '../../deadlock-log/groups.js';
+import { type DeadlockGroup, DeadlockGroups, shapeOf } from '../../deadlock-log/groups.js';
 import type { LoggedDeadlock } from '../../deadlock-log/model.js';
-import { readLog } from '../../deadlock-log/read/index.js';
+import { EditedLog } from '../../deadlock-log/read/edited.js';
 import { locksOf } from '../../deadlock-log/relations.js';
 import { definitionsAround, Schema } from '../../deadlock-log/schema/index.js';
+import { SHAPES_SEARCHED } from '../../deadlock-log/study.js';
+import { firstImpression, type LogVerdict } from '../../deadlock-log/verdict.js';
 import type { LogStatus, SchemaSource } from '../../protocol/log.js';
 import type { Span } from '../../transcript/index.js';
+import { ShapeStudy } from './shape-study.js';
+
+const OWN_TEXT = 'this file';
+/** A search starts only once typing has stopped, and the editor has had time to offer a schema. */
+const QUIET_MS = 200;
+/** After an edit only the deadlocks near it are read again, and the later ones are moved in place. */
+const reads = new WeakMap<TextDocument, EditedLog>();
 
 /** One version of a log that is open in an editor. Each deadlock is explained only when something asks about it. */
 export class LogDocument {
@@ -20,15 +29,19 @@ export class LogDocument {
   readonly schemaNames: string[];
   private readonly explanations = new WeakMap<LoggedDeadlock, Explanation>();
 
+  private readonly studies = new Map<DeadlockGroup, ShapeStudy>();
+
   constructor(
     readonly document: TextDocument,
     sources: readonly SchemaSource[] = [],
   ) {
     const text = document.getText();
-    this.deadlocks = readLog(text);
+    const read = reads.get(document) ?? new EditedLog();
+    reads.set(document, read);
+    this.deadlocks = read.read(text);
     this.groups = new DeadlockGroups().add(this.deadlocks).list();
     const around = definitionsAround(text, this.deadlocks);
-    const pasted = around === undefined ? [] : [{ name: 'this file', text: around }];
+    const pasted = around === undefined ? [] : [{ name: OWN_TEXT, text: around }];
     const chosen = chooseSources(
       [...pasted, ...sources],
       this.groups.map(({ example }) => example),
@@ -49,15 +62,39 @@ export class LogDocument {
     return explanation;
   }
 
+  studyOf(group: DeadlockGroup): ShapeStudy {
+    const study = this.studies.get(group) ?? new ShapeStudy(this.explanationOf(group.example), this.schema);
+    this.studies.set(group, study);
+    return study;
+  }
+
+  /** That of its shape. */
+  verdictOf(deadlock: LoggedDeadlock): LogVerdict {
+    const shape = shapeOf(deadlock);
+    const group = this.groups.find(({ example }) => shapeOf(example) === shape);
+    return group ? this.studyOf(group).verdict : firstImpression(this.explanationOf(deadlock));
+  }
+
+  /** Searches the most frequent shapes, their causes before their fixes, and tells of each result. */
+  async investigate(isWanted: () => boolean, onResult: () => void): Promise<void> {
+    const studies = this.groups.slice(0, SHAPES_SEARCHED).map((group) => this.studyOf(group));
+    for (const study of studies) study.isQueued = true;
+    await new Promise((resolve) => setTimeout(resolve, QUIET_MS));
+    for (const stage of ['verdict', 'repair'] as const) {
+      for (const study of studies) if (await study.reach(stage, isWanted)) onResult();
+    }
+  }
+
   within({ start, end }: Span): LoggedDeadlock[] {
     return this.deadlocks.filter(({ span }) => span.start <= end && span.end >= start);
   }
 
   /** `Opposite order on orders (12 times)` */
-  titleOf({ example, count: times }: DeadlockGroup): string {
-    const { cause } = this.explanationOf(example);
+  titleOf(group: DeadlockGroup): string {
+    const { example, count: times } = group;
+    const { cause } = this.studyOf(group).verdict;
     const tables = unique(example.transactions.flatMap(({ waitsFor }) => waitsFor?.table || []));
-    const title = capitalize(cause ? CAUSES[cause].title : 'part of a deadlock');
+    const title = capitalize(cause ? CAUSES[cause].title : 'deadlock');
     return `${title}${tables.length > 0 ? ` on ${list(tables)}` : ''}${times > 1 ? ` (${count(times, 'time')})` : ''}`;
   }
 }
@@ -97,8 +134,10 @@ function fitsLocks(schema: Schema, name: string, deadlock: LoggedDeadlock): bool
     );
 }
 
-/** Their definitions alone. A later one replaces an earlier one, so the first choice goes last. */
+/** Their definitions, and the rows beside the log. A later one replaces an earlier one, so the first choice goes last. */
 function merged(choices: Choice[]): Schema {
-  const statements = choices.toReversed().flatMap(({ schema }) => schema.definitionTexts);
+  const statements = choices
+    .toReversed()
+    .flatMap(({ name, schema }) => [...schema.definitionTexts, ...(name === OWN_TEXT ? schema.rowTexts : [])]);
   return new Schema(statements.map((sql) => `${sql};\n`).join(''));
 }

@@ -1,6 +1,3 @@
-/** A log as the timeline draws it: one frame for each shape of deadlock. */
-import { CAUSES } from '../../advice/causes.js';
-import { gistOf } from '../../advice/explain/cause-sentence.js';
 import { count, shorten } from '../../advice/wording/words.js';
 import type { Explanation } from '../../deadlock-log/explain.js';
 import { type DeadlockGroup, periodOf } from '../../deadlock-log/groups.js';
@@ -8,7 +5,8 @@ import { lockRowsOf } from '../../deadlock-log/lock-rows.js';
 import { lockText, meaningOf } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock } from '../../deadlock-log/model.js';
 import { sessionOf } from '../../deadlock-log/relations.js';
-import type { Answer, Frame, LockView, NothingToDraw, Stills, WaitGraph } from '../../protocol/index.js';
+import type { Frame, LockView, NothingToDraw, Stills, WaitGraph } from '../../protocol/index.js';
+import { answerOf } from './answer.js';
 import type { LogDocument } from './log-document.js';
 import { stripsOf } from './strips.js';
 
@@ -34,27 +32,6 @@ export function logStills(log: LogDocument): Stills | NothingToDraw {
     stills: groups
       .slice(0, MAX_STILLS)
       .map((group) => ({ title: log.titleOf(group), answer: answerOf(log, group), frame: frameOf(log, group) })),
-  };
-}
-
-function answerOf(log: LogDocument, group: DeadlockGroup): Answer | undefined {
-  const { cause, missingTables } = log.explanationOf(group.example);
-  if (!cause) return undefined;
-  const { title, explanation, remedy } = CAUSES[cause];
-  const shape = log.groups.indexOf(group);
-  return {
-    cause: `${gistOf(cause)}.`,
-    title,
-    certain: false,
-    doubts: [],
-    remedies: [{ title: 'What usually helps', checked: false, caveat: remedy }],
-    actions: [
-      missingTables.length > 0
-        ? { title: 'Choose the schema, to reproduce it and check fixes', command: 'chooseSchema' }
-        : { title: 'Reproduce it, and check fixes', command: 'reproduce', shape },
-    ],
-    background: [explanation],
-    manual: 'deadlock-logs.md',
   };
 }
 

@@ -3,8 +3,8 @@ import { type Column, evaluateDetached, storeValue, type Value } from '../../../
 import type { Expression } from '../../../sql/index.js';
 
 /** The expression as a value of the column; undefined if it is no constant, or none that the column can hold. */
-export function constantFor(expression: Expression, column: Column, dialect: Dialect): Value | undefined {
-  const constant = evaluateDetached(expression, dialect);
+export function constantFor(expression: Expression, column: Column, dialect: Dialect, now?: number): Value | undefined {
+  const constant = evaluateDetached(expression, dialect, { now });
   try {
     return constant && storeValue(constant.value, constant.type, column, { strict: true, row: 1 });
   } catch {

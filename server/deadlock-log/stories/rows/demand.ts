@@ -26,8 +26,8 @@ import {
   valueFor,
 } from './conditions.js';
 import { constantFor } from './constants.js';
-import { plainValue } from './palette.js';
 import { blankRow, type MadeRow } from './made-row.js';
+import { plainValue } from './palette.js';
 
 const MIRRORED: Partial<Record<ComparisonOperator, ComparisonOperator>> = {
   '<': '>',
@@ -46,8 +46,8 @@ export interface Demand {
 }
 
 /** Conditions that it cannot follow are left out, and the engine has the last word on what matches. */
-export function demandOf(statement: DataStatement, tables: Tables, dialect: Dialect): Demand {
-  const reader = new DemandReader(tables, dialect);
+export function demandOf(statement: DataStatement, tables: Tables, dialect: Dialect, now?: number): Demand {
+  const reader = new DemandReader(tables, dialect, now);
   reader.statement(statement);
   return reader.demand;
 }
@@ -77,6 +77,7 @@ class DemandReader {
   constructor(
     private readonly tables: Tables,
     private readonly dialect: Dialect,
+    private readonly now: number | undefined,
   ) {}
 
   statement(statement: DataStatement): void {
@@ -95,7 +96,7 @@ class DemandReader {
 
   private assign(reference: ColumnReference, expression: Expression): void {
     const place = this.resolve(reference);
-    const value = place && constantFor(expression, place.column, this.dialect);
+    const value = place && constantFor(expression, place.column, this.dialect, this.now);
     if (place && value !== undefined) this.demand.assigned.push({ ...place, value });
     this.subqueries(expression);
   }
@@ -110,7 +111,7 @@ class DemandReader {
       const row = blankRow(table);
       for (const [at, expression] of expressions.entries()) {
         const column = targets[at];
-        const value = column && constantFor(expression, column, this.dialect);
+        const value = column && constantFor(expression, column, this.dialect, this.now);
         if (column && !(column.autoIncrement && !value)) row.values[column.position] = value;
         this.subqueries(expression);
       }
@@ -210,7 +211,7 @@ class DemandReader {
     const [a, b] = [this.resolve(left), this.resolve(right)];
     if (a && b) return operator === '=' ? [{ tests: [], links: [[a, b]] }] : ANYTHING;
     const place = a ?? b;
-    const bound = place && constantFor(a ? right : left, place.column, this.dialect);
+    const bound = place && constantFor(a ? right : left, place.column, this.dialect, this.now);
     if (!place || bound === undefined) return ANYTHING;
     return [{ tests: [compared(place, a ? operator : (MIRRORED[operator] ?? operator), bound)], links: [] }];
   }
@@ -219,7 +220,7 @@ class DemandReader {
     if (expression.kind !== 'in' && expression.kind !== 'is' && expression.kind !== 'like') return undefined;
     const place = this.resolve(expression.operand);
     if (!place) return undefined;
-    const constant = (item: Expression): Value | undefined => constantFor(item, place.column, this.dialect);
+    const constant = (item: Expression): Value | undefined => constantFor(item, place.column, this.dialect, this.now);
     if (expression.kind === 'is') {
       if (expression.test !== 'NULL') return undefined;
       return expression.negated ? compared(place, '>', null) : oneOf(place, [null]);

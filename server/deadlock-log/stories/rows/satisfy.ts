@@ -1,10 +1,10 @@
 /** Fills in rows so that a statement finds them. */
 import { type Column, findColumn, type Value } from '../../../engine/index.js';
 import type { Tables } from '../../decode.js';
-import { both, type Conjunction, compared, oneOf, type Place, type Source, type Test, valueFor } from './conditions.js';
-import type { Palette } from './palette.js';
-import { blankRow, collide, copyRow, type MadeRow } from './made-row.js';
 import type { Member } from '../incident.js';
+import { both, type Conjunction, compared, oneOf, type Place, type Source, type Test, valueFor } from './conditions.js';
+import { blankRow, collide, copyRow, type MadeRow } from './made-row.js';
+import type { Palette } from './palette.js';
 
 const MAX_DUPLICATED_ROWS = 4;
 const MAX_CASCADE_DEPTH = 3;
@@ -36,7 +36,8 @@ const NOTHING: Wish = { sources: [], alternatives: [{ tests: [], links: [] }] };
 
 function duplicatesOf({ demand, table, index, wants, statement }: Member): Wish {
   const rows = demand.inserted.filter((row) => row.table === table);
-  const goesOn = statement.kind === 'insert' && (statement.replace || statement.onDuplicate !== undefined);
+  const goesOn =
+    statement.kind === 'insert' && (statement.replace || statement.ignore || statement.onDuplicate !== undefined);
   if (rows.length === 0 || !index || (wants.extent === 'insert-intention' && !goesOn)) return NOTHING;
   const source = { table, alias: table.name };
   const chosen =

@@ -5,8 +5,8 @@ import type { LoggedDeadlock, LoggedLock, LoggedRecord } from '../../model.js';
 import { tokensOf } from '../../sql-text.js';
 import { agreeOn, blankRow, type MadeRow } from './made-row.js';
 
-/** A held lock may list a whole page. */
-const MAX_RECORDS_A_LOCK = 30;
+/** A held lock may list a whole page. Those at its two ends show its range. */
+const RECORDS_AT_EACH_END = 4;
 
 export interface Seeds {
   rows: MadeRow[];
@@ -62,7 +62,7 @@ export function seedsOf({ transactions }: LoggedDeadlock, tables: Tables): Seeds
 function dumpsOf(lock: LoggedLock, tables: Tables): Dump[] {
   const index = indexOf(lock, tables(lock.table));
   return lock.records
-    .slice(0, MAX_RECORDS_A_LOCK)
+    .filter((_, at, all) => at < RECORDS_AT_EACH_END || at >= all.length - RECORDS_AT_EACH_END)
     .map((record) => decodeRecord(record, lock, tables))
     .filter(({ key }) => key.some(({ value }) => value !== undefined))
     .map((record) => ({ lock, record, age: index?.clustered ? 0 : record.logged.deleteMarked ? 2 : 1 }));

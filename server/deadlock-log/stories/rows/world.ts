@@ -1,13 +1,22 @@
 /** The rows that a reproduction starts from. */
-import { type Column, findColumn, type TableDefinition } from '../../../engine/index.js';
+
+import { unique } from '../../../advice/wording/words.js';
+import {
+  type Column,
+  findColumn,
+  type IndexDefinition,
+  type TableDefinition,
+  valueBetween,
+} from '../../../engine/index.js';
+import { quoteName } from '../../../sql/index.js';
 import type { LoggedRecord } from '../../model.js';
 import { isOnSupremum } from '../../relations.js';
+import type { Incident, Member } from '../incident.js';
 import { type Test, valueFor } from './conditions.js';
 import { checkedValues } from './demand.js';
+import { agreeOn, blankRow, collide, copyRow, isWritable, type MadeRow, sameValue } from './made-row.js';
 import { isIndexed, Palette, type Side } from './palette.js';
-import { agreeOn, blankRow, collide, copyRow, type MadeRow, sameValue } from './made-row.js';
 import { Match, wishOf } from './satisfy.js';
-import type { Member, Scene } from '../incident.js';
 
 /** The choices that the log leaves open. */
 export interface Recipe {
@@ -22,6 +31,16 @@ export interface Recipe {
    * column but the one that leads the log's index, which makes every other index look worse.
    */
   placing: 'apart' | 'alike' | Side;
+  /**
+   * For an index merge: rows that meet one of a statement's conditions and not the others. Each search reads on to
+   * the next of them, so it matters whether some come `before` the dumped rows as well as `after`. With
+   * `crossed`, each contested row meets one condition of its holder's and another of its waiter's.
+   */
+  partial?: 'after' | 'before' | 'crossed';
+  /** No rows were found on which the optimizer merges as it did, so a directive tells it to. */
+  forcesMerge?: boolean;
+  /** It starts from the rows that came with the schema. */
+  given?: boolean;
 }
 
 export class World {
@@ -30,38 +49,45 @@ export class World {
   private readonly copies = new Map<MadeRow, MadeRow>();
 
   constructor(
-    readonly scene: Scene,
-    private readonly recipe: Recipe,
+    readonly incident: Incident,
+    readonly recipe: Recipe,
   ) {
     this.palette = new Palette((table, column) => this.sideOf(table, column));
-    for (const seed of scene.seeds.rows) this.copies.set(seed, copyRow(seed));
-    const drafts = [...this.copies].flatMap(([seed, copy]) =>
-      recipe.insertsOwnRecords && isOwnInsert(scene, seed) ? [] : [copy],
+    const given = recipe.given ? incident.givenRows.map(copyRow) : [];
+    for (const seed of incident.seeds.rows)
+      this.copies.set(seed, given.find((row) => collide(row, seed)) ?? copyRow(seed));
+    const dumped = [...this.copies].flatMap(([seed, copy]) =>
+      recipe.insertsOwnRecords && isOwnInsert(incident, seed) ? [] : [copy],
     );
+    const drafts = unique([...given, ...dumped]);
+    for (const row of given) this.palette.learnRow(row);
     this.teachPalette();
-    for (const member of scene.members) this.satisfy(member, drafts);
-    const written = scene.members.flatMap(writtenBy);
+    if (recipe.partial === 'crossed') this.cross(drafts);
+    for (const member of incident.members) this.satisfy(member, drafts);
+    const written = incident.members.flatMap(writtenBy);
     for (const draft of drafts) this.add(this.completed(draft));
     for (const row of [...this.rows, ...written]) for (const parent of this.missingParents(row)) this.add(parent);
-    for (const table of scene.involved) this.addFillers(table);
+    if (recipe.partial) this.addPartialMatches();
+    for (const table of incident.involved) this.addFillers(table);
   }
 
   /** The row behind a dumped record, whether or not the set-up holds it. */
   rowOf(record: LoggedRecord | undefined): MadeRow | undefined {
-    const seed = record && this.scene.seeds.rowOf.get(record);
+    const seed = record && this.incident.seeds.rowOf.get(record);
     return seed && this.copies.get(seed);
   }
 
   /** Completes it in place. */
   completed(row: MadeRow): MadeRow {
-    for (const [column, value] of checkedValues(row.table, this.scene.dialect)) row.values[column.position] ??= value;
+    for (const [column, value] of checkedValues(row.table, this.incident.dialect))
+      row.values[column.position] ??= value;
     return Object.assign(row, this.palette.complete(row, { withParents: true }));
   }
 
   /** The rows that its foreign keys point at, and that the set-up lacks. */
   missingParents({ table, values }: MadeRow): MadeRow[] {
     return table.foreignKeys.flatMap(({ parentTable, parentColumns, columns }) => {
-      const definition = this.scene.tables(parentTable);
+      const definition = this.incident.tables(parentTable);
       if (!definition || columns.some(({ position }) => (values[position] ?? null) === null)) return [];
       const parent = blankRow(definition);
       const parts = columns.flatMap(({ position }, at) => {
@@ -86,9 +112,9 @@ export class World {
   }
 
   private teachPalette(): void {
-    const { palette, scene } = this;
-    for (const row of [...scene.seeds.rows, ...scene.members.flatMap(writtenBy)]) palette.learnRow(row);
-    for (const { source, column, examples } of scene.members.flatMap(testsOf)) {
+    const { palette, incident } = this;
+    for (const row of [...incident.seeds.rows, ...incident.members.flatMap(writtenBy)]) palette.learnRow(row);
+    for (const { source, column, examples } of incident.members.flatMap(testsOf)) {
       for (const value of examples) palette.learn(source.table, column, value);
     }
   }
@@ -99,11 +125,16 @@ export class World {
     const inserts = member.demand.inserted.length > 0;
     // Its duplicate is a row that the other logged INSERT writes.
     if (inserts && waited && !drafts.includes(waited)) return;
-    const held = inserts
-      ? []
-      : member.transaction.holds.flatMap(({ records }) => records.map((record) => this.rowOf(record)));
-    const dumped = [waited, ...held].filter((row): row is MadeRow => row !== undefined && drafts.includes(row));
-    const { sources, alternatives } = wishOf(member, this.scene.tables);
+    const { members } = this.incident;
+    const inTheWay = this.recipe.partial ? members.at(members.indexOf(member) - 1)?.wants.records : undefined;
+    const holds = inTheWay ?? member.transaction.holds.flatMap(({ records }) => records);
+    const held = inserts ? [] : holds.map((record) => this.rowOf(record));
+    const moved = this.recipe.matches > 0 ? this.rowMovedBy(member, drafts) : undefined;
+    // A merge waits for rows that it does not want, and a scan holds such rows too.
+    const dumped = [this.recipe.partial ? undefined : waited, moved, ...held].filter(
+      (row): row is MadeRow => row !== undefined && drafts.includes(row) && member.clue !== 'unindexed-scan',
+    );
+    const { sources, alternatives } = wishOf(member, this.incident.tables);
     const ordered = sources.toSorted((a, b) => Number(b.table === member.table) - Number(a.table === member.table));
     const { matches } = this.recipe;
     const taken = new Set<MadeRow | undefined>();
@@ -111,7 +142,8 @@ export class World {
       for (const conjunction of alternatives) {
         const match = new Match(drafts, conjunction, turn);
         const found = ordered.map((source) => {
-          const free = (matches > 0 && !inserts ? [...dumped, ...drafts] : dumped).filter((row) => !taken.has(row));
+          const mayTakeAny = matches > 0 && !inserts && !member.clue;
+          const free = (mayTakeAny ? [...dumped, ...drafts] : dumped).filter((row) => !taken.has(row));
           return match.adopt(source, free) ?? (matches > 0 ? match.create(source) : undefined);
         });
         taken.add(found[0]);
@@ -120,13 +152,77 @@ export class World {
     }
   }
 
+  /** An UPDATE's new entry may differ from the record that it waits before only in its primary key, which is then lower. */
+  private rowMovedBy({ statement, wants, index, table, demand }: Member, drafts: MadeRow[]): MadeRow | undefined {
+    const next = wants.extent === 'insert-intention' ? this.rowOf(wants.records[0]) : undefined;
+    const key = table.clustered.parts.at(-1)?.column;
+    if (statement.kind !== 'update' || !next || !key || !isWritable(key) || index?.clustered) return undefined;
+    const isBeside = demand.assigned.every(
+      ({ column, value }) =>
+        next.values[column.position] === undefined || sameValue(value, next.values[column.position], column),
+    );
+    const row = blankRow(table);
+    row.values[key.position] = valueBetween(undefined, next.values[key.position], key.type) || undefined;
+    if (!isBeside || row.values[key.position] === undefined || drafts.some((other) => collide(row, other)))
+      return undefined;
+    drafts.push(row);
+    return row;
+  }
+
+  /** The argument of its statement's `-- @index`, if it needs one. */
+  forcedIndexOf(member: Member): string | undefined {
+    if (!this.recipe.forcesMerge || member.clue !== 'index-merge') return undefined;
+    const tested = indexedTestsOf(member).map(({ column }) => column);
+    const usable = member.table.indexes.filter(
+      ({ clustered, parts }) => !clustered && tested.some((own) => own === parts[0]?.column),
+    );
+    const isLogged = ({ name }: IndexDefinition): number =>
+      Number(this.incident.members.some(({ index }) => index?.name === name));
+    const names = usable.sort((a, b) => isLogged(b) - isLogged(a)).map(({ name }) => quoteName(name));
+    return names.length > 1 ? names.slice(0, 2).join(', ') : undefined;
+  }
+
+  private cross(drafts: MadeRow[]): void {
+    const { members } = this.incident;
+    for (const [at, waiter] of members.entries()) {
+      const [own] = indexedTestsOf(members[(at + 1) % members.length] as Member);
+      const other = indexedTestsOf(waiter).find(({ column }) => column !== own?.column);
+      const row = this.rowOf(waiter.wants.records[0]) ?? blankRow(waiter.table);
+      for (const test of [own, other])
+        if (test?.source.table === row.table) row.values[test.column.position] ??= test.examples[0];
+      if (!drafts.includes(row)) drafts.push(row);
+    }
+  }
+
+  private addPartialMatches(): void {
+    const tests = this.incident.members.flatMap(indexedTestsOf);
+    const isShared = (test: Test): boolean =>
+      tests.some((other) => other !== test && other.column === test.column && other.examples.some(test.accepts));
+    const before = this.recipe.partial === 'before' ? tests.filter(isShared).slice(0, 1) : [];
+    for (const [side, own] of [['low', before] as const, ['high', tests] as const]) {
+      for (const { source, column, examples } of own) {
+        const { table } = source;
+        const row = blankRow(table);
+        const key = table.clustered.parts[0]?.column;
+        for (const known of this.rows)
+          if (key && known.table === table) this.palette.learn(table, key, known.values[key.position]);
+        if (key && isWritable(key)) row.values[key.position] = this.palette.edge(table, key, side);
+        row.values[column.position] = examples[0];
+        this.add(this.completed(row));
+      }
+    }
+  }
+
   private addFillers(table: TableDefinition): void {
     const { fillers, placing } = this.recipe;
-    const readers = placing === 'alike' ? this.scene.members.filter((member) => testsOf(member).length > 0) : [];
+    const searching = this.incident.members.filter((member) => testsOf(member).length > 0);
+    // Where the counts show that one of them scanned, it is the one whose index must look worse.
+    const scanning = searching.filter(({ clue }) => clue === 'unindexed-scan');
+    const readers = placing !== 'alike' ? [] : scanning.length > 0 ? scanning : searching;
     for (let turn = 0; turn < fillers; turn++) {
       const reader = readers[turn % readers.length];
       const row = reader ? lookalike(reader, table, turn) : blankRow(table);
-      for (const [column, value] of checkedValues(table, this.scene.dialect)) row.values[column.position] ??= value;
+      for (const [column, value] of checkedValues(table, this.incident.dialect)) row.values[column.position] ??= value;
       this.add(this.palette.complete(row));
     }
   }
@@ -134,7 +230,7 @@ export class World {
   private sideOf(table: TableDefinition, column: Column): Side {
     const { placing } = this.recipe;
     if (placing === 'low' || placing === 'high') return placing;
-    for (const { index, wants, row, demand } of this.scene.members) {
+    for (const { index, wants, row, demand } of this.incident.members) {
       const lead = index?.parts[0];
       if (lead?.column !== column) continue;
       // A row that the server numbers goes after all others, wherever they are.
@@ -144,7 +240,7 @@ export class World {
       if (wants.extent === 'insert-intention' && !row) return lead.descending ? 'low' : 'high';
     }
     const reached = (side: Side): number =>
-      this.scene.members
+      this.incident.members
         .flatMap((member) => member.demand.alternatives)
         .filter(({ tests }) => {
           const own = tests.filter((test) => test.source.table === table && test.column === column);
@@ -159,6 +255,10 @@ function testsOf({ demand }: Member): Test[] {
   return demand.alternatives.flatMap(({ tests }) => tests);
 }
 
+function indexedTestsOf(member: Member): Test[] {
+  return testsOf(member).filter(({ source, column }) => isIndexed(source.table, column));
+}
+
 /** The rows that its statement inserts, and the columns that it assigns as a row of their own. */
 function writtenBy({ demand }: Member): MadeRow[] {
   const changes = new Map<TableDefinition, MadeRow>();
@@ -171,7 +271,7 @@ function writtenBy({ demand }: Member): MadeRow[] {
 }
 
 /** A member holds the record, or stands in the way on it, and its INSERT names the same values. */
-export function isOwnInsert({ members, seeds }: Scene, seed: MadeRow): boolean {
+export function isOwnInsert({ members, seeds }: Incident, seed: MadeRow): boolean {
   return members.some(({ transaction, demand }, at) => {
     const waited = members.at(at - 1)?.wants.records ?? [];
     const held = [...waited, ...transaction.holds.flatMap(({ records }) => records)];

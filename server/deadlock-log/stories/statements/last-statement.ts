@@ -4,8 +4,8 @@ import { type DataStatement, placeholdersOf, type Statement, type Token } from '
 import type { Tables } from '../../decode.js';
 import type { LoggedLock } from '../../model.js';
 import { oneLine, tokensOf, treeOf } from '../../sql-text.js';
-import { plainValue } from '../rows/palette.js';
 import { LOCKING, literalOf } from '../rows/made-row.js';
+import { plainValue } from '../rows/palette.js';
 
 /** No server cuts a statement shorter than this. */
 const SHORTEST_CUT = 290;
@@ -24,8 +24,8 @@ const WEB_SIGNS: Record<string, string> = {
 
 export interface LastStatement {
   sql: string;
-  /** `completed` was cut off in the log; a `stand-in` replaces one that is missing or past repair. */
-  origin: 'logged' | 'completed' | 'stand-in';
+  /** `completed` was cut off in the log; `filled` had variables; a `stand-in` replaces one that is missing or past repair. */
+  origin: 'logged' | 'filled' | 'completed' | 'stand-in';
 }
 
 export function dataStatement(sql: string): DataStatement | undefined {
@@ -134,21 +134,4 @@ function fillerFor(table: TableDefinition, name: string): string {
   const column = findColumn(table, name);
   const hasDefault = !column || column.nullable || column.default || column.autoIncrement || column.generated;
   return hasDefault ? 'DEFAULT' : literalOf(plainValue(column), column);
-}
-
-/** A multi-row INSERT as two, parted before the row with this position. */
-export function splitInsert(sql: string, row: number): [string, string] | undefined {
-  const tokens = tokensOf(sql);
-  const start = tokens.findIndex(({ keyword }) => keyword === 'VALUES' || keyword === 'VALUE');
-  const rows: { start: number; end: number }[] = [];
-  let depth = 0;
-  for (const token of start < 0 ? [] : tokens.slice(start + 1)) {
-    if (depth === 0 && token.keyword !== '(' && token.keyword !== ',') break;
-    if (token.keyword === '(' && depth++ === 0) rows.push({ start: token.start, end: token.end });
-    const last = rows.at(-1);
-    if (token.keyword === ')' && --depth === 0 && last) last.end = token.end;
-  }
-  const [first, before, after, last] = [rows[0], rows[row - 1], rows[row], rows.at(-1)];
-  if (!first || !before || !after || !last) return undefined;
-  return [sql.slice(0, before.end) + sql.slice(last.end), sql.slice(0, first.start) + sql.slice(after.start)];
 }

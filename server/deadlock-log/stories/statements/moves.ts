@@ -9,16 +9,26 @@ import {
   type TableDefinition,
 } from '../../../engine/index.js';
 import { quoteName } from '../../../sql/index.js';
-import { isIndexed } from '../rows/palette.js';
-import type { Move } from '../storyline.js';
-import type { Probe } from '../probe.js';
-import { agreeOn, blankRow, insertSql, isWritable, keyCondition, LOCKING, literalOf, type MadeRow } from '../rows/made-row.js';
+import { fingerprint } from '../../sql-text.js';
 import type { Member } from '../incident.js';
-import { type Search, Searches, type Values } from './searches.js';
+import type { Probe } from '../probe.js';
+import {
+  agreeOn,
+  blankRow,
+  insertSql,
+  isWritable,
+  keyCondition,
+  LOCKING,
+  literalOf,
+  type MadeRow,
+} from '../rows/made-row.js';
+import { isIndexed, plainValue } from '../rows/palette.js';
 import type { World } from '../rows/world.js';
+import { IMPLAUSIBILITY } from '../scores.js';
+import type { Move } from '../storyline.js';
+import { type Search, Searches, type Values } from './searches.js';
 
 const MAX_TARGETS = 3;
-const ODDNESS = { arbitraryRange: 1.2, forcedIndex: 1, unseenMode: 1 };
 
 /** One wait: `blocker` is the member after `waiter`. */
 export interface Edge {
@@ -45,10 +55,11 @@ export function ownChecksOf(edge: Edge): Move[] {
   if (!blocker.index || blocker.wants.extent !== 'insert-intention') return [];
   const maker = new MoveMaker({ ...edge, waiter: blocker, waiterProbe: blockerProbe }, blocker.table, blocker.index);
   const effect = 'locks the gap that it will insert into';
+  const sameCode = fingerprint(blocker.last.sql) === fingerprint(edge.waiter.last.sql);
   return maker
     .closingGap()
     .slice(0, MAX_TARGETS)
-    .map((move) => ({ ...move, effect }));
+    .map((move) => ({ ...move, effect, sameCode }));
 }
 
 function repeated({ last }: Member, { waiter }: Edge): Move {
@@ -75,7 +86,12 @@ class MoveMaker {
     const isHere = ({ address }: RecordLock): boolean =>
       address.index.name === this.index.name && address.table.name === this.table.name;
     const arrivals = [...blockerProbe.added.filter(isHere).slice(0, 1), ...waiterProbe.reached.slice(0, MAX_TARGETS)];
-    const missing = arrivals.flatMap(({ record }) => this.searches.byKey(record.row));
+    const key = this.index.parts[0]?.column;
+    const unissued =
+      key?.autoIncrement && waiter.demand.inserted.some(({ values }) => values[key.position] === undefined);
+    const missing = arrivals
+      .flatMap(({ record }) => this.searches.byKey(record.row))
+      .map((search) => ({ ...search, unissued }));
     const successors = unique(
       waiterProbe.reached.slice(0, MAX_TARGETS).map(({ record }) => waiterProbe.index?.after(record) ?? SUPREMUM),
     );
@@ -92,7 +108,8 @@ class MoveMaker {
     ];
     const effect = `locks the gap that ${waiter.session} will insert into`;
     return [
-      ...this.statements(searches, effect),
+      ...this.undoneInserts(effect),
+      ...this.statements([...this.scans(), ...searches], effect),
       ...present.flatMap((record) => this.duplicates(record.row, effect)),
       ...this.fallbacks(searches, effect),
     ];
@@ -104,6 +121,7 @@ class MoveMaker {
       const byRow = this.index.clustered ? [] : [{ where: keyCondition(this.table.clustered.parts, values), values }];
       const below = this.searches.recordBelow(values)?.row;
       const searches = [
+        ...this.scans(values),
         ...byRow,
         ...this.searches.byKey(values),
         ...this.searches.byAnyColumn(values),
@@ -139,13 +157,14 @@ class MoveMaker {
     return wants.mode === 'S' ? ['X'] : ['X', 'S'];
   }
 
-  private oddnessOf({ arbitrary, forced }: Search, mode: 'S' | 'X'): number {
-    const seen = this.world.scene.members.flatMap(({ behind }) => (behind && !behind.waiting ? behind.mode : []));
+  private implausibilityOf({ arbitrary, forced, unissued }: Search, mode: 'S' | 'X'): number {
+    const seen = this.world.incident.members.flatMap(({ behind }) => (behind && !behind.waiting ? behind.mode : []));
     const isUnseen = mode === 'S' && !seen.includes(mode);
     return (
-      (arbitrary ? ODDNESS.arbitraryRange : 0) +
-      (forced ? ODDNESS.forcedIndex : 0) +
-      (isUnseen ? ODDNESS.unseenMode : 0)
+      (arbitrary ? IMPLAUSIBILITY.arbitraryRange : 0) +
+      (unissued ? IMPLAUSIBILITY.unissuedKey : 0) +
+      (forced ? IMPLAUSIBILITY.forcedIndex : 0) +
+      (isUnseen ? IMPLAUSIBILITY.unseenMode : 0)
     );
   }
 
@@ -161,7 +180,7 @@ class MoveMaker {
                 `DELETE FROM ${this.name}${whereOf(search)}`,
               ];
         return texts.flatMap((sql) =>
-          sql === undefined ? [] : [{ sql, effect, oddness: this.oddnessOf(search, mode) }],
+          sql === undefined ? [] : [{ sql, effect, implausibility: this.implausibilityOf(search, mode) }],
         );
       }),
     );
@@ -171,7 +190,11 @@ class MoveMaker {
   private fallbacks(searches: Search[], effect: string): Move[] {
     const scans = [...searches, { where: undefined, values: [] }].map((search) => ({ ...search, forced: true }));
     return scans.flatMap((scan) =>
-      this.modes().map((mode) => ({ sql: this.select(scan, mode), effect, oddness: this.oddnessOf(scan, mode) })),
+      this.modes().map((mode) => ({
+        sql: this.select(scan, mode),
+        effect,
+        implausibility: this.implausibilityOf(scan, mode),
+      })),
     );
   }
 
@@ -247,9 +270,38 @@ class MoveMaker {
     }));
   }
 
+  /** The row goes into the primary key first. A duplicate on another key takes it out again, and its gap stays locked. */
+  private undoneInserts(effect: string): Move[] {
+    const { table, world } = this;
+    const [own] = this.edge.blocker.demand.inserted.filter((row) => row.table === table);
+    const isGenerated = table.clustered.parts.every(({ column }) => column.autoIncrement || !isWritable(column));
+    const keys =
+      this.index.clustered && own ? table.indexes.filter(({ unique, clustered }) => unique && !clustered) : [];
+    return keys.slice(0, MAX_TARGETS).map(({ name, parts }) => {
+      const existing = world.completed(blankRow(table));
+      const row = world.completed(blankRow(table));
+      for (const { column } of table.clustered.parts) row.values[column.position] = own?.values[column.position];
+      for (const { column } of parts) row.values[column.position] = existing.values[column.position];
+      return {
+        sql: insertSql(table, [row]).replace('INSERT', 'INSERT IGNORE'),
+        effect: `meets a duplicate on ${name}, as an upsert or a failed INSERT would, and so ${effect}`,
+        needs: [existing, ...world.missingParents(existing), ...world.missingParents(row)],
+        implausibility: isGenerated ? 0 : IMPLAUSIBILITY.arbitraryRange,
+      };
+    });
+  }
+
+  /** Where the counts show a scan: a condition that no index serves, and that the row in question does not meet. */
+  private scans(values: Values = []): Search[] {
+    const column = this.edge.blocker.clue === 'unindexed-scan' && this.index.clustered && this.neutralColumn(values);
+    if (!column) return [];
+    const other = this.world.palette.other(this.table, column, values[column.position] ?? plainValue(column));
+    return [{ where: `${quoteName(column.name)} = ${literalOf(other, column)}`, values }];
+  }
+
   private childInserts(values: Values): Move[] {
     if (!this.modes().includes('S')) return [];
-    const keys = this.world.scene
+    const keys = this.world.incident
       .childrenOf(this.table)
       .flatMap((child) => child.foreignKeys.map((key) => ({ child, key })));
     return keys

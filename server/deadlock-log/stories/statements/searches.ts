@@ -2,8 +2,8 @@
 
 import { comparatorOf, type Index, type IndexDefinition, type IndexRecord, type Value } from '../../../engine/index.js';
 import { quoteName } from '../../../sql/index.js';
-import { agreeOn, keyCondition, literalOf, type MadeRow } from '../rows/made-row.js';
 import type { Member } from '../incident.js';
+import { agreeOn, keyCondition, literalOf, type MadeRow } from '../rows/made-row.js';
 import type { World } from '../rows/world.js';
 
 export type Values = readonly (Value | undefined)[];
@@ -15,6 +15,8 @@ export interface Search {
   forced?: boolean;
   /** A range whose ends the log does not suggest. */
   arbitrary?: boolean;
+  /** It looks for a number that AUTO_INCREMENT has yet to give out. */
+  unissued?: boolean;
 }
 
 export class Searches {

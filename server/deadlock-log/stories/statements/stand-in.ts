@@ -1,8 +1,8 @@
 import { type Column, type IndexDefinition, type TableDefinition, valueBetween } from '../../../engine/index.js';
 import { quoteName } from '../../../sql/index.js';
 import type { LoggedLock } from '../../model.js';
-import type { Palette } from '../rows/palette.js';
 import { blankRow, insertSql, keyCondition, LOCKING, literalOf, type MadeRow } from '../rows/made-row.js';
+import type { Palette } from '../rows/palette.js';
 
 /** A wait, with what the schema and the dump tell of its place. */
 export interface WaitedPlace {
@@ -14,25 +14,28 @@ export interface WaitedPlace {
   row: MadeRow | undefined;
 }
 
-/** A statement that asks for the lock, for a transaction whose own is missing from the log or cut off too early. */
-export function standIn(
-  { wants, table, index, row }: WaitedPlace,
-  logged: string,
-  palette: Palette,
-): string | undefined {
-  if (!index) return insertSql(table, [palette.complete(blankRow(table), { withParents: true })]);
+/** A row with the key that was waited for; for an insert, with the one just before the record that it waits on. */
+export function newRowAt({ wants, table, index, row }: WaitedPlace): MadeRow {
   const key = blankRow(table);
-  for (const { column } of index.parts) key.values[column.position] = row?.values[column.position];
-  const inserts = wants.extent === 'insert-intention';
-  const last = index.parts.at(-1);
-  if (inserts && row && last) {
+  for (const { column } of index?.parts ?? []) key.values[column.position] = row?.values[column.position];
+  const last = index?.parts.at(-1);
+  if (wants.extent === 'insert-intention' && row && last) {
     const { column, descending } = last;
     const next = row.values[column.position];
     key.values[column.position] = descending
       ? valueBetween(next, undefined, column.type)
       : valueBetween(undefined, next, column.type);
   }
-  const made = palette.complete(key, { withParents: true });
+  return key;
+}
+
+/** A statement that asks for the lock, for a transaction whose own is missing from the log or cut off too early. */
+export function standIn(place: WaitedPlace, logged: string, palette: Palette): string | undefined {
+  const { wants, table, index, row } = place;
+  if (!index) return insertSql(table, [palette.complete(blankRow(table), { withParents: true })]);
+  const inserts = wants.extent === 'insert-intention';
+  const last = index.parts.at(-1);
+  const made = palette.complete(newRowAt(place), { withParents: true });
   const checksDuplicate = wants.mode === 'S' && index.unique && /^\W*insert\b/i.test(logged);
   if (inserts || checksDuplicate) return insertSql(table, [made]);
   const equal = keyCondition(index.parts, made.values);

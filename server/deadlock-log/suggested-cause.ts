@@ -1,36 +1,52 @@
-/** Names a deadlock's likely cause from its log alone. */
+/** What a log suggests of its cause by itself, for when there is no story to take it from. */
 import type { Cause } from '../advice/causes.js';
 import { type LockFacts, nameCause } from '../advice/diagnosis/signs.js';
 import type { LockReason } from '../engine/index.js';
+import type { Statement } from '../sql/index.js';
+import { isClustered, planClueOf } from './clues.js';
 import { decodeRecord, indexOf, type Tables } from './decode.js';
 import type { LoggedDeadlock, LoggedLock } from './model.js';
-import { type LoggedWait, standsInWay, waitsOf } from './relations.js';
-import { tokensOf } from './sql-text.js';
+import { isOnSupremum, type LoggedWait, queuedBehind, waitsOf } from './relations.js';
+import { tokensOf, treeOf } from './sql-text.js';
 
 export interface Knowledge {
   tables: Tables;
   isParent(table: string): boolean;
 }
 
-/** Undefined when the log shows too little of the cycle. */
-export function causeOf(deadlock: LoggedDeadlock, knowledge: Knowledge): Cause | undefined {
+/** What the counts, or a table lock, show beyond doubt. */
+export function evidentCause({ transactions }: LoggedDeadlock, tables: Tables): Cause | undefined {
+  if (transactions.some(({ waitsFor }) => waitsFor?.mode === 'AUTO_INC')) return 'auto-increment';
+  const clues = transactions.map((transaction) => planClueOf(transaction, tables));
+  return clues.find((clue) => clue === 'index-merge') ?? clues.find(Boolean);
+}
+
+/** Undefined when the log shows too little of the cycle, or nothing particular. */
+export function suggestedCause(deadlock: LoggedDeadlock, knowledge: Knowledge): Cause | undefined {
   const waits = waitsOf(deadlock);
-  if (waits.length < 2) return undefined;
-  return nameCause(
+  const evident = evidentCause(deadlock, knowledge.tables);
+  if (evident || waits.length < 2) return evident;
+  const cause = nameCause(
     waits.map((wait) => {
       const behind = wait.behind ?? queuedBehind(wait) ?? supposedLock(wait.wants);
+      const statement = treeOf(wait.waiter.sql);
       return {
-        wants: factsOf(wait.wants, wait.wants, knowledge),
-        behind: { ...factsOf(behind, wait.wants, knowledge), reason: reasonOf(behind, wait, knowledge) },
+        wants: { ...factsOf(wait.wants, wait.wants, knowledge), byUpdate: statement.kind === 'update' },
+        behind: {
+          ...factsOf(behind, wait.wants, knowledge),
+          reason: reasonOf(behind, wait, knowledge),
+          leftByDuplicate:
+            isClustered(behind) && behind.mode === 'X' && overwrites(statement) && isOnSupremum(wait.wants),
+        },
       };
     }),
   );
+  const holdsRows = waits.every(({ behind }) => behind?.extent === 'record' && !behind.waiting);
+  return cause !== 'opposite-order' || holdsRows ? cause : undefined;
 }
 
-/** The blocker's own request, when that is for the same record and is enough to explain this wait. */
-export function queuedBehind({ wants, blocker }: LoggedWait): LoggedLock | undefined {
-  const request = blocker?.waitsFor;
-  return request && standsInWay(request, wants) ? request : undefined;
+function overwrites(statement: Statement): boolean {
+  return statement.kind === 'insert' && Boolean(statement.replace || statement.ignore || statement.onDuplicate);
 }
 
 function supposedLock(wants: LoggedLock): LoggedLock {
