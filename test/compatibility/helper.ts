@@ -51,6 +51,9 @@ export const JSON_RUNS = {
     ...json(['explain', '--schema', 'logs/two-stories.sql', 'logs/two-stories.txt']),
     ...json(['explain', '--schema', 'logs/race.sql', 'logs/race.txt']),
     ...json(['explain', '--schema', 'tables.sql', 'logs/deadlock.txt']),
+    ...json(['explain', '--schema', 'logs/schema.sql', '-'], {
+      input: stored('logs/deadlock.txt').split('*** (2)')[0],
+    }),
   ],
   convert: () => json(['convert', 'forms/clean.sql', 'findings/directive.sql', 'missing.sql']),
   report: () => json(['report', 'forms/clean.sql', 'missing.sql']),
