@@ -1,5 +1,16 @@
 /** The commands for deadlock logs. */
-import { commands, env, languages, ProgressLocation, type TextDocument, Uri, window, workspace } from 'vscode';
+import {
+  commands,
+  env,
+  languages,
+  ProgressLocation,
+  StatusBarAlignment,
+  type TextDocument,
+  ThemeColor,
+  Uri,
+  window,
+  workspace,
+} from 'vscode';
 import {
   ADOPT_REQUEST,
   CHOOSE_SCHEMA_COMMAND,
@@ -36,12 +47,12 @@ export function registerLogs(host: Host): void {
     searches.set(log, search);
     return search;
   };
+  const offer = offerToExplain(host);
   const recognised = new WeakSet<TextDocument>();
   const recognise = async (document: TextDocument): Promise<void> => {
     const { uri, languageId } = document;
     const isLog = holdsLog(document);
-    if (document === window.activeTextEditor?.document)
-      void commands.executeCommand('setContext', 'locklens.isLog', isLog);
+    if (document === window.activeTextEditor?.document) offer(isLog);
     if (!isLog) recognised.delete(document);
     if (!isLog || recognised.has(document)) return;
     recognised.add(document);
@@ -63,7 +74,7 @@ export function registerLogs(host: Host): void {
     workspace.onDidOpenTextDocument(prepareIfLog),
     // A document that changes its language is closed and opened again.
     workspace.onDidCloseTextDocument((document) => recognised.delete(document)),
-    window.onDidChangeActiveTextEditor((editor) => prepareIfLog(editor?.document)),
+    window.onDidChangeActiveTextEditor((editor) => (editor ? prepareIfLog(editor.document) : offer(false))),
     workspace.onDidChangeTextDocument(
       ({ document, contentChanges }) =>
         contentChanges.some(({ text }) => text.length > KEYSTROKE) && prepareIfLog(document),
@@ -84,6 +95,21 @@ export function registerLogs(host: Host): void {
       onLog((uri) => completeSchema(host, uri)),
     ),
   );
+}
+
+/** After a paste the log's first line, and the verdict above it, are off the screen. The status bar never is. */
+function offerToExplain({ context }: Host): (isLog: boolean) => void {
+  const item = window.createStatusBarItem('log', StatusBarAlignment.Left);
+  item.name = 'LockLens: Deadlock Log';
+  item.text = '$(lock) Explain this deadlock';
+  item.command = SHOW_TIMELINE_COMMAND;
+  item.backgroundColor = new ThemeColor('statusBarItem.warningBackground');
+  context.subscriptions.push(item);
+  return (isLog) => {
+    void commands.executeCommand('setContext', 'locklens.isLog', isLog);
+    if (isLog) item.show();
+    else item.hide();
+  };
 }
 
 /** Source code may quote a log, so a saved file must be of a kind that people paste into. */

@@ -46,7 +46,6 @@ async function paste(text) {
   await vscode.page.evaluate((copied) => navigator.clipboard.writeText(copied), text);
   await vscode.editor.locator('.view-lines').click();
   await vscode.page.keyboard.press('Control+V');
-  await vscode.page.keyboard.press('Control+Home');
 }
 
 async function shoot(name) {
@@ -79,9 +78,7 @@ it('explains a log that is pasted into a text file, with the table beside it', a
   await vscode.open('incident.txt');
   await paste(`${LOG}\n${read('docs/logs/schema.sql')}`);
   await expect.poll(() => vscode.hints()).toContain('c2 = 6');
-  await shoot('log-hints');
-  await vscode.page.mouse.wheel(0, -2000);
-  await lens(/cause/i).click({ timeout: 30_000 });
+  await vscode.page.locator('.statusbar').getByText('Explain this deadlock').click();
   await expect.poll(panel).toMatch(/T1 and T2/);
   await shoot('log');
 });
@@ -90,6 +87,7 @@ it('reads an article for its SQL, and offers a transcript for the sessions in it
   await vscode.open('article.sql');
   await paste(ARTICLE);
   await expect.poll(async () => (await vscode.hints()).join()).toMatch(/duplicate|1062/i);
+  await vscode.goToLine(1);
   await expect.poll(lenses).toMatch(/only told in prose/);
   expect(await vscode.squiggles('error')).toBe(0);
   await expect.poll(() => vscode.page.locator('.statusbar').innerText()).toContain('MySQL 8.0.32');
@@ -120,6 +118,6 @@ it('is quiet on a lone query until its timeline is asked for', async () => {
   await expect.poll(panel).toMatch(/no transcript here/);
   expect(await vscode.hints()).toEqual([]);
   await vscode.command('LockLens: Show Timeline');
-  await expect.poll(async () => (await vscode.hints()).join()).toMatch(/X.*7/);
+  await expect.poll(async () => (await vscode.hints()).join()).toMatch(/exclusive lock on row 7/);
   await shoot('query');
 });

@@ -24,7 +24,7 @@ const HEADER = new RegExp(
 const ASSIGNED = /(\w+)(?:: ?\w+)?\s*:?=\s*\(?\s*[a-z]?$/i;
 const BEGINS =
   /^.*(?:begin(?:_?transaction|Tx)?\s*\(|start_transaction|setAutoCommit\(false|transaction\b|atomic).*$/im;
-const COMMITS = /\bcommit\b/i;
+const COMMITS = /\bcommit\b.*/i;
 const LOOP = /^\s*(?:for|foreach|while)\b|\.(?:each|forEach)\b/;
 const READ_AS_CODE =
   'The SQL was taken from the strings of this code. Each function runs as one transaction, with every branch taken and each loop twice.';
