@@ -14,9 +14,10 @@ const MOST_KEY_PARTS = 3;
 
 /** Most tables have an index for each of their searches, so this one has. */
 export function guessTable(name: string, all: Reference[]): GuessedTable {
-  const references = all.filter(({ table }) => table.toLowerCase() === name.toLowerCase());
+  const isNamed = (wanted = ''): Reference[] => all.filter(({ table }) => table.toLowerCase() === wanted.toLowerCase());
+  const references = [...isNamed(name), ...isNamed(name).flatMap(({ inserted }) => isNamed(inserted?.copies))];
   const columns = columnsOf(references);
-  const searches = references.map(({ conditions }) => [...new Set(conditions.map(({ column }) => column))]);
+  const searches = references.flatMap(searchesOf);
   const primary = primaryKeyOf(name, columns, searches);
   if (!columns.has(primary) && !padToWidestRow(columns, references, primary))
     columns.set(primary, { spelled: primary, values: [] });
@@ -41,6 +42,16 @@ export function guessTable(name: string, all: Reference[]): GuessedTable {
     ...indexes.map((key) => `an index on (${key})`),
   ];
   return { sql: `CREATE TABLE ${quoteName(name)} (\n  ${lines.join(',\n  ')}\n)`, keys: keys.join(', ') };
+}
+
+/** Each join has an index of its own. In another, what is equal comes before what is a range. */
+function searchesOf({ conditions }: Reference): string[][] {
+  const columnsWith = (...operators: string[]): string[] =>
+    conditions.flatMap(({ operator, column }) => (operators.includes(operator) ? column : []));
+  return [
+    [...new Set([...columnsWith('='), ...columnsWith('<', '>', 'like')])],
+    ...columnsWith('join').map((column) => [column]),
+  ];
 }
 
 type Columns = Reference['columns'];

@@ -19,7 +19,12 @@ export interface Reference {
   /** What a row must satisfy. Of an OR, the first branch. */
   conditions: Condition[];
   /** The rows of an INSERT, in the order of `columns` if it names any. */
-  inserted?: { rows: Expression[][]; namesColumns: boolean; isUpsert: boolean };
+  inserted?: {
+    rows: Expression[][];
+    namesColumns: boolean;
+    isUpsert: boolean /** The table of its `SELECT *`. */;
+    copies?: string;
+  };
 }
 
 type Node = Record<string, unknown>;
@@ -66,7 +71,10 @@ function insertReference({
   ignore,
 }: Statement & { kind: 'insert' }): Reference {
   const reference = newReference(table.name);
-  const rows = source.kind === 'values' ? source.rows : [];
+  const block = source.kind === 'query' && source.query.kind === 'block' ? source.query : undefined;
+  const selected = block?.items.flatMap((item) => (item.kind === 'all' ? [] : item.expression)) ?? [];
+  const copies = block && selected.length === 0 ? namedTables(block.from)[0]?.table.name : undefined;
+  const rows = source.kind === 'values' ? source.rows : selected.length > 0 ? [selected] : [];
   for (const [at, name] of (columns ?? []).entries())
     note(
       reference,
@@ -75,7 +83,7 @@ function insertReference({
     );
   for (const { column, value } of onDuplicate ?? []) note(reference, column.name, [value]);
   const isUpsert = onDuplicate !== undefined || replace || ignore;
-  return { ...reference, inserted: { rows, namesColumns: columns !== undefined, isUpsert } };
+  return { ...reference, inserted: { rows, namesColumns: columns !== undefined, isUpsert, copies } };
 }
 
 function note(reference: Reference | undefined, spelled: string, values: Expression[]): void {

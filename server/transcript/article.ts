@@ -5,6 +5,7 @@ import { statementsInCode } from './code/statements.js';
 import { startsComment } from './forms/comments.js';
 import { readItems } from './item-reader.js';
 import type { Item, StatementItem } from './items.js';
+import { glance } from './lines.js';
 import { readQueryLog } from './log-formats/items.js';
 import type { Span } from './model.js';
 import { CONTROL_VERBS, verbAt } from './scan/keywords.js';
@@ -21,11 +22,11 @@ export interface Reading {
 /** A longer text is a dump or a log with a stray line, and is not worth parsing twice. */
 const LONGEST_ARTICLE = 1 << 20;
 /** Other databases build statements in strings too. */
-const STORED_PROGRAM = /^\s*(?:create\s+(?:or\s+replace\s+)?(?:function|procedure|package)|declare\b|do \$)/im;
+const STORED_PROGRAM = /^[ \t]*(?:create\s+(?:or\s+replace\s+)?(?:function|procedure|package)|declare\b|do \$)/im;
 const FENCE = /^ {0,3}(?:```|~~~)/m;
 /** A line that ends in a brace, with the rest of the block. SQL has braces only inside literals. */
 const BLOCK_START =
-  /^(?![ \t]*(?:--|#|if \(\$|while \(\$|if \(`))[^\n'"]*[\w)>:][ \t]*\n?[ \t]*\{[ \t]*(?:\/\/.*)?\r?$/gm;
+  /^(?![ \t]*(?:--|#|if \(\$|while \(\$|if \(`))[^\n'"]{0,300}[\w)>:](?:[ \t\r]{0,9}\n)?[ \t]{0,80}\{[ \t]*(?:\/\/.*)?\r?$/gm;
 const INDENTED_BLOCK = /^([ \t]*)(?:async )?def \w+.*\n(?:\1[ \t]+.*(?:\n|$)|[ \t\r]*\n)*(?:\1end\b)?/gm;
 
 export function readDocument(text: string): Reading {
@@ -42,7 +43,8 @@ function readMixed(text: string): Reading {
   const isFenced = FENCE.test(text);
   const blocks = items.some((item) => item.kind === 'harness') ? [] : blocksIn(text, items);
   const sentences = items.filter(
-    (item) => item.kind === 'prose' && /\S \S+ \S.*[.:]$/.test(text.slice(item.start, item.end)),
+    (item) =>
+      item.kind === 'prose' && /[.:]/.test(text.charAt(item.end - 1)) && /\S \S+ \S/.test(glance(text, item.start)),
   );
   if (isDeclared && !isFenced && blocks.length === 0 && sentences.length < 2) return asSql;
 

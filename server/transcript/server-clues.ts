@@ -8,7 +8,7 @@ const ASKS_VERSION =
   /^select\s+(?:version\(\)|@@(?:global\.)?(?:innodb_)?version\b)|^show\s+(?:global\s+)?variables\b/i;
 const HEADER = /^(?:-- Server version\s+|\S*mysqld(?:\.exe)?, Version: |mysql\s+Ver \S+ Distrib )(\d+\.\d+\.\d+)/m;
 const MENTION =
-  /(?:MySQL|Percona)(?: Server)?[ -]?(?:\(?version:? ?|版本[是为:： ]*|v)?((?:5\.[67]|[89]\.\d)(?:\.\d{1,2})?)(?!\d)/gi;
+  /(?:(?:MySQL|Percona)(?: Server)?[\s-]?|(?<=\n)Version:\s*)(?:\(?version:? ?|版本[是为:： ]*|v)?((?:5\.[67]|[89]\.\d)(?:\.\d{1,2})?)(?!\d)/gi;
 /** Names that went with 5.7. */
 const OLD_NAME =
   /^set\b[^']{0,80}\b(tx_isolation)\b|@@(?:\w+\.)?(tx_isolation)\b|\.`?(innodb_locks|innodb_lock_waits)\b/i;

@@ -20,7 +20,7 @@ export function sessionsInProse(text: string, { prose = [], sessions, supplied, 
   if (sessions.length > 1) return [];
   const told = new Map<string, ToldSession>();
   for (const sentence of prose) {
-    const names = namesIn(text.slice(sentence.span.start, sentence.span.end)).filter(
+    const names = namesIn(text.slice(sentence.span.start, sentence.span.end).replace(/\s/g, ' ')).filter(
       ({ label }) => label.strength !== 'weak',
     );
     for (const [at, { label }] of names.entries()) {

@@ -98,3 +98,27 @@ test('a string inside SQL is no program', () => {
   const sql = "SET @q = 'DELETE FROM t WHERE id = 1'";
   expect(read(`Our job runs this.\n${TABLE}BEGIN;\n${sql};`).sql).toEqual(['BEGIN', sql]);
 });
+
+test.each([
+  ['"SELECT * FROM t WHERE id = ? FOR UPDATE"', 'SELECT * FROM t WHERE id = ? FOR UPDATE'],
+  ["await db.execute<Row[]>(\n  // first\n  'DELETE FROM t WHERE id IN :ids',\n);", 'DELETE FROM t WHERE id IN (:ids)'],
+  [
+    'sb.append("DELETE FROM t ")\n  .append("WHERE id IN (").append(ids).append(")");',
+    'DELETE FROM t WHERE id IN (:ids)',
+  ],
+  [
+    '$db->query("DELETE FROM {$db->prefix}t WHERE id = " . (int) $id . " LIMIT 1");',
+    'DELETE FROM t WHERE id = :id LIMIT 1',
+  ],
+])('%j', (code, sql) => {
+  expect(read(code).sql).toEqual(['BEGIN', sql, 'COMMIT']);
+});
+
+test('annotated methods are transactions of their own, and a piece of a statement is said not to run', () => {
+  const method = (name, sql) => `  @Query("${sql}")\n  int ${name}(long id);\n`;
+  const { steps, problems } = read(
+    method('drop', 'DELETE FROM t') + method('zero', FROM) + method('put', 'INSERT INTO t SET ?'),
+  );
+  expect(steps.filter((step) => !/BEGIN|COMMIT/.test(step))).toEqual(['drop: DELETE FROM t', `zero: ${FROM}`]);
+  expect(problems).toContainEqual(expect.stringMatching(/^5 unreadable/));
+});

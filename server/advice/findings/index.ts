@@ -59,11 +59,20 @@ export function migrationFindings(subject: Subject): Finding[] {
     ...unsupported(subject),
     ...definitionChanges(subject),
   ];
-  return inFileOrder(markUncertain(findings, trace).map((finding) => withDialect(finding, subject)));
+  return inFileOrder(
+    markUncertain(subject.transcript.inCode ? findings.map(withoutEdits) : findings, trace).map((finding) =>
+      withDialect(finding, subject),
+    ),
+  );
 }
 
 export function inFileOrder(findings: readonly Finding[]): Finding[] {
   return findings.toSorted((a, b) => a.span.start - b.span.start);
+}
+
+/** An edit of SQL would spoil the program round it. */
+function withoutEdits(finding: Finding): Finding {
+  return finding.fixes ? { ...finding, fixes: finding.fixes.filter(({ opens }) => opens) } : finding;
 }
 
 function markUncertain(findings: Finding[], trace: Trace): Finding[] {

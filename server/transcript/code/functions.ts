@@ -2,8 +2,9 @@
 import { placeholdersOf } from '../../sql/index.js';
 import { roleOf } from '../assemble/set-up.js';
 import { exactLabel } from '../forms/labels.js';
-import { assumption, type Item, type Label, type StatementItem } from '../items.js';
+import { assumption, type Item, type Label, type StatementItem, unreadable } from '../items.js';
 import type { Span } from '../model.js';
+import { treeOf } from '../scan/validity.js';
 import { type CodeStatement, withValuesAfter } from './statements.js';
 
 interface Routine extends Span {
@@ -15,6 +16,7 @@ interface Routine extends Span {
 const HEADER = new RegExp(
   [
     String.raw`\b(?:def|function|fun|fn)\s+(?:self\.)?&?(\w+)`,
+    String.raw`^[ \t]*@(?:Query|Select|Update|Insert|Delete)\((?=[\s\S]{0,2000}?\n\s*[\w<>[\], ]+ (\w+)\()`,
     String.raw`^func\s+(?:\([^)]*\)\s*)?(\w+)`,
     String.raw`\b(?:const|let|var)\s+(\w+)\s*=\s*(?:async\s*)?(?:\([^()\n]*\)[^=\n]{0,60}|\w+\s*)=>`,
     String.raw`^[ \t]*(?:[\w<>[\],?]+ ){0,6}(?!(?:if|for|foreach|while|switch|catch|try|using|synchronized|function)\b)(\w+)\([^(){};"']{0,400}\)(?:\s*throws [\w., ]+|: ?[^\n{;]{1,80})?\s*\{`,
@@ -26,11 +28,15 @@ const BEGINS =
   /^.*(?:begin(?:_?transaction|Tx)?\s*\(|start_transaction|setAutoCommit\(false|transaction\b|atomic).*$/im;
 const COMMITS = /\bcommit\b.*/i;
 const LOOP = /^\s*(?:for|foreach|while)\b|\.(?:each|forEach)\b/;
+const NOT_WHOLE =
+  'This string is no whole statement, so it was not run and its locks are missing. The program may build it as it runs.';
 const READ_AS_CODE =
   'The SQL was taken from the strings of this code. Each function runs as one transaction, with every branch taken and each loop twice.';
 
-export function itemsOfCode(text: string, found: CodeStatement[]): Item[] {
-  const routines = routinesIn(text, found);
+export function itemsOfCode(text: string, all: CodeStatement[]): Item[] {
+  const routines = routinesIn(text, all);
+  const broken = all.filter(({ sql }) => treeOf(sql).kind === 'invalid');
+  const found = all.filter((statement) => !broken.includes(statement));
   const statements = found
     .flatMap((statement) => whereUsed(text, statement, routines))
     .sort((a, b) => a.start - b.start);
@@ -57,6 +63,7 @@ export function itemsOfCode(text: string, found: CodeStatement[]): Item[] {
   return [
     ...setUp.map((each) => itemOf(each, undefined)),
     ...steps,
+    ...broken.map((statement) => unreadable(statement, NOT_WHOLE)),
     ...(first ? [assumption(first, READ_AS_CODE)] : []),
   ];
 }

@@ -12,7 +12,7 @@ export interface CodeStatement extends Span {
 
 /** The marks of drivers and of printf. A literal is matched first, to leave the `%s` of `LIKE '%son'` alone. */
 const MARKS = /'%[sdv]'|'(?:[^'\\]|\\.)*'|%\((\w+)\)[sd]|%[sdvf]\b|[$?]\d+\b|%%/g;
-const HOLES = new RegExp(`(['"])${HOLE}\\1|'[^']*'|\\b(from|into|update|join)\\s+\`?${HOLE}\`?|${HOLE}`, 'gi');
+const HOLES = new RegExp(`(['"])${HOLE}\\1|'[^']*'|\\b(from|into|update|join)\\s+\`?${HOLE}(\\w*)\`?|${HOLE}`, 'gi');
 /** From a string to its values: the call's next arguments, a `%`, or the next `execute([...])`. */
 const TO_VALUES = /\)?\s*[,%]\s*(?:new Object\[\]\s*)?([([{]|array\()?|\)[;\s]*(?:\$\w+)?\s*->execute\((\[|array\()/y;
 const VALUE = /\s*((?:[^,()[\]{}'"]|'[^'\n]*'|"[^"\n]*"|\([^()]*\)|\[[^\]]*\])+),?/y;
@@ -35,12 +35,14 @@ function withPlaceholders({ text, holes }: CodeString): string {
       if (mark === '%%') return '%';
       return name ? `:${name}` : /^'(?!%[sdv]'$)/.test(mark) ? mark : '?';
     })
-    .replace(HOLES, (whole, quote?: string, keyword?: string) => {
+    .replace(HOLES, (whole, quote?: string, keyword?: string, rest?: string) => {
       if (!quote && whole.startsWith("'")) return whole.replaceAll(HOLE, take);
       const name = take();
-      if (keyword) return `${keyword} ${name}`;
+      // `{prefix}posts` is the table posts.
+      if (keyword) return `${keyword} ${rest || name}`;
       return name ? `:${name}` : '?';
     })
+    .replace(/\b(in) (\?|:\w+)/gi, '$1 ($2)')
     .trim()
     .replace(/\s*\n\s*/g, ' ')
     .replace(/\s*;$/, '');
@@ -50,7 +52,7 @@ function withPlaceholders({ text, holes }: CodeString): string {
 function nameOf(expression: string): string {
   const words = expression.match(/[a-z_]\w*/gi) ?? [];
   return words
-    .filter((word) => word !== 'this' && word !== 'self')
+    .filter((word) => !/^(?:this|self|int|string)$/.test(word))
     .join('_')
     .slice(0, 40);
 }

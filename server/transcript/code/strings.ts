@@ -31,13 +31,20 @@ export function stringsIn(text: string): CodeString[] {
   let end = 0;
   for (const { index } of text.matchAll(CANDIDATE)) {
     const before = text.slice(Math.max(end, index - 200), index);
-    if (index < end || !CODE_BEFORE.test(before) || before.endsWith('``')) continue;
-    const string = COMMENTED_OUT.test(before.slice(before.lastIndexOf('\n') + 1)) ? undefined : joined(text, index);
+    const string = index >= end && startsString(text, before, index) ? joined(text, index) : undefined;
     if (!string) continue;
     strings.push(string);
     end = string.end;
   }
   return strings;
+}
+
+function startsString(text: string, before: string, at: number): boolean {
+  if (before.endsWith('``') || COMMENTED_OUT.test(before.slice(before.lastIndexOf('\n') + 1))) return false;
+  // A selection may start at the string itself.
+  if (at === before.length && /^\s*[fr]?$/.test(before)) return text[at] !== '`';
+  const code = before.replace(/(?<=\s)(?:\/\/|#) .*|\/\*.*?\*\//g, '');
+  return CODE_BEFORE.test(code) || (text[at] !== '`' && /[,([?:]\s*\n\s{2,}[fr]?$/.test(code));
 }
 
 function joined(text: string, start: number): CodeString | undefined {
@@ -48,7 +55,8 @@ function joined(text: string, start: number): CodeString | undefined {
     const gap = operator ?? matchAt(/\\\s*/y, text, at)?.[0] ?? '';
     const appended = matchAt(APPENDING, text, whole.end)?.[0].length;
     const next = literalAt(text, at + gap.length) ?? (appended ? literalAt(text, whole.end + appended) : undefined);
-    const part = next ?? (operator ? operandAt(text, at + gap.length) : undefined);
+    const operand = operator ? at + gap.length : appended && whole.end + appended;
+    const part = next ?? (operand ? operandAt(text, operand) : undefined);
     if (!part) break;
     whole.text += part.text;
     whole.holes.push(...part.holes);
@@ -90,6 +98,10 @@ function closingOf(opening: string): RegExp {
 
 /** An expression between two `+`, or after the last. */
 function operandAt(text: string, start: number): CodeString | undefined {
-  const operand = matchAt(/[\w$@]+(?:\.\w+|->\w+|\([^()\n]*\)|\[[^\]\n]*\])*/y, text, start)?.[0];
+  const operand = matchAt(
+    /(?:\([^()\n]*\) ?[\w$]*|[\w$@]+)(?:\.\w+|->\w+|\([^()\n]*\)|\[[^\]\n]*\])*/y,
+    text,
+    start,
+  )?.[0];
   return operand ? { start, end: start + operand.length, text: HOLE, holes: [operand] } : undefined;
 }

@@ -26,6 +26,8 @@ export const LOG_FORMATS = [
 const CONVINCING = 10;
 /** Of the lines before that, no more are kept. */
 const MOST_WAITING = 20_000;
+/** So much of a record's end decides whether it goes on. */
+const LONGEST_TAIL = 4000;
 const LONGEST_RECORD = 16 << 20;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character starts a colour code
 const COLOUR = /\x1b\[[\d;]*[mK]/g;
@@ -40,7 +42,7 @@ export class LogReader implements Drafts {
   private waiting: string[] = [];
   private readonly counts = new Map<LogFormat, number>();
   private readRecord: ReturnType<LogFormat['reader']> | undefined;
-  private record: { match: RegExpExecArray; body: string; line: number; lastLine: number } | undefined;
+  private record: { match: RegExpExecArray; body: string; tail: string; line: number; lastLine: number } | undefined;
   private readonly drafts = new Map<string, Draft>();
   private line = 0;
 
@@ -104,16 +106,19 @@ export class LogReader implements Drafts {
       !match &&
       record &&
       record.body.length < LONGEST_RECORD &&
-      (format.continues ?? looksLikeMore)(text, record.body)
+      (format.continues ?? looksLikeMore)(text, record.tail)
     ) {
       record.body += `\n${text}`;
+      record.tail = `${record.tail}\n${text}`.slice(-LONGEST_TAIL);
       if (text.trim() !== '') record.lastLine = line;
       return;
     }
     this.endRecord();
     this.hasRecords ||= match !== null;
     if (!this.hasRecords && this.preamble.length < LONGEST_RECORD) this.preamble += `${text}\n`;
-    if (match) this.record = { match, body: text.slice(match[0].length), line, lastLine: line };
+    if (!match) return;
+    const body = text.slice(match[0].length);
+    this.record = { match, body, tail: body, line, lastLine: line };
   }
 
   private endRecord(): void {
@@ -143,8 +148,7 @@ export class LogReader implements Drafts {
 function looksLikeMore(line: string, record: string): boolean {
   const text = line.trim();
   if (text === '' || record.trim() === '') return true;
-  const bare =
-    record.length > 20_000 ? '' : record.replace(/'(?:[^'\\]|\\[\s\S])*'|"(?:[^"\\]|\\[\s\S])*"|`[^`]*`/g, '');
+  const bare = record.replace(/'(?:[^'\\]|\\[\s\S])*'|"(?:[^"\\]|\\[\s\S])*"|`[^`]*`/g, '');
   const isOpen =
     bare.split('(').length > bare.split(')').length ||
     /(?:,|\b(?:select|from|where|and|or|set|into|on|by|update|insert|delete|values|join))\s*$/i.test(bare);
