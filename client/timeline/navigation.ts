@@ -43,8 +43,10 @@ export function atLine(rows: TimelineRow[], line: number, current?: TimelinePosi
   const covers = (row: TimelineRow | undefined): boolean =>
     row !== undefined && row.line <= line && line <= row.endLine;
   if (current && covers(rows[current.row])) return current;
-  const row = rows.findIndex(covers);
-  if (row < 0) return undefined;
+  const first = rows.findIndex(covers);
+  if (first < 0) return undefined;
+  // A BEGIN that shares its line has nothing to show.
+  const row = rows[first]?.sql === 'BEGIN' && covers(rows[first + 1]) ? first + 1 : first;
   return { row: rows[row + 1]?.kind === 'deadlock' ? row + 1 : row };
 }
 

@@ -60,11 +60,20 @@ export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
   };
 }
 
-/** In production a log's transactions come from any connection, and the search keeps each connection's in order. */
+/** What the search saw whole may still be only part of what the user asked about. */
 function withUncompared(result: SearchResult, analysis: Analysis): SearchResult {
-  if (!result.searched || queryLogs(analysis).length === 0) return result;
-  const note = 'One connection\'s transactions were not compared with each other: "locklens scan" does that.';
-  return { ...result, exhaustive: false, note };
+  const note = result.searched ? doubtAbout(analysis) : undefined;
+  return note ? { ...result, exhaustive: false, note } : result;
+}
+
+function doubtAbout(analysis: Analysis): string | undefined {
+  const { supplied, inCode, problems } = analysis.transcript;
+  if (queryLogs(analysis).length > 0)
+    return 'One connection\'s transactions were not compared with each other: "locklens scan" does that.';
+  if (supplied?.tables.some(({ guessedKeys }) => guessedKeys))
+    return 'The indexes were guessed, and the real ones may lock in another order.';
+  const isPartial = inCode && problems.some(({ code }) => code === 'unreadable');
+  return isPartial ? 'Some statements of this code could not be read.' : undefined;
 }
 
 function verdictOf({ trace }: Analysis, { findings, searched, exhaustive }: SearchResult): Verdict {

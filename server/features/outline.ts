@@ -23,7 +23,8 @@ export function outline({ document, analysis: { transcript, trace } }: AnalyzedD
       const detail = `${isolation}, ${ended ? ENDINGS[ended.how] : 'left open'}`;
       return [symbol(name, SymbolKind.Namespace, spanAround(run), { detail, children: statements })];
     });
-  const setup = transcript.setup.length > 0 ? [symbol('Set-up', SymbolKind.Struct, spanAround(transcript.setup))] : [];
+  const written = transcript.setup.filter(({ span }) => span.end > span.start);
+  const setup = written.length > 0 ? [symbol('Set-up', SymbolKind.Struct, spanAround(written))] : [];
   const sessions = sessionBlocks(transcript).map(({ session, span, entries }) =>
     symbol(`Session ${session}`, SymbolKind.Module, span, { children: children(entries) }),
   );

@@ -11,6 +11,8 @@ export interface MadeUpRows {
   sql: string;
   /** The rows' primary keys in words, such as `id 10, 20, 30`. */
   keys: string;
+  /** It needs foreign-key checks to be off. */
+  hasOrphans?: boolean;
 }
 
 /** With fewer, the optimizer would scan the table where a real one is searched by an index. */
@@ -33,6 +35,7 @@ export function makeUpRows(
 
 class RowMaker {
   readonly inserts: MadeUpRows[] = [];
+  private readonly orphaned = new Set<TableDefinition>();
   private readonly rows = new Map<TableDefinition, PartialRow[]>();
 
   constructor(
@@ -70,7 +73,7 @@ class RowMaker {
       if (!rows.some((other) => sharesKey(table, row, other))) rows.push(row);
     }
     this.rows.set(table, rows);
-    this.inserts.push(insertOf(table, columns, rows));
+    this.inserts.push({ ...insertOf(table, columns, rows), hasOrphans: this.orphaned.has(table) });
     return rows;
   }
 
@@ -86,16 +89,17 @@ class RowMaker {
       );
   }
 
-  /** In a circle of foreign keys, one of them has no parent to point to. */
+  /** In a circle of foreign keys one has no parent to point to, and so has one to a table that nobody defined. */
   private parentKeys(table: TableDefinition, n: number): [string, string][] {
     return table.foreignKeys.flatMap(({ columns, parentTable, parentColumns }) => {
       const parent = this.database.definition(parentTable);
       const rows = parent ? this.fill(parent) : [];
       const row = rows[n % rows.length];
-      return columns.map((column, at): [string, string] => [
-        nameOf(column),
-        row?.get(parentColumns[at]?.toLowerCase() ?? '') ?? 'NULL',
-      ]);
+      return columns.flatMap((column, at): [string, string][] => {
+        const value = row?.get(parentColumns[at]?.toLowerCase() ?? '') ?? (column.nullable ? 'NULL' : undefined);
+        if (value === undefined) this.orphaned.add(table);
+        return value === undefined ? [] : [[nameOf(column), value]];
+      });
     });
   }
 

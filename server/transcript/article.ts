@@ -51,7 +51,7 @@ function readMixed(text: string): Reading {
   const strings = (STORED_PROGRAM.test(text) ? [] : statementsInCode(text)).filter(
     (string) => !isInsideSql(string, items),
   );
-  const hasProse = isFenced || blocks.length > 0 || items.some((item) => item.kind === 'prose');
+  const hasProse = isFenced || blocks.length > 0 || items.some(isProse);
   if (strings.length === 0 && !hasProse) return asSql;
   const outside = withoutLoneWords(readItems(blanked(text, [...blocks, ...strings]), true));
   const isSentence = (item: Item): boolean =>
@@ -61,9 +61,13 @@ function readMixed(text: string): Reading {
   return { items: [...outside.filter(isSetUp), ...itemsOfCode(text, strings)], medium: 'code', prose: [] };
 }
 
+function isProse(item: Item): boolean {
+  return item.kind === 'prose' || (item.kind === 'heading' && item.label.strength === 'narrated');
+}
+
 function isForeign(item: Item): boolean {
   if (item.kind === 'statement') return verbAt(item.sql, 0) === undefined && !/^[(/]/.test(item.sql);
-  return item.kind === 'prose' || (item.kind === 'problem' && item.code === 'unreadable');
+  return isProse(item) || (item.kind === 'problem' && item.code === 'unreadable');
 }
 
 /** As in `PREPARE s FROM 'SELECT ...'`. */
@@ -128,12 +132,12 @@ function blanked(text: string, spans: Span[]): string {
 function withoutLoneWords(items: Item[]): Item[] {
   const isBare = ({ sql, start, end, label }: StatementItem): boolean =>
     !label && end - start === sql.length && CONTROL_VERBS.has(sql.toLowerCase());
-  const isProse = (item: Item | undefined): boolean => item === undefined || item.kind === 'prose';
+  const isText = (item: Item | undefined): boolean => item === undefined || item.kind === 'prose';
   const usesTerminators = items.some((item) => item.kind === 'statement' && item.intact);
   return items.map((item, at) => {
-    if (item.kind !== 'statement' || !isBare(item) || !isProse(items[at + 1])) return item;
+    if (item.kind !== 'statement' || !isBare(item) || !isText(items[at + 1])) return item;
     const isTitle = /^[A-Z][a-z]/.test(item.sql) && usesTerminators;
-    return isTitle || (usesTerminators && isProse(items[at - 1]))
+    return isTitle || (usesTerminators && isText(items[at - 1]))
       ? { kind: 'prose', start: item.start, end: item.end }
       : item;
   });

@@ -80,7 +80,7 @@ export interface Supplied {
   /** Each is from a `file` of the project, or else a guess. */
   tables: { name: string; statements: string[]; file?: string; guessedKeys?: string }[];
   /** Made up. `keys` lists them in words. */
-  rows: { table: string; sql: string; keys: string }[];
+  rows: { table: string; sql: string; keys: string; hasOrphans?: boolean }[];
   /** Its statements have no transaction round them, and were given one. */
   isFragment: boolean;
 }

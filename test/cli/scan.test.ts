@@ -63,6 +63,16 @@ test('the formats for CI point to the source, and the page keeps the log as text
   expect([page.includes('&lt;img src=x&gt;'), page.includes('<img')]).toEqual([true, false]);
 });
 
+test('the pairs of many kinds are shared among threads, and none is lost', () => {
+  const tables = Array.from({ length: 30 }, (_, at) => `t${at}`);
+  const schema = tables.map((table) => SCHEMA.replaceAll('accounts', table)).join('');
+  const log = tables.map((table) => transfers(1, 2).replaceAll('accounts', table)).join('');
+  const { findings } = JSON.parse(
+    locklens(['scan', '--json', '--schema', saved('many.sql', schema), saved('many.log', log)]).stdout,
+  );
+  expect(findings.flatMap(({ indexes }) => indexes).sort()).toEqual(tables.map((table) => `${table}.PRIMARY`).sort());
+});
+
 test('a log that hides its transactions is no all-clear', () => {
   const { stdout, status } = scan(['--json', '-'], `[2026-01-02 03:04:05] testing.DEBUG: ${pay(1)}\n`);
   expect([status, JSON.parse(stdout).exhaustive]).toEqual([1, false]);

@@ -14,6 +14,14 @@ const LONE = 'SELECT * FROM orders WHERE buyer_id = 7 FOR UPDATE';
 const BUYERS = 'CREATE TABLE buyers (id bigint PRIMARY KEY);';
 const ORDERS = 'CREATE TABLE orders (id bigint PRIMARY KEY, buyer_id bigint NOT NULL, total decimal(4,2) NOT NULL);';
 
+test('guessed indexes give no all-clear', () => {
+  const byKey = 'DELETE FROM buyers WHERE id = 1';
+  expect([analyze(byKey).exhaustive, analyze(byKey, { schemas: { 'a.sql': BUYERS } }).exhaustive]).toEqual([
+    false,
+    true,
+  ]);
+});
+
 test('a lone statement gets its locks on a guessed table, and is told so', () => {
   expect(locksOf('SELECT * FROM child WHERE id > 100 FOR UPDATE').slice(0, 2)).toEqual(
     expect.arrayContaining([expect.stringMatching(/^PRIMARY X /)]),
@@ -75,6 +83,43 @@ describe('tables come from the project', () => {
         'database/migrations/1.php': `Schema::create('buyers', function ($table) {\n  $table->id();\n});\nSchema::create('orders', function ($table) {\n  $table->id();\n  $table->foreignId('buyer_id')->index()->constrained();\n  $table->enum('state', ['a', 'b'])->default('a');\n  $table->timestamps();\n});`,
       },
       'orders_buyer_id_index',
+    ],
+    [
+      "Django's migrations, with a parent that is a library's",
+      {
+        'shop/migrations/0001_initial.py': `from django.db import migrations, models
+        migrations.CreateModel(
+            name='Order',
+            fields=[
+                ('id', models.BigAutoField(primary_key=True, verbose_name='a, (b')),
+                ('buyer', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='auth.user')),
+            ],
+            options={
+                'db_table': 'orders',
+            },
+        ),`,
+        'shop/migrations/0002_more.py': `from django.db import migrations, models
+        migrations.AddField(model_name='order', name='total', field=models.DecimalField(decimal_places=2, max_digits=8)),
+        migrations.AddIndex(model_name='order', index=models.Index(fields=['buyer'], name='by_buyer')),`,
+      },
+      'by_buyer',
+    ],
+    [
+      "Alembic's migration",
+      {
+        'alembic/versions/f3_init.py': `from alembic import op
+def upgrade():
+    op.create_table('orders',
+    sa.Column('id', sa.Integer(), nullable=False),
+    sa.Column('buyer_id', sa.BigInteger(), nullable=False),
+    sa.Column('state', sa.String(length=9), server_default='new', nullable=False),
+    sa.PrimaryKeyConstraint('id')
+    )
+    op.create_index(op.f('by_buyer'), 'orders', ['buyer_id'], unique=False)
+def downgrade():
+    op.create_table('orders', sa.Column('id', sa.Integer()))`,
+      },
+      'by_buyer',
     ],
   ])('%s', (_, files, index) => {
     expect(ask(LONE, files).findings).toMatchObject([

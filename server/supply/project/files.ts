@@ -13,10 +13,11 @@ const MOST_FILES = 1500;
 const MOST_BYTES = 4 * 1024 * 1024;
 const MOST_CHARACTERS = 16 * 1024 * 1024;
 const NOT_OWN = /^(?:\.|node_modules$|vendor$|venv$|target$|dist$|build$|__pycache__$|site-packages$)/;
-const CANDIDATE = /\.(?:sql|ddl)$|(?:^|\/)schema\.rb$|migrations?\/.*\.(?:php|[cm]?[jt]s|py|go|java)$/i;
+const CANDIDATE = /\.(?:sql|ddl)$|(?:^|\/)schema\.rb$|(?:migrations?|alembic)\/.*\.(?:php|[cm]?[jt]s|py|go|java)$/i;
 /** Migrations that undo others. */
 const UNDOES = /[./_-](?:down|rollback|undo)\.sql$|(?:^|\/)U[\d._]+__/i;
-const DEFINES = /\b(?:create|alter|drop|rename)\s+(?:\w+\s+)?(?:table|index)\b|create_table|Schema::/i;
+const DEFINES =
+  /\b(?:create|alter|drop|rename)\s+(?:\w+\s+)?(?:table|index)\b|create_table|Schema::|\bop\.\w+\(|migrations\.\w+\(/i;
 
 /** In the order in which migrations run: by path, with numbers by their value. */
 export async function findSchemaFiles(files: ProjectFiles): Promise<SchemaSource[]> {

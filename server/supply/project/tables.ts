@@ -3,6 +3,8 @@ import { type Grammar, NEWEST_GRAMMAR } from '../../dialect/index.js';
 import type { SchemaSource } from '../../protocol/index.js';
 import { parseStatement, tablesOf } from '../../sql/index.js';
 import { readTranscript } from '../../transcript/index.js';
+import { alembicDefinitions } from './alembic.js';
+import { DjangoApp } from './django.js';
 import { laravelDefinitions } from './laravel.js';
 import { railsDefinitions } from './rails.js';
 
@@ -25,6 +27,7 @@ interface Definition {
 const WAY_BACK =
   /^\s*--\s*(?:\+(?:goose|migrate) down|migrate:down|\/\/@UNDO)|\b(?:async|function|def|func) down\w*\s*\(/im;
 const DEFINES = /^(?:create\s+(?:unique\s+)?(?:table|index)|alter\s+table|drop\s+(?:table|index)|rename\s+table)\b/i;
+const DJANGO = /^from django\.db import/m;
 const WHOLE_SCHEMA = /(?:schema|structure)[^/]*$/i;
 const SIDE_FILE = /(?:^|\/)(?:tests?|spec|fixtures?|examples?|docs?)\//i;
 
@@ -38,9 +41,11 @@ export class ProjectTables {
     sources: readonly SchemaSource[],
     private readonly grammar: Grammar,
   ) {
-    for (const source of sources) {
-      for (const definition of definitionsOf(source)) this.add(definition);
-    }
+    const apps = new Map<string, DjangoApp>();
+    const definitions = sources.flatMap((source) => definitionsOf(source, apps));
+    // Alembic's files are named by hashes, so one that alters a table may come before the one that makes it.
+    const isLate = ({ file, sql }: Definition): number => Number(file.includes('versions/') && /^alter/i.test(sql));
+    for (const definition of definitions.sort((a, b) => isLate(a) - isLate(b))) this.add(definition);
   }
 
   get all(): ProjectTable[] {
@@ -99,9 +104,10 @@ export function projectSchema(sources: readonly SchemaSource[]): string {
   return ['SET FOREIGN_KEY_CHECKS = 0', ...(creations ?? []), ...(changes ?? [])].map((sql) => `${sql};\n`).join('');
 }
 
-export function definitionsOf(source: SchemaSource): Definition[] {
-  const definitions = read.get(source) ?? definitionsIn(source);
-  read.set(source, definitions);
+export function definitionsOf(source: SchemaSource, apps = new Map<string, DjangoApp>()): Definition[] {
+  const definitions = read.get(source) ?? definitionsIn(source, apps);
+  // A Django migration means what the ones before it made it mean.
+  if (!DJANGO.test(source.text)) read.set(source, definitions);
   return definitions;
 }
 
@@ -110,15 +116,22 @@ export function wayBackAt(text: string): number {
   return WAY_BACK.exec(text)?.index ?? text.length;
 }
 
-function definitionsIn({ name, text }: SchemaSource): Definition[] {
+function definitionsIn({ name, text }: SchemaSource, apps: Map<string, DjangoApp>): Definition[] {
   const folder = name.replace(/[^/]*$/, '');
-  return statementsIn(name, text)
+  return statementsIn(name, text, apps)
     .filter((sql) => DEFINES.test(sql))
     .map((sql) => ({ file: name, folder, sql }));
 }
 
 /** A transcript's tables are props for its story, and not the project's. */
-function statementsIn(name: string, text: string): string[] {
+function statementsIn(name: string, text: string, apps: Map<string, DjangoApp>): string[] {
+  if (DJANGO.test(text)) {
+    const label = /(\w+)\/migrations\//.exec(name)?.[1] ?? 'app';
+    const app = apps.get(label) ?? new DjangoApp(label);
+    apps.set(label, app);
+    return app.definitionsIn(text);
+  }
+  if (/^from alembic import/m.test(text)) return alembicDefinitions(text);
   if (name.endsWith('.rb')) return railsDefinitions(text);
   if (text.includes('Schema::')) return laravelDefinitions(text);
   const { setup, script, sessions, inCode, complete } = readTranscript(text.split(WAY_BACK)[0] ?? '');

@@ -22,11 +22,17 @@ export function withSupplied(transcript: Transcript, supplied: Supplied): Transc
 /** Tables refer to one another in any order, and some in a circle. */
 export function suppliedStatements({ tables, rows }: Supplied): { before: string[]; after: string[] } {
   const definitions = tables.flatMap(({ statements }) => statements);
-  const unchecked = (statements: string[]): string[] =>
-    statements.length > 0 && definitions.some((sql) => /\breferences\b/i.test(sql))
-      ? ['SET FOREIGN_KEY_CHECKS = 0', ...statements, 'SET FOREIGN_KEY_CHECKS = 1']
-      : statements;
-  return { before: unchecked(definitions), after: rows.map(({ sql }) => sql) };
+  const unchecked = (statements: string[], isNeeded: boolean): string[] =>
+    isNeeded ? ['SET FOREIGN_KEY_CHECKS = 0', ...statements, 'SET FOREIGN_KEY_CHECKS = 1'] : statements;
+  const hasKeys = definitions.some((sql) => /\breferences\b/i.test(sql));
+  const hasOrphans = rows.some((each) => each.hasOrphans);
+  return {
+    before: unchecked(definitions, hasKeys),
+    after: unchecked(
+      rows.map(({ sql }) => sql),
+      hasOrphans,
+    ),
+  };
 }
 
 /** With no table above it, a leading INSERT is a step like the rest. */

@@ -1,0 +1,80 @@
+/** The tables of an Alembic migration, as SQL. Operations that change or remove a column are not followed. */
+import { quoteName } from '../../sql/index.js';
+import { type Call, callOf, callsIn, wordsOf } from './python-calls.js';
+
+const TYPES: Record<string, string> = {
+  biginteger: 'bigint',
+  smallinteger: 'smallint',
+  string: 'varchar',
+  unicode: 'varchar',
+  uuid: 'char(32)',
+  largebinary: 'blob',
+};
+
+export function alembicDefinitions(text: string): string[] {
+  return callsIn(text.split(/^def downgrade/m)[0] ?? '', 'op').flatMap(({ name, positional, named }) => {
+    const [first = '', second = '', ...rest] = positional;
+    const add = (table: string, line: string): string => `ALTER TABLE ${namesOf(table)} ADD ${line}`;
+    switch (name) {
+      case 'create_table':
+        return createTable(first, positional.slice(1).map(callOf));
+      case 'add_column':
+        return add(first, columnOf(callOf(second), false));
+      case 'create_index':
+      case 'create_unique_constraint':
+        return add(
+          second,
+          `${name === 'create_index' && named.get('unique') !== 'True' ? '' : 'UNIQUE '}KEY ${namesOf(first)} (${namesOf(rest[0])})`,
+        );
+      case 'create_foreign_key':
+        return add(second, `FOREIGN KEY (${namesOf(rest[1])}) REFERENCES ${namesOf(rest[0])} (${namesOf(rest[2])})`);
+      default:
+        return [];
+    }
+  });
+}
+
+function namesOf(code: string | undefined): string {
+  return wordsOf(code)
+    .map((name) => quoteName(name))
+    .join(', ');
+}
+
+function createTable(table: string, parts: Call[]): string {
+  const key = parts.find(({ name }) => name === 'PrimaryKeyConstraint')?.positional ?? [];
+  const lines = parts.flatMap((part) => {
+    const { name, positional, named } = part;
+    if (name === 'Column') return columnOf(part, key.length === 1 && key[0] === positional[0]);
+    if (name === 'PrimaryKeyConstraint') return `PRIMARY KEY (${namesOf(positional.join())})`;
+    if (name === 'UniqueConstraint') return `UNIQUE KEY ${namesOf(named.get('name'))} (${namesOf(positional.join())})`;
+    if (name !== 'ForeignKeyConstraint') return [];
+    const targets = wordsOf(positional[1]).map((target) => target.split('.').map((each) => quoteName(each)));
+    const action = wordsOf(named.get('ondelete'))[0] ?? 'RESTRICT';
+    return `FOREIGN KEY (${namesOf(positional[0])}) REFERENCES ${targets[0]?.at(-2)} (${targets.map((each) => each.at(-1)).join(', ')}) ON DELETE ${action}`;
+  });
+  return `CREATE TABLE ${namesOf(table)} (\n  ${lines.join(',\n  ')}\n)`;
+}
+
+function columnOf({ positional: [name, typeCode = ''], named }: Call, isKey: boolean): string {
+  const type = callOf(typeCode.includes('(') ? typeCode : `${typeCode}()`);
+  const kind = type.name.toLowerCase();
+  const sizes =
+    kind === 'enum'
+      ? type.positional
+      : [...type.positional, ...type.named.values()].filter((size) => /^\d+$/.test(size));
+  const isPrimary = named.get('primary_key') === 'True';
+  const attributes = [
+    named.get('nullable') === 'False' && 'NOT NULL',
+    (isKey || isPrimary) && /int/.test(kind) && 'AUTO_INCREMENT',
+    isPrimary ? 'PRIMARY KEY' : named.get('unique') === 'True' && 'UNIQUE',
+    named.has('server_default') &&
+      `DEFAULT ${/now|timestamp/i.test(named.get('server_default') ?? '') ? 'NOW()' : `'${wordsOf(named.get('server_default')).join('')}'`}`,
+  ];
+  return [
+    namesOf(name),
+    (Object.hasOwn(TYPES, kind) ? TYPES[kind] : kind) + (sizes.length > 0 ? `(${sizes.join(',')})` : ''),
+    ...attributes,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
