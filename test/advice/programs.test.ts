@@ -49,6 +49,8 @@ test('a cycle of a named lock and a row lock is reported, though both statements
 });
 
 test('the search finds that cycle in another order', () => {
-  const { findings } = analyze(sessions([...HOLDS_NAME, 'A: COMMIT', "A: DO RELEASE_LOCK('x')", ...HOLDS_ROW]));
+  const { findings } = analyze(sessions([...HOLDS_NAME, 'A: COMMIT', "A: DO RELEASE_LOCK('x')", ...HOLDS_ROW]), {
+    budget: 20_000,
+  });
   expect(findings).toMatchObject([{ code: 'potential-deadlock', cause: 'mixed-locks' }]);
 });

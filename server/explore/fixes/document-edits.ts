@@ -13,10 +13,14 @@ import { insertion, type Proposal, type Rewrite, replacement } from './proposal.
 export const LAYOUTS = ['own-line', 'own-line-with-label', 'same-line'] as const;
 type Layout = (typeof LAYOUTS)[number];
 
-export function documentEdits(subject: Searchable, { rewrites, setup = [] }: Proposal, layout: Layout): Edit[] {
+export function documentEdits(
+  subject: Searchable,
+  { rewrites, setup = [], definitionEdits = [] }: Proposal,
+  layout: Layout,
+): Edit[] {
   const statements = setup.map((sql) => `${sql};`);
   const additions = statements.length > 0 ? [appendToSetup(subject, statements)] : [];
-  return [...additions, ...rewrites.flatMap((rewrite) => editsOf(subject, rewrite, layout))];
+  return [...definitionEdits, ...additions, ...rewrites.flatMap((rewrite) => editsOf(subject, rewrite, layout))];
 }
 
 function editsOf({ text, setup }: Searchable, { entry, before, edits = [], removed }: Rewrite, layout: Layout): Edit[] {

@@ -23,6 +23,7 @@ import { rowOrder, scanOrder, statementOrder } from './one-order.js';
 import { compositeIndex, naturalKey, rightType } from './other-index.js';
 import type { Proposal, Rewrite } from './proposal.js';
 import { retryAdvice } from './retry.js';
+import { bodyRowsFirst, hiddenRowsFirst, triggerFirst } from './through-programs.js';
 import { tryOut } from './trial.js';
 
 /** By the kind of fix, the most particular first. Each gives at most one: the first of its proposals that passes. */
@@ -31,6 +32,7 @@ const PROPOSERS: Record<string, (site: FixSite) => Proposal[]> = {
   'insert-ignore': insertIgnore,
   'for-update': forUpdate,
   'parent-first': parentFirst,
+  'trigger-first': triggerFirst,
   'right-type': rightType,
   index: addIndex,
   'composite-index': compositeIndex,
@@ -39,6 +41,8 @@ const PROPOSERS: Record<string, (site: FixSite) => Proposal[]> = {
   order: statementOrder,
   'sort-batch': batchOrder,
   'rows-first': rowsFirst,
+  'body-rows-first': bodyRowsFirst,
+  'hidden-rows-first': hiddenRowsFirst,
   'read-committed': readCommitted,
   'keys-first': keysFirst,
   'natural-key': naturalKey,
@@ -82,7 +86,10 @@ export function repairOf(subject: Searchable, traces: Trace[], options: FixOptio
   const site = new FixSite(subject, traces, options.logged);
   const kinds = Object.entries(PROPOSERS).map(([kind, propose]) =>
     propose(site)
-      .filter(({ rewrites, setup }) => (rewrites.length || setup?.length) && !rewrites.some(changesInferred))
+      .filter(
+        ({ rewrites, setup, definitionEdits }) =>
+          (rewrites.length || setup?.length || definitionEdits) && !rewrites.some(changesInferred),
+      )
       .map((proposal) => ({ ...proposal, kind })),
   );
   const trials = new Trials(subject, options);
@@ -169,6 +176,7 @@ function pairsOf(candidates: Candidate[]): Candidate[] {
   return candidates.flatMap((first, at) =>
     candidates.slice(at + 1).flatMap((second) => {
       const rewrites = [...first.rewrites, ...second.rewrites];
+      if (first.definitionEdits || second.definitionEdits) return [];
       if (new Set(rewrites.map(({ entry }) => entry)).size < rewrites.length) return [];
       return {
         kind: `${first.kind}+${second.kind}`,

@@ -19,6 +19,8 @@ export interface Proposal {
   rewrites: Rewrite[];
   /** Statements to add to the set-up. */
   setup?: string[];
+  /** Changes to the text of the set-up's triggers and routines, with offsets into the document. */
+  definitionEdits?: Edit[];
   /** It only moves things, so each session on its own must still return and store what it did. */
   keepsEffect?: boolean;
 }

@@ -46,8 +46,9 @@ export function tryOut(
     if (setupGrowth !== (proposal.setup?.length ?? 0) || wordsOf(transcript, subject) !== meant) continue;
     const { dialect, globals, database } = subject.setup;
     const options = { server: dialect.name, isolation: isolationOf(globals.get(ISOLATION) as string) };
-    const setup = setupGrowth === 0 ? subject.setup : prepare(transcript, options);
-    budget.spend(setupGrowth === 0 ? 0 : database.rowsInserted * COST.setupRow);
+    const keepsSetup = setupGrowth === 0 && !proposal.definitionEdits;
+    const setup = keepsSetup ? subject.setup : prepare(transcript, options);
+    budget.spend(keepsSetup ? 0 : database.rowsInserted * COST.setupRow);
     const fixed = { text, transcript, setup, trace: simulateAsWritten(transcript, setup) };
     const breaksSetup = setup.problems.length > subject.setup.problems.length;
     if (breaksSetup || deadlocksOf(fixed.trace).length > 0 || !worksAsBefore(subject, fixed, proposal))
