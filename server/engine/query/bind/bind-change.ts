@@ -9,8 +9,7 @@ import { assembleBlock, bindLimit, bindOrder, enterFrom } from './bind-query.js'
 import { severalBaseTables, writableTables } from './bind-view.js';
 import { bindWhere } from './bind-where.js';
 import type { Binder } from './binder.js';
-import { pushIntoDerived } from './derived-pushdown.js';
-import { sourcesIn } from './join-tree.js';
+import { inheritedOrder, sourcesIn } from './join-tree.js';
 import { type Names, newNames, reachedBy, resolveName, type ViewRelation } from './names.js';
 import { applyOrderHints } from './order-hints.js';
 import { bindTerm, defaultOf } from './terms.js';
@@ -45,6 +44,10 @@ export interface BoundChange {
 export function bindChange(statement: UpdateStatement | DeleteStatement, binder: Binder): BoundChange {
   const { dialect } = binder;
   const merges = dialect.optimizer.derivedTableMerging;
+  binder.changesOneTable =
+    statement.from.kind !== 'join' &&
+    !(statement.kind === 'delete' && statement.targets) &&
+    !testsSubquery(statement.where);
   const { names, tree } = enterFrom(
     statement,
     newNames(binder, undefined, withCommonTables(statement.with, undefined)),
@@ -54,6 +57,9 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binder:
     statement.from.kind === 'join' ||
     names.relations.some((relation) => reachedBy(relation).length > 1) ||
     (statement.kind === 'delete' && statement.targets !== undefined);
+  // An UPDATE opens a view's tables for writing, and takes that back only for those of a view that it merges.
+  for (const { source, view } of statement.kind === 'update' ? names.relations : [])
+    if (source) for (const table of view?.tables ?? []) table.locking = { mode: 'X', policy: 'wait' };
   const hasTail = statement.orderBy.length > 0 || statement.limit !== undefined;
   if (namesSeveral && hasTail)
     throw new SqlError(
@@ -71,14 +77,14 @@ export function bindChange(statement: UpdateStatement | DeleteStatement, binder:
     sourcesIn(tree).length > 1 ||
     (dialect.optimizer.semijoinInSingleTableChanges && !hasTail && [statement.where, ...values].some(testsSubquery));
   const where = bindWhere(statement.where, names, tree, { merges, joinsSubqueries: isJoin });
-  if (dialect.optimizer.derivedConditionPushdown) pushIntoDerived(statement.where, names);
+
   const block = assembleBlock(names, where.tree, where.conditions, {
     items: assignments.flatMap(({ value }) => value ?? []),
     columns: [],
     distinct: false,
     group: [],
     having: undefined,
-    order: bindOrder(statement.orderBy, [], names),
+    order: statement.orderBy.length > 0 || isJoin ? bindOrder(statement.orderBy, [], names) : inheritedOrder(tree),
     isSubquery: false,
     ...bindLimit(statement.limit, binder),
   });
@@ -121,9 +127,9 @@ function deleteTargets({ targets }: DeleteStatement, { relations }: Names): Sour
   return (targets?.map(({ name }) => name) ?? relations.map(({ alias }) => alias)).map((name) => {
     const relation = relations.find(({ alias }) => alias === name);
     if (!relation) throw new SqlError(ER.UNKNOWN_TABLE, `Unknown table '${name}' in MULTI DELETE`);
-    const [source, another] = writableTables(relation);
+    const [source] = writableTables(relation);
     if (!source) throw notUpdatable(name, 'delete');
-    if (another && relation.view)
+    if (relation.view && relation.view.tables.length > 1)
       throw new SqlError(
         ER.VIEW_DELETE_MERGE_VIEW,
         `Can not delete from join view '${qualifiedName(relation.view.definition.place)}'`,

@@ -30,9 +30,8 @@ import { orderBeforeWindows } from './bind-window.js';
 import type { Binder } from './binder.js';
 import { mayBeNull } from './comparisons.js';
 import { testOf } from './conditions.js';
-import { pushIntoDerived } from './derived-pushdown.js';
 import { checkGrouping } from './full-group-by.js';
-import { flatten, type JoinTree } from './join-tree.js';
+import { flatten, inheritedOrder, type JoinTree } from './join-tree.js';
 import {
   type CommonTableScope,
   incompleteView,
@@ -138,7 +137,6 @@ export function bindInline(
   const { names, tree } = enterFrom(query, { ...base, gathered: { ...host.gathered, bound: new Map() } }, merges);
   const items = bindItems(query.items, names);
   const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries });
-  if (names.binder.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
   return {
     relations: names.relations,
     tree: where.tree as JoinTree,
@@ -180,14 +178,14 @@ function bindBlock(query: QueryBlock, base: Names, { merges, isSubquery = false 
   const aggregating = { ...names, allowsAggregates: true, allowsWindows: true };
   const { items, held } = holdSortedItems(query, bindItems(query.items, aggregating), names);
   const where = bindWhere(query.where, names, tree, { merges, joinsSubqueries: !query.straightJoin });
-  if (names.binder.dialect.optimizer.derivedConditionPushdown) pushIntoDerived(query.where, names);
   const grouping = { ...names, clause: 'group statement', selected: { items, first: false } };
   const group = query.groupBy.map((expression) => bindPositional(expression, items, grouping));
 
   const having = query.having && bindHaving(query.having, items, group, aggregating);
   let order = bindOrder(query.orderBy, items, aggregating);
   const isGrouped = group.length > 0 || names.gathered.aggregates.length > 0;
-  if (order.length === 0 && tree?.kind === 'filter' && !isGrouped && !query.distinct) order = tree.order;
+  if (order.length === 0 && !isGrouped && !query.distinct && names.binder.statement !== 'insert')
+    order = inheritedOrder(tree);
   const block = assembleBlock(names, where.tree, where.conditions, {
     held,
     items: items.map(({ term }) => term),
@@ -225,12 +223,13 @@ type Clauses = Pick<
 >;
 
 export function assembleBlock(
-  { gathered }: Names,
+  { gathered, binder }: Names,
   tree: JoinTree | undefined,
   given: Condition[],
   clauses: Clauses,
 ): Block {
-  const { sources, where, semijoins, conditions } = flatten(tree, given);
+  const pushesDown = binder.dialect.optimizer.derivedConditionPushdown && binder.context.pushesIntoDerived;
+  const { sources, where, semijoins, conditions } = flatten(tree, given, pushesDown);
   const { aggregates, aggregateSlot, windows, subqueries } = gathered;
   const parts = [
     ...conditions,

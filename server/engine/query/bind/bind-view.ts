@@ -8,7 +8,7 @@ import { type BoundFrom, merged, refusesMerge, renamed, single } from './bind-fr
 import { bindInline, bindQuery, topLevel } from './bind-query.js';
 import type { Binder } from './binder.js';
 import { isMergeableView, selectsCostlyItems } from './merging.js';
-import { newNames, type Relation, reachedBy, type ViewRelation } from './names.js';
+import { type NamedTerm, newNames, type Relation, reachedBy, type ViewRelation } from './names.js';
 import { blamedOnView, queryOf } from './open-tables.js';
 
 /** A view is merged into the block that names it, or else materialized like a derived table. It sees none of that block's names. */
@@ -20,9 +20,16 @@ export function bindView(
 ): BoundFrom {
   const first = binder.sources.length;
   try {
-    const bound = mergesView(view, alias, binder, hints)
-      ? mergedView(view, alias, binder)
-      : materializedView(view, alias, binder, hints);
+    let bound = mayMerge(view, alias, binder, hints) ? mergedView(view, alias, binder) : undefined;
+    const isCostly =
+      bound &&
+      view.algorithm !== 'merge' &&
+      binder.dialect.optimizer.derivedTableMerging &&
+      selectsDependentSubquery(view, bound.columns);
+    if (!bound || isCostly) {
+      binder.sources.length = first;
+      bound = materializedView(view, alias, binder, hints);
+    }
     for (const source of binder.sources.slice(first)) source.view = view;
     return bound;
   } catch (error) {
@@ -30,27 +37,25 @@ export function bindView(
   }
 }
 
-function mergesView(
+function mayMerge(
   view: ViewDefinition,
   alias: string,
-  { statement, dialect }: Binder,
+  { statement }: Binder,
   hints: readonly OptimizerHint[],
 ): boolean {
-  if (!isMergeableView(view)) return false;
-  if (view.algorithm === 'merge' || statement !== 'select' || !dialect.optimizer.derivedTableMerging) return true;
-  return !refusesMerge(hints, alias) && !selectsCostlyItems(view.query as QueryBlock);
+  return isMergeableView(view) && (view.algorithm === 'merge' || statement !== 'select' || !refusesMerge(hints, alias));
+}
+
+function selectsDependentSubquery({ query }: ViewDefinition, columns: NamedTerm[]): boolean {
+  return selectsCostlyItems(query as QueryBlock) && columns.some(({ term }) => term.pauses && term.fields.length > 0);
 }
 
 function mergedView(view: ViewDefinition, alias: string, binder: Binder): BoundFrom {
   const host = newNames(binder);
+  const query = view.query as QueryBlock;
   // A subquery that has become a join could not test a single written row.
-  const inline = bindInline(
-    view.query as QueryBlock,
-    host,
-    undefined,
-    topLevel(binder).merges,
-    view.check === undefined,
-  );
+  const joinsSubqueries = view.check === undefined && !(binder.changesOneTable && query.from?.kind !== 'join');
+  const inline = bindInline(query, host, undefined, topLevel(binder).merges, joinsSubqueries);
   const under = inline.relations.flatMap((relation) => relation.view ?? []);
   const conditions = [...inline.conditions, ...under.flatMap((each) => each.conditions)];
   const inherited = [...(view.check ? inline.conditions : []), ...under.flatMap((each) => each.checks)];
@@ -82,12 +87,10 @@ function describing(bound: BoundFrom, view: ViewRelation): BoundFrom {
 export function writableTables(relation: Relation): Source[] {
   const tables = reachedBy(relation);
   if (!relation.view) return tables;
-  const hasDependentSubquery =
-    !relation.source &&
-    selectsCostlyItems(relation.view.definition.query as QueryBlock) &&
-    relation.columns.some(({ term }) => term.pauses && term.fields.length > 0);
   const isUpdatable =
-    !relation.source && !hasDependentSubquery && tables.every(({ outerJoined }) => !outerJoined || tables.length === 1);
+    !relation.source &&
+    !selectsDependentSubquery(relation.view.definition, relation.columns) &&
+    tables.every(({ outerJoined }) => !outerJoined || tables.length === 1);
   return isUpdatable ? tables.filter(({ origin }) => origin.kind === 'table') : [];
 }
 

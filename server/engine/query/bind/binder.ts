@@ -21,6 +21,8 @@ export class Binder {
   reusable = true;
   /** Hears what each `*` stands for. */
   onStar: ((item: SelectItem, columns: ColumnReference[]) => void) | undefined;
+  /** It is an UPDATE or DELETE of one table, which joins no subquery that only a view brings. */
+  changesOneTable = false;
   private slots = 0;
 
   /** @param resolve Supplies what the caller alone can, such as an upsert's VALUES(). */

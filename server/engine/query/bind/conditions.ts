@@ -98,6 +98,9 @@ export function bindCondition(expression: Expression, names: Names): Condition {
     return test.holds({ environment: names.binder.environment, rows: [] }) ? ALWAYS : NEVER;
   }
   const predicate = predicateOf(node, names);
+  const merged = names.relations.flatMap(({ source, columns }) => (source ? [] : columns));
+  if (merged.length > 0) test.viewFields = test.fields.filter((field) => merged.some(({ term }) => term === field));
+  if (names.binder.environment.program) test.readsTriggerRow = /"place":"(NEW|OLD)"/.test(JSON.stringify(node));
   return names.binder.dialect.optimizer.constantFolding && cannotEqual(predicate, names)
     ? NEVER
     : { ...predicate, ...test };
@@ -135,6 +138,8 @@ export function junction(kind: 'and' | 'or', given: Condition[]): Condition {
     fields: [...new Set(operands.flatMap((operand) => operand.fields))],
     pauses,
     volatile: operands.some((operand) => operand.volatile),
+    viewFields: operands.flatMap((operand) => operand.viewFields ?? []),
+    readsTriggerRow: operands.some((operand) => operand.readsTriggerRow),
   };
 }
 

@@ -12,6 +12,7 @@ import {
   tablesOf,
 } from '../plan/model.js';
 import { ALWAYS, junction, NEVER, rejectsNulls } from './conditions.js';
+import { pushIntoDerived } from './derived-pushdown.js';
 
 /** FROM as it was written, with the subqueries of WHERE that can join it. */
 export type JoinTree =
@@ -34,6 +35,12 @@ export function sourcesIn(tree: JoinTree | undefined): Source[] {
   return tree.kind === 'filter' ? sourcesIn(tree.inner) : [...sourcesIn(tree.left), ...sourcesIn(tree.right)];
 }
 
+/** The ORDER BY of the one merged view or derived table that a statement reads, through others in turn. */
+export function inheritedOrder(tree: JoinTree | undefined): SortTerm[] {
+  if (tree?.kind !== 'filter') return [];
+  return tree.order.length > 0 ? tree.order : inheritedOrder(tree.inner);
+}
+
 export interface FlatJoin {
   sources: Source[];
   where: Conjunction;
@@ -43,10 +50,10 @@ export interface FlatJoin {
 }
 
 /** Leaves only what limits the join order: outer joins that cannot be made inner, and STRAIGHT_JOIN. */
-export function flatten(tree: JoinTree | undefined, where: Condition[]): FlatJoin {
-  const flattener = new Flattener(setOf(sourcesIn(tree)));
-  const conjunction = flattener.nest(tree, where, undefined);
+export function flatten(tree: JoinTree | undefined, where: Condition[], pushesDown: boolean): FlatJoin {
   const sources = sourcesIn(tree);
+  const flattener = new Flattener(setOf(sources));
+  const conjunction = flattener.nest(tree, where, undefined, pushesDown);
   for (const { nest } of sources) if (nest) inheritConstants(nest.on, conjunction);
   const semijoins = flattener.semijoins
     .map((semijoin) => pullOut(semijoin, sources, conjunction))
@@ -60,11 +67,12 @@ class Flattener {
 
   constructor(private readonly own: TableSet) {}
 
-  nest(tree: JoinTree | undefined, given: Condition[], nest: Nest | undefined): Conjunction {
+  nest(tree: JoinTree | undefined, given: Condition[], nest: Nest | undefined, pushesDown = false): Conjunction {
     const conditions = [...given];
     if (tree) this.visit(tree, conditions, nest);
     this.conditions.push(...conditions);
-    const folded = junction('and', conditions.map(withoutSettledNullTests));
+    const kept = pushesDown ? pushIntoDerived(conditions, sourcesIn(tree)) : conditions;
+    const folded = junction('and', kept.map(withoutSettledNullTests));
     return conjunctionOf(folded === ALWAYS ? [] : [folded], this.own);
   }
 

@@ -23,6 +23,7 @@ export function checksAt(filter: Conjunction, before: TableSet | undefined, adde
     const after = (before ?? 0) | added;
     const isReady = (condition: Condition, read: TableSet): boolean =>
       condition.fields.every((field) => {
+        if (condition.viewFields?.includes(field)) return within(field.tables, read);
         const term = standIn(filter, field, read);
         // A subquery is run early only to compare it with another value that the column must have.
         return term && (!term.pauses || (condition.kind === 'compare' && condition.operator === '='));

@@ -12,7 +12,7 @@ import {
 } from '../../values/index.js';
 import { classOf, constantFor, knownMember } from './equalities.js';
 import { type Interval, intersect, intersectAll, type Keys, NO_KEYS, point, unite, uniteAll } from './intervals.js';
-import { type Condition, type Conjunction, type Source, type Term, within } from './model.js';
+import { type Condition, type Conjunction, type Field, type Source, type Term, within } from './model.js';
 import type { Planning } from './plan.js';
 
 const MIRRORED: Record<ComparisonOperator, ComparisonOperator> = {
@@ -29,6 +29,9 @@ const ABOVE_NULL = { value: null, open: true };
 
 /** Works out which keys of one index a source's conditions allow. */
 export class KeyConditions {
+  /** Those of the condition at hand. */
+  private viewFields: readonly Field[] | undefined;
+
   constructor(
     private readonly planning: Planning,
     private readonly source: Source,
@@ -54,6 +57,7 @@ export class KeyConditions {
   }
 
   of(condition: Condition): Keys {
+    this.viewFields = condition.viewFields;
     if (within(condition.tables, this.planning.known) && !condition.volatile && !condition.pauses) {
       return condition.holds(this.planning.inputs) ? undefined : NO_KEYS;
     }
@@ -85,7 +89,7 @@ export class KeyConditions {
 
   private partOf({ field }: Term): number {
     if (!field) return -1;
-    const members = classOf(this.filter, field);
+    const members = this.viewFields?.includes(field) ? undefined : classOf(this.filter, field);
     // The server has put the subquery in the column's place, and does not run it to test this condition.
     if (members?.constant?.pauses) return -1;
     const equals = members?.fields ?? [field];

@@ -91,6 +91,10 @@ export interface Test {
   fields: readonly Field[];
   pauses: boolean;
   volatile: boolean;
+  /** The columns that it names through a merged view or derived table. The server puts no equal column in their place. */
+  viewFields?: readonly Field[];
+  /** It names NEW or OLD, which the server does not push into a derived table. */
+  readsTriggerRow?: boolean;
 }
 
 export type Condition = Predicate & Test;
