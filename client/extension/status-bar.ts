@@ -1,6 +1,6 @@
 /** The simulated version, shown while a transcript is active, and the command that changes it. */
 import { ConfigurationTarget, commands, Position, StatusBarAlignment, WorkspaceEdit, window, workspace } from 'vscode';
-import { VERSIONS_REQUEST } from '../../server/protocol/index.js';
+import { DEADLOCKING_VERSIONS_REQUEST, VERSIONS_REQUEST } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
 
 const COMMAND = 'locklens.chooseServer';
@@ -34,11 +34,16 @@ async function chooseServer({ client, statusOf }: Host): Promise<void> {
   const uri = window.activeTextEditor?.document.uri;
   const transcript = uri && statusOf(uri)?.transcript;
   const versions = await client.sendRequest<string[]>(VERSIONS_REQUEST);
+  const deadlocking = transcript
+    ? await client.sendRequest<string[]>(DEADLOCKING_VERSIONS_REQUEST, { uri: uri.toString() })
+    : [];
   const chosen = await window.showQuickPick(
     versions.map((name) => ({
       name,
       label: titleOf(name),
-      description: name === transcript?.server ? 'current' : '',
+      description: [name === transcript?.server && 'current', deadlocking.includes(name) && 'deadlocks as written']
+        .filter(Boolean)
+        .join(', '),
     })),
     {
       placeHolder:

@@ -9,6 +9,7 @@ export const CODES = {
   'potential-deadlock': { severity: 'warning', title: 'The sessions deadlock in another order' },
   'load-deadlock': { severity: 'info', title: 'The sessions deadlock when copies of them run at once' },
   'undetected-deadlock': { severity: 'error', title: 'The sessions wait for each other, and MySQL does not notice' },
+  'potential-snapshot-conflict': { severity: 'warning', title: 'A statement gets error 1020 in another order' },
   blocked: { severity: 'info', title: 'A statement waits for a lock' },
   'never-runs': { severity: 'info', title: 'A statement is queued behind a wait that never ends' },
   'statement-error': { severity: 'warning', title: 'MySQL answers a statement with an error' },

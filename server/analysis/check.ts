@@ -2,7 +2,7 @@ import { type Finding, withoutIgnored } from '../advice/finding.js';
 import { inFileOrder } from '../advice/findings/index.js';
 import { queryLogs } from '../advice/findings/pastes.js';
 import { deadlocksOf } from '../advice/subject.js';
-import { type SearchOptions, type SearchResult, search, type Witness } from '../explore/index.js';
+import { type SearchOptions, type SearchResult, search, snapshotConflicts, type Witness } from '../explore/index.js';
 import type { Analysis } from './index.js';
 import { otherVersions } from './versions.js';
 
@@ -17,6 +17,8 @@ export type Verdict = 'deadlocks' | 'can-deadlock' | 'safe' | 'inconclusive' | '
 /** Plain data, so it can come from a worker. */
 export interface Checked extends Pick<SearchResult, 'searched' | 'exhaustive' | 'schedules' | 'note'> {
   verdict: Verdict;
+  /** Of a comparison of two versions: a sentence that sums it up. */
+  changes?: string;
   /** Those of the written order and the search's, in file order and without the ignored ones. */
   findings: Finding[];
   /** One for each potential deadlock among them, the most certain first. */
@@ -46,7 +48,8 @@ export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
   );
   const witnessed = withoutIgnored(result.findings, analysis.transcript, options.ignore);
   const witnesses = result.witnesses.filter((_, i) => witnessed.some((finding) => finding === result.findings[i]));
-  const elsewhere = withoutIgnored(otherVersions(analysis), analysis.transcript, options.ignore);
+  const conflicts = options.budget === 0 ? [] : snapshotConflicts(analysis);
+  const elsewhere = withoutIgnored([...otherVersions(analysis), ...conflicts], analysis.transcript, options.ignore);
   const findings = inFileOrder([...written, ...witnessed, ...elsewhere]);
   return {
     verdict: verdictOf(analysis, result),

@@ -15,6 +15,8 @@ import { withPastedServer } from './versions.js';
 export interface AnalysisOptions extends MigrationOptions {
   /** Defaults, which the text's directives override. With no `server`, the one that a paste shows is taken. */
   server?: string;
+  /** Simulate this version, whatever the text asks for. */
+  instead?: string;
   isolation?: IsolationLevel;
   include?: IncludeResolver;
   /** Codes of findings to leave out. */
@@ -48,8 +50,12 @@ export class Analyzer {
   private readonly checkpoint = new Checkpoint();
 
   analyze(text: string, options: AnalysisOptions = {}): Analysis {
-    const { isolation, include, ignore, asked = false, schemas = [] } = options;
-    const { read, server } = withPastedServer(readTranscript(text, { include }), options.server);
+    const { instead, isolation, include, ignore, asked = false, schemas = [] } = options;
+    const written = readTranscript(text, { include });
+    const { read, server } = withPastedServer(
+      instead ? { ...written, server: undefined } : written,
+      instead ?? options.server,
+    );
     const prepared = (each: Transcript): Setup => this.setups.prepare(each, { server, isolation });
     const migration = asMigration(text, read, prepared, options);
     if (migration) return ofMigration(text, migration, ignore);

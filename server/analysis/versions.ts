@@ -3,7 +3,7 @@ import { type Finding, finding } from '../advice/finding.js';
 import { deadlocksOf, executionsOf } from '../advice/subject.js';
 import { list } from '../advice/wording/words.js';
 import { DEFAULT_VERSION, dialectNamed, VERSION_NAMES } from '../dialect/index.js';
-import { ISOLATION, isolationOf, prepare, type Trace } from '../engine/index.js';
+import { type Deadlock, ISOLATION, isolationOf, prepare, type Trace } from '../engine/index.js';
 import type { Searchable } from '../explore/index.js';
 import { simulateAsWritten } from '../placeholders/as-written.js';
 import type { Transcript } from '../transcript/index.js';
@@ -31,19 +31,32 @@ export function withPastedServer(read: Transcript, asked: string | undefined): {
   return { read: { ...read, problems: [note, ...read.problems] }, server: isKnown ? pasted.value : undefined };
 }
 
-/** For a story that does not deadlock as written here, and does elsewhere. */
-export function otherVersions({ text, transcript, setup, trace }: Searchable): Finding[] {
-  const isCheap = setup.database.rowsInserted <= MOST_ROWS && trace.steps.length <= MOST_STEPS;
-  if (transcript.sessions.length < 2 || !isCheap || deadlocksOf(trace).length > 0) return [];
+/** The short names on which the order written deadlocks. None for a file too large to run on them all. */
+export function deadlockingVersions(subject: Searchable): string[] {
+  return isCheap(subject) ? VERSION_NAMES.filter((server) => deadlockOn(server, subject)) : [];
+}
+
+function isCheap({ transcript, setup, trace }: Searchable): boolean {
+  return transcript.sessions.length > 1 && setup.database.rowsInserted <= MOST_ROWS && trace.steps.length <= MOST_STEPS;
+}
+
+function deadlockOn(server: string, { transcript, setup, trace }: Searchable): Deadlock | undefined {
   const isolation = isolationOf(setup.globals.get(ISOLATION) as string);
+  const other = simulateAsWritten(transcript, prepare({ ...transcript, server: undefined }, { server, isolation }));
+  return faultsIn(other) <= faultsIn(trace) ? deadlocksOf(other)[0] : undefined;
+}
+
+/** For a story that does not deadlock as written here, and does elsewhere. */
+export function otherVersions(subject: Searchable): Finding[] {
+  const { text, transcript, trace } = subject;
+  if (!isCheap(subject) || deadlocksOf(trace).length > 0) return [];
   const others = [...VERSION_NAMES, EARLY_8_0].filter((name) => {
     const { family, number } = dialectNamed(name) ?? {};
     return family === trace.dialect.family && number !== trace.dialect.number;
   });
   const deadlocking = others.flatMap((server) => {
-    const other = simulateAsWritten(transcript, prepare({ ...transcript, server: undefined }, { server, isolation }));
-    const [deadlock] = deadlocksOf(other);
-    return deadlock && faultsIn(other) <= faultsIn(trace) ? { server, at: deadlock.victim.execution.entry } : [];
+    const deadlock = deadlockOn(server, subject);
+    return deadlock ? { server, at: deadlock.victim.execution.entry } : [];
   });
   deadlocking.sort((a, b) => (dialectNamed(a.server)?.number ?? 0) - (dialectNamed(b.server)?.number ?? 0));
   const newest = deadlocking.at(-1);

@@ -25,11 +25,19 @@ const SHARED_FLAGS: FlagSpecs = {
   encoding: { type: 'string' },
 };
 
-export const SHARED_HELP = `  --server VERSION   5.6, 5.7, 8.0, 8.4 (the default), 9.7, or a full version such as 8.0.32;
-                     a file's "-- @server" wins
+export const SHARED_HELP = `  --server VERSION   5.6, 5.7, 8.0, 8.4 (the default), 9.7, mariadb-10.11, mariadb-11.8,
+                     or a full version such as 8.0.32; a file's "-- @server" wins
   --isolation LEVEL  The level at which sessions start, such as read-committed
   --encoding NAME    The files' encoding, such as latin1, when it is not UTF-8
   --json             Print one line of JSON for each file`;
+
+export const AGAINST_HELP = '  --against VERSION  Report only what changes on going from --server to this version';
+
+export function againstOf({ flags: { against } }: Options): string | undefined {
+  if (against !== undefined && !dialectNamed(String(against)))
+    throw new UsageError(unknownVersionMessage(String(against)));
+  return against === undefined ? undefined : String(against);
+}
 
 /** Reads the flags that every command has, and its own. Throws UsageError. */
 export function parseOptions(args: string[], ownFlags: FlagSpecs = {}): Options {

@@ -19,6 +19,7 @@ export { retryAdvice } from './fixes/retry.js';
 export { orderText } from './report.js';
 export { Interleaving, type Rules } from './schedules/interleaving.js';
 export { type Program, Workload } from './schedules/workload.js';
+export { snapshotConflicts } from './snapshot-conflicts.js';
 export { replayWitness, scheduleOf, witnessText } from './witness.js';
 export { Budget, compareRanks, DEFAULT_BUDGET, type Progress, type Repair, type Searchable, type Witness };
 

@@ -1,5 +1,6 @@
 /** Which feature answers each question about an analyzed document. Questions and answers are plain data. */
 import type { CodeActionParams, Diagnostic, Position, Range } from 'vscode-languageserver';
+import { deadlockingVersions } from '../analysis/versions.js';
 import { type AnalyzedDocument, rangeOf } from '../features/analyzed.js';
 import { codeActions } from '../features/code-actions.js';
 import { codeLenses } from '../features/code-lens.js';
@@ -38,6 +39,7 @@ const question = <P, R>(answer: (analyzed: AnalyzedDocument, params: P, input: D
 
 export const QUESTIONS = {
   isRunnable: question((_, __: null) => true),
+  deadlockingVersions: question(({ analysis }, _: null) => deadlockingVersions(analysis)),
   news: question(
     (each, _: null, { client }): News => ({
       diagnostics: diagnostics(each, client),

@@ -8,6 +8,7 @@ import { type LogDocument, logCodeLenses, logHints, logHover } from '../features
 import {
   ADOPT_REQUEST,
   CAVEAT_COMMAND,
+  DEADLOCKING_VERSIONS_REQUEST,
   NO_SQL,
   SEARCH_COMMAND,
   SELECTION_REQUEST,
@@ -70,6 +71,10 @@ export function answerCommands(connection: Connection, editor: Editor, workspace
     return command === SEARCH_COMMAND ? searchOnRequest(String(argument), editor, workspace) : undefined;
   });
   connection.onRequest(VERSIONS_REQUEST, () => VERSION_NAMES);
+  connection.onRequest(
+    DEADLOCKING_VERSIONS_REQUEST,
+    async ({ uri }: { uri: string }) => (await workspace.open(uri)?.answer('deadlockingVersions', null)) ?? [],
+  );
   connection.onRequest(ADOPT_REQUEST, async ({ uri, languageId, asLog = false }: AdoptParams) => {
     await workspace.adopt(uri, languageId, asLog);
     const isAnswered = asLog || workspace.logs.of(uri) || (await workspace.open(uri)?.answer('isRunnable', null));

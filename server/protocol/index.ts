@@ -60,6 +60,8 @@ export const SELECTION_REQUEST = 'locklens/selection';
 export const ADOPT_REQUEST = 'locklens/adopt';
 /** → `string[]`, the short names of the versions that can be simulated. */
 export const VERSIONS_REQUEST = 'locklens/versions';
+/** `{ uri }` → `string[]`, those of them on which the document deadlocks as written. */
+export const DEADLOCKING_VERSIONS_REQUEST = 'locklens/deadlockingVersions';
 
 /** Of the server, with a document's URI: search it although it names no session. */
 export const SEARCH_COMMAND = 'locklens.searchDocument';

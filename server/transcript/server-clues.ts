@@ -6,9 +6,13 @@ import type { PastedServer, Transcript } from './model.js';
 const VERSION = /^\d+\.\d+\.\d+/;
 const ASKS_VERSION =
   /^select\s+(?:version\(\)|@@(?:global\.)?(?:innodb_)?version\b)|^show\s+(?:global\s+)?variables\b/i;
-const HEADER = /^(?:-- Server version\s+|\S*mysqld(?:\.exe)?, Version: |mysql\s+Ver \S+ Distrib )(\d+\.\d+\.\d+)/m;
+const HEADER =
+  /^(?:-- Server version\s+|\S*mysqld(?:\.exe)?, Version: |mysql\s+Ver \S+ Distrib )(?:5\.5\.5-)?(\d+\.\d+\.\d+)/m;
 const MENTION =
   /(?:(?:MySQL|Percona)(?: Server)?[\s-]?|(?<=\n)Version:\s*)(?:\(?version:? ?|版本[是为:： ]*|v)?((?:5\.[67]|[89]\.\d)(?:\.\d{1,2})?)(?!\d)/gi;
+const MARIADB_PROMPT = /^MariaDB \[[^\]\n]*\]>/m;
+/** A prompt names no release, and distributions have shipped this one for longest. */
+const USUAL_MARIADB = 'mariadb-10.11';
 /** Names that went with 5.7. */
 const OLD_NAME =
   /^set\b[^']{0,80}\b(tx_isolation)\b|@@(?:\w+\.)?(tx_isolation)\b|\.`?(innodb_locks|innodb_lock_waits)\b/i;
@@ -26,12 +30,14 @@ export function serverClue(
     clue,
   });
   const header = transcript.complete ? null : HEADER.exec(text.slice(0, 4000));
+  const prompt = transcript.complete ? null : MARIADB_PROMPT.exec(text);
   const mention = transcript.prose && !transcript.complete ? onlyMention(text) : undefined;
   return (
     transcript.pastedServer ??
     statements.map(printedVersion).find(Boolean) ??
     (header ? at(header, 'this header says') : undefined) ??
     (mention && at(mention, 'the text says')) ??
+    (prompt ? { ...at(prompt, "this prompt is MariaDB's"), value: USUAL_MARIADB } : undefined) ??
     statements.map(oldName).find(Boolean)
   );
 }

@@ -10,6 +10,7 @@ import { changeText } from './definition-change.js';
 import { explainLocks, isRoutine, type LockExplanation } from './lock.js';
 import { isRecordLock } from './neighbours.js';
 import { notableRivalsOf, rivalText } from './other-plans.js';
+import { snapshotConflictText } from './snapshot-conflict.js';
 import { aftermathOf } from './steps.js';
 import { explainWait } from './wait.js';
 
@@ -40,6 +41,7 @@ export function explainStatement(trace: Trace, execution: Execution): StatementE
     execution.uncertain && execution.outcome.status !== 'unsupported' && UNCERTAIN,
     ...deadlockNotes(trace, execution),
     execution.outcome.status !== 'error' && changeText(execution),
+    snapshotConflictText(trace, execution),
     sizeText(execution),
     ...unique(execution.plans.map(planText)),
     otherPlanText(execution),

@@ -1,4 +1,5 @@
 import { ER } from '../../base/server-errors.js';
+import { snapshotConflictText } from '../explain/snapshot-conflict.js';
 import { outcomeText } from '../explain/statement.js';
 import { type Finding, finding, isCode } from '../finding.js';
 import { executionsOf, type Subject } from '../subject.js';
@@ -24,7 +25,8 @@ export function statementErrors({ trace }: Subject): Finding[] {
     const code = outcome.code === ER.PARSE_ERROR ? 'syntax-error' : 'statement-error';
     // The author saw this error and pasted it, so it is no news.
     const isKnown = pastedErrorOf(execution) === outcome.code;
-    return finding(code, entry, outcomeText(execution), isKnown ? { severity: 'info' } : {});
+    const message = sentences(outcomeText(execution), snapshotConflictText(trace, execution));
+    return finding(code, entry, message, isKnown ? { severity: 'info' } : {});
   });
 }
 

@@ -13,6 +13,10 @@ export const KNOWN_ERRORS: Partial<Record<number, { brief: string; effect?: stri
     brief: 'times out',
     effect: 'Only this statement is undone: the transaction stays open and keeps its locks.',
   },
+  [ER.CHECKREAD]: {
+    brief: 'row changed since read',
+    effect: 'The whole transaction is rolled back, and its locks are released.',
+  },
   [ER.DUP_ENTRY]: { brief: 'duplicate key', effect: LOCKS_STAY },
   [ER.NO_SUCH_TABLE]: { brief: 'no such table' },
   [ER.PARSE_ERROR]: { brief: 'syntax error' },

@@ -1,5 +1,6 @@
 import { CODES, isCode } from '../../advice/finding.js';
-import { check } from '../../analysis/check.js';
+import { changesBetween } from '../../analysis/against.js';
+import { type Checked, check } from '../../analysis/check.js';
 import type { Analysis } from '../../analysis/index.js';
 import { COPIES_RANGE, DEFAULT_BUDGET, isCopies } from '../../explore/index.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
@@ -9,7 +10,7 @@ import { githubFormat } from '../formats/github.js';
 import { jsonFormat } from '../formats/json.js';
 import { sarifFormat } from '../formats/sarif.js';
 import { textFormat } from '../formats/text.js';
-import { type Options, parseOptions, SHARED_HELP, UsageError } from '../options.js';
+import { AGAINST_HELP, againstOf, type Options, parseOptions, SHARED_HELP, UsageError } from '../options.js';
 import { withProgress } from '../progress.js';
 import { ProjectAnalyzer, SCHEMA_FLAG, SCHEMA_HELP } from '../project.js';
 
@@ -23,6 +24,7 @@ Exits with 1 on an error or a warning.
 Options:
 ${SHARED_HELP}
 ${SCHEMA_HELP}
+${AGAINST_HELP}
   --migrations       The files are migrations: say what each of their statements blocks
   --format NAME      text (the default), github or sarif
   --ignore CODES     Leave out these findings, separated by commas
@@ -53,6 +55,7 @@ export async function run(args: string[]): Promise<number> {
     ...SCHEMA_FLAG,
     format: { type: 'string' },
     migrations: { type: 'boolean' },
+    against: { type: 'string' },
     copies: { type: 'string' },
     budget: { type: 'string' },
     ignore: { type: 'string', multiple: true },
@@ -62,6 +65,7 @@ export async function run(args: string[]): Promise<number> {
   const ignore = ignoredCodes(options);
   const budget = budgetOf(options);
   const copies = copiesOf(options);
+  const against = againstOf(options);
   const format = (FORMATS[formatName] ?? textFormat)();
   const found = expandFolders(options.files);
   const unasked = new Set(found.flatMap(({ file, inFolder }) => (inFolder ? file : [])));
@@ -79,9 +83,15 @@ export async function run(args: string[]): Promise<number> {
         return 0;
       }
       refuseUnusable(analysis);
-      const checked = withProgress(displayName(file), (onProgress) =>
-        check(analysis, { budget, copies, ignore, include, onProgress, againstItself: true }),
-      );
+      const checkOne = (subject: Analysis): Checked =>
+        withProgress(displayName(file), (onProgress) =>
+          check(subject, { budget, copies, ignore, include, onProgress, againstItself: true }),
+        );
+      let checked = checkOne(analysis);
+      if (against) {
+        const other = await analyzer.analyze(input, { ignore, asked, migrations, instead: against });
+        checked = changesBetween([analysis.setup.dialect.name, checked], [against, checkOne(other)]);
+      }
       format.file({ ...checked, file, text });
       return checked.findings.some(({ severity }) => severity !== 'info') ? 1 : 0;
     },

@@ -10,7 +10,7 @@ import type { Format } from '../formats/format.js';
 import { githubFormat } from '../formats/github.js';
 import { sarifFormat } from '../formats/sarif.js';
 import { readInput, reasonOf } from '../input.js';
-import { type Options, parseOptions, UsageError } from '../options.js';
+import { AGAINST_HELP, againstOf, type Options, parseOptions, UsageError } from '../options.js';
 import { StatusLine } from '../progress.js';
 import { rootOf, SCHEMA_FLAG } from '../project.js';
 import { annotate } from '../scan/annotations.js';
@@ -32,6 +32,7 @@ Options:
   --witness N        Print only finding #N, as a transcript
   -v, --verbose      Tell the less likely cycles in full too
   --server VERSION   The version that production runs (8.4)
+${AGAINST_HELP}
   --isolation LEVEL  For connections whose log sets none, such as read-committed
   --encoding NAME    The files' encoding, such as latin1, when it is not UTF-8
   --json             Print one line of JSON for each log`;
@@ -53,17 +54,29 @@ const OUTPUTS: Record<string, (options: Options) => Output> = {
 export async function run(args: string[]): Promise<number> {
   const text = { type: 'string' } as const;
   const verbose = { type: 'boolean', short: 'v' } as const;
-  const options = parseOptions(args, { ...SCHEMA_FLAG, format: text, baseline: text, witness: text, verbose });
+  const options = parseOptions(args, {
+    ...SCHEMA_FLAG,
+    format: text,
+    baseline: text,
+    witness: text,
+    against: text,
+    verbose,
+  });
   const { flags } = options;
   const format = String(flags.format ?? (options.json ? 'json' : 'text'));
   if (options.json && format !== 'json') throw new UsageError('Use either --json or --format.');
   const output = flags.witness === undefined ? outputNamed(format, options) : witnessOutput(String(flags.witness));
   const baseline = await baselineOf(options);
+  const against = againstOf(options);
+  if (against && options.files.includes('-')) throw new UsageError('--against reads the log twice, so name a file.');
   const reports: ScanReport[] = [];
   let failed = false;
   for (const file of options.files) {
     try {
-      const report = withBaseline(await scanned(file, options), baseline);
+      const report = withBaseline(
+        await (against ? newCycles(file, options, against) : scanned(file, options)),
+        baseline,
+      );
       reports.push(report);
       output.log?.(report);
     } catch (error) {
@@ -86,6 +99,11 @@ async function scanned(file: string, { flags, server, isolation, encoding }: Opt
   return scanFile(job, join(__dirname, 'server.js'), (progress) => status.show(() => progress)).finally(() =>
     status.clear(),
   );
+}
+
+async function newCycles(file: string, options: Options, against: string): Promise<ScanReport> {
+  const before = readBaseline(baselineText([await scanned(file, options)]));
+  return withBaseline(await scanned(file, { ...options, server: against }), before);
 }
 
 function failureOf(file: string, error: unknown): string {

@@ -77,7 +77,7 @@ function excerpt(finding: Finding, text: string, lines: string[]): string[] {
 function verdictLines(checked: CheckedFile): string[] {
   const { file, note } = checked;
   const name = colors.bold(harmlessLine(displayName(file)));
-  return [`${name}: ${verdictText(checked)}`, ...indent(note ? wrap(note, width - 2) : [], 2)];
+  return [`${name}: ${checked.changes ?? verdictText(checked)}`, ...indent(note ? wrap(note, width - 2) : [], 2)];
 }
 
 function verdictText({ verdict, findings, schedules }: CheckedFile): string {
