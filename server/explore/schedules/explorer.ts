@@ -1,6 +1,7 @@
 import type { Budget } from '../budget.js';
+import { Checkpoints } from './checkpoints.js';
 import { Footprint } from './footprint.js';
-import { Interleaving, type Rules } from './interleaving.js';
+import type { Interleaving, Rules } from './interleaving.js';
 import type { Knowledge } from './knowledge.js';
 import { Observer } from './observer.js';
 import { type Choice, Path } from './path.js';
@@ -32,7 +33,7 @@ export function costOf(run: Interleaving, observer: Observer, path: Path): numbe
 
 /**
  * Tries one schedule of each set that differ only in the order of turns that do not clash. A running statement cannot be
- * copied, so each schedule starts from the set-up and repeats the turns that it shares with the one before.
+ * copied, so each schedule starts from a checkpoint between statements, and repeats the turns since.
  */
 export class Explorer {
   /** Every schedule was covered before the budget ran out. */
@@ -40,26 +41,28 @@ export class Explorer {
   /** Some order of turns mattered. */
   contended: boolean;
   private readonly path: Path;
+  private readonly checkpoints: Checkpoints;
   private readonly seen = new SeenStates();
 
   constructor(
     private readonly workload: Workload,
-    private readonly rules: Rules,
+    rules: Rules,
     private readonly knowledge: Knowledge,
     private readonly budget: Budget,
   ) {
     // Their one order hides whether they clash.
     this.contended = workload.twins.includes(true);
+    this.checkpoints = new Checkpoints(workload, rules);
     this.path = new Path(workload.sessions.length);
   }
 
   /** @param ceiling It stops when the budget has spent this much. */
   *hits(ceiling = this.budget.limit): Generator<Hit> {
-    const { path, workload, budget } = this;
+    const { path, budget } = this;
     for (let mover: number | undefined = 0; mover !== undefined; mover = this.backtrack()) {
       this.contended ||= path.choices.length > 0;
       if (budget.spent >= ceiling) return;
-      const run = new Interleaving(workload, this.rules);
+      const run = this.checkpoints.resume(path.turns);
       const finished = this.carryOut(run, mover, ceiling);
       this.knowledge.learn(run);
       budget.countSchedule();
@@ -74,17 +77,17 @@ export class Explorer {
     this.complete = true;
   }
 
-  /** Repeats the path, gives `first` the next turn, and goes on to the end. False if the budget runs out. */
+  /** Gives `first` the next turn, and goes on to the end. False if the budget runs out. */
   private carryOut(run: Interleaving, first: number, ceiling: number): boolean {
     const { path, budget } = this;
     const observer = new Observer(run, this.knowledge);
     path.comparisons = 0;
-    for (const { mover } of path.turns) run.take(mover);
     let mover = path.choices.length > 0 ? first : this.choose(run);
     while (mover !== undefined && budget.spent + costOf(run, observer, path) < ceiling) {
       const turn = observer.take(mover);
       if (!turn.footprint.isEmpty && this.isHeldBack(mover + 1)) turn.woken.push(mover + 1);
       path.add(mover, turn);
+      this.checkpoints.note(run);
       mover = this.choose(run);
     }
     budget.spend(costOf(run, observer, path));

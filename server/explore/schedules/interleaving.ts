@@ -13,7 +13,6 @@ const ROW_COST = { planning: 0.001, rebuilding: 8 };
 
 /** One schedule as it is carried out. Sessions go by their numbers, so a schedule is a list of numbers. */
 export class Interleaving {
-  readonly simulation: Simulation;
   readonly sessions: Session[];
   /** For each session, the statements that it has started. */
   readonly started: Execution[][];
@@ -32,11 +31,24 @@ export class Interleaving {
   constructor(
     readonly workload: Workload,
     readonly rules: Rules,
+    readonly simulation = new Simulation(workload.setup, workload.sessions, rules.purge),
   ) {
-    this.simulation = new Simulation(workload.setup, workload.sessions, rules.purge);
-    this.simulation.instance.uncertain = workload.setup.uncertain;
+    simulation.instance.uncertain ||= workload.setup.uncertain;
     this.sessions = workload.sessions.map((name) => this.simulation.session(name));
-    this.started = workload.sessions.map(() => []);
+    this.started = workload.sessions.map((name) => simulation.ended.filter(({ session }) => session === name));
+  }
+
+  /** Only between statements. */
+  fork(): Interleaving {
+    const { raced, turns, committedDeletes, unseenCost } = this;
+    const copy = new Interleaving(this.workload, this.rules, this.simulation.fork());
+    Object.assign(copy, { raced, turns, committedDeletes, unseenCost });
+    for (const mover of this.owedPurges) copy.owedPurges.add(mover);
+    for (const [at, { transaction }] of this.sessions.entries()) {
+      if (transaction && this.deleters.has(transaction.summary))
+        copy.deleters.add(copy.sessions[at]?.transaction?.summary);
+    }
+    return copy;
   }
 
   get events(): readonly TraceEvent[] {
