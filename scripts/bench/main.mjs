@@ -8,6 +8,7 @@ import { editsToHints, logEditsToHints, startToFirstHints } from './editor.mjs';
 import { importRuns, SESSIONS } from './import.mjs';
 import { collectGarbage, command, median, milliseconds, quantile, repeat } from './measure.mjs';
 import { Analyzer, parseAddress, readTranscript, replay, search, stepsJson, withServer } from './product.mjs';
+import { writeScanInput } from './scan.mjs';
 import { threeTransactions, twoTransactions } from './search-workloads.mjs';
 import { busySessions, lockedByAScan, smallTranscripts, waiters } from './workloads.mjs';
 
@@ -186,7 +187,22 @@ async function importing() {
   report('Edit to hints, after what it wrote', `95% under ${ms(slow)}`, '30 ms', slow < 30);
 }
 
-const PARTS = { explaining, importing, small, typing, large, growth, start, searches, reports, logEdits };
+function scanning() {
+  const [schema, log] = [join(folder, 'schema.sql'), join(folder, 'general.log')];
+  const [tenth, whole] = [100_000, 1_000_000].map((lines) => {
+    writeScanInput(schema, log, lines);
+    return command(['scan', '--json', '--schema', schema, log], { withMemory: true });
+  });
+  const figure = `${ms(whole.ms)}, ${whole.megabytes.toFixed(0)} MB; a tenth of the lines ${ms(tenth.ms)}`;
+  report(
+    '`scan` of a million lines, 200 kinds, 1,000 statements',
+    figure,
+    '30 s, 1 GB',
+    whole.ms < 30_000 && whole.megabytes < 1024,
+  );
+}
+
+const PARTS = { scanning, explaining, importing, small, typing, large, growth, start, searches, reports, logEdits };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   if (chosen.some((name) => !Object.hasOwn(PARTS, name)))

@@ -1,4 +1,5 @@
 import { uniqueBy } from '../advice/wording/words.js';
+import type { TableDefinition } from '../engine/index.js';
 import type { FoldedLog, Kind } from './kinds/folder.js';
 import { plainOf } from './kinds/literals.js';
 import { Shapes } from './kinds/shape.js';
@@ -42,6 +43,8 @@ export class Application {
   readonly kinds: KindModel[];
   /** Whether any row was made up. */
   readonly hasImpliedRows: boolean;
+  /** Those that had no rows of their own. */
+  readonly madeUp: ReadonlySet<TableDefinition>;
   private rehearsals = new WeakMap<Pattern, Map<string, Rehearsal | Departure>>();
   private remembered = 0;
 
@@ -51,6 +54,7 @@ export class Application {
     const drafts = kinds.map((kind) => patternsOf(kind, given));
     const additions = impliedRows(drafts.flat(), given);
     this.hasImpliedRows = additions.length > 0;
+    this.madeUp = new Set(schema.setup.database.definitions().filter((table) => given.rows.of(table).length === 0));
     // Only the given rows may testify to what a statement returned, so the patterns are not worked out again.
     schema.extend(additions);
     this.evidence = { ...given, rows: new StoredRows(schema.setup) };

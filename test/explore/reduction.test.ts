@@ -103,7 +103,7 @@ CREATE TABLE t (id int PRIMARY KEY, k int NOT NULL, v int NOT NULL, KEY k (k));
 INSERT INTO t VALUES ${rows};`;
     const touch = (id) => `UPDATE t SET v = 1 WHERE id = ${id}`;
     const bodies = [['SELECT * FROM t WHERE k < 4 FOR UPDATE'], [touch(22), touch(1)]];
-    expect(searched(transactions(setup, ...bodies)).findings).toEqual([]);
+    expect(searched(transactions(setup, ...bodies)).findings).toMatchObject([{ code: 'plan-dependent-deadlock' }]);
     const { findings } = searched(transactions(setup, ...bodies, ['DELETE FROM t WHERE id >= 25']), {
       budget: 100_000,
       fixes: false,

@@ -92,6 +92,16 @@ describe('a scan', { timeout: 60_000 }, () => {
     expect(deadlocksAsWritten(witness)).toBe(true);
   });
 
+  it('only notes a cycle that rests on two made-up rows with one parent', () => {
+    const runs = [
+      ['UPDATE player SET score = 0 WHERE team_id = 5'],
+      [bump('player', 4), 'DELETE FROM player WHERE id = 7'],
+    ];
+    const severityOn = (schema) =>
+      scanned(runs, schema).findings.find(({ message }) => message.includes('"update player" ('))?.severity;
+    expect([severityOn(DUMP), severityOn(TABLES)]).toEqual(['warning', 'info']);
+  });
+
   it('says which kinds it could not run', () => {
     expect(scanned([[bump('nowhere', 1)], loop(1)])).toMatchObject({
       exhaustive: false,

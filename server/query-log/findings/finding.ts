@@ -26,6 +26,7 @@ export interface ScanFinding extends Finding {
 }
 
 const DOUBTS = {
+  'made-up': 'It needs one search to match two rows, and those were made up. A schema with rows would settle it.',
   unsorted: 'Every logged run took these keys in ascending order, so this is safe only while the code sorts them.',
   unsteady:
     'It needs another key where all logged runs had the same, so it cannot happen if the code has only that one.',

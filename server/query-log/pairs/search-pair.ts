@@ -12,6 +12,7 @@ import {
 } from '../../explore/index.js';
 import type { Application, KindModel, Variant } from '../application.js';
 import { Choices, Target } from './choices.js';
+import type { Claim } from './claims.js';
 import { type Crossing, crossingsOf } from './crossings.js';
 import type { Rehearsal } from './rehearsal.js';
 import type { Request } from './request.js';
@@ -25,7 +26,7 @@ export interface Party {
 }
 
 /** What a cycle needs that no logged run shows. */
-export type Doubt = 'unsorted' | 'unsteady';
+export type Doubt = 'unsorted' | 'unsteady' | 'made-up';
 
 /** Plain data. */
 export interface PairCycle {
@@ -91,7 +92,7 @@ export class PairSearch {
   /** The surest cycles only: with a certain one in hand, a doubtful one of the same pair is noise. */
   cycles(): PairCycle[] {
     for (const candidate of this.candidates()) {
-      if (doubtOf(candidate)) this.doubtful.push(candidate);
+      if (doubtOf(candidate, this.application)) this.doubtful.push(candidate);
       else this.search(candidate);
     }
     this.attempts.clear();
@@ -167,9 +168,7 @@ export class PairSearch {
         search.tryOrder(workload, side, (requests[side] as Request).opening().length + step);
     }
     // That order brings about any crossing but one that lies within a single statement on both sides.
-    const mayRace = fresh.some(
-      ([, { first, second }]) => first[0].step === second[0].step && first[1].step === second[1].step,
-    );
+    const mayRace = fresh.some(([, crossing]) => isRace(crossing));
     if (mayRace && search.cycles.size === 0 && this.found.size === 0) {
       const isCovered = ++this.searches <= LIMITS.searches && search.cover(workload, false);
       this.unfinished ||= !isCovered;
@@ -198,7 +197,7 @@ export class PairSearch {
         rules,
         turns,
         granularity,
-        doubt: doubtOf(candidate),
+        doubt: doubtOf(candidate, this.application),
         logged,
         shapes: waits.sort().join('; '),
       };
@@ -224,10 +223,24 @@ export function certaintyOf({ doubt, granularity }: Pick<PairCycle, 'doubt' | 'g
   return (granularity === 'race' ? 2 : 0) + (doubt ? 1 : 0);
 }
 
-function doubtOf({ sides }: Candidate): Doubt | undefined {
+function doubtOf({ sides, crossings }: Candidate, { madeUp }: Application): Doubt | undefined {
   const requests = sides.map(({ rehearsal }) => rehearsal.request);
   if (requests.some(({ isUnsorted }) => isUnsorted)) return 'unsorted';
-  return requests.some(({ isUnsteady }) => isUnsteady) ? 'unsteady' : undefined;
+  if (requests.some(({ isUnsteady }) => isUnsteady)) return 'unsteady';
+  const needsTwoMatches = ({ first, second }: Crossing): boolean =>
+    requests.some(({ pattern }, side) => {
+      const [one, other] = [first[side], second[side]] as [Claim, Claim];
+      const isList = pattern.steps[one.step]?.shape.accesses.some(({ listed }) => listed);
+      const areTwoRows = one.row && other.row && one.row !== other.row && one.table === other.table;
+      return one.step === other.step && areTwoRows && !isList && madeUp.has(one.table);
+    });
+  const all = [...crossings.values()];
+  const surest = all.every(isRace) ? all : all.filter((crossing) => !isRace(crossing));
+  return surest.every(needsTwoMatches) ? 'made-up' : undefined;
+}
+
+function isRace({ first, second }: Crossing): boolean {
+  return first[0].step === second[0].step && first[1].step === second[1].step;
 }
 
 function* candidateOf([a, ours]: [number, Rehearsal], [b, theirs]: [number, Rehearsal]): Generator<Candidate> {
