@@ -78,7 +78,7 @@ function withoutEdits(finding: Finding): Finding {
 function markUncertain(findings: Finding[], trace: Trace): Finding[] {
   const starts = new Set(executionsOf(trace).flatMap(({ uncertain, entry }) => (uncertain ? entry.span.start : [])));
   return findings.map((finding) => {
-    const isSure = !starts.has(finding.span.start) || finding.code === 'unsupported' || finding.code === 'syntax-error';
+    const isSure = !starts.has(finding.span.start) || ['unsupported', 'limit', 'syntax-error'].includes(finding.code);
     return isSure ? finding : { ...finding, message: `${finding.message}\n${UNCERTAIN}` };
   });
 }
