@@ -13,10 +13,10 @@ const [url, ...files] = process.argv.slice(2);
 if (files.length === 0) throw new Error('usage: node scripts/recordings/record.mjs URL FILE.sql...');
 
 const contents = `
-export { configure } from './server/engine/configuration.js';
-export { parseAddress } from './server/replay/address.js';
-export { replay } from './server/replay/replay.js';
-export { withServer } from './server/replay/server.js';
+export { configure } from './server/engine/simulation/configuration.js';
+export { parseAddress } from './server/live/address.js';
+export { replay } from './server/live/verify/replay.js';
+export { withServer } from './server/live/server.js';
 export { readTranscript } from './server/transcript/index.js';`;
 const outfile = join(ROOT, '.cache/recorder.js');
 const stdin = { contents, resolveDir: ROOT, loader: 'ts' };

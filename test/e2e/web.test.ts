@@ -21,5 +21,5 @@ test('the web extension includes, analyzes, searches and draws, all in the brows
   const loaded = await Promise.all(
     vscode.page.workers().map((worker) => worker.evaluate(() => self.name).catch(() => 'ended')),
   );
-  expect(loaded).toContain('LockLens search');
+  expect(loaded).toContain('LockLens worker');
 });
