@@ -67,7 +67,10 @@ test('a log twice the size of its heap is grouped', () => {
 });
 
 test('--shape picks one, and --output saves its reproduction without replacing a file', () => {
-  const cwd = folderWith({ 'schema.sql': SEAT, 'a.log': shopLog('status-sweep').repeat(2) + STATUS });
+  const cwd = folderWith({
+    'schema.sql': SEAT,
+    'a.log': shopLog('status-sweep').split('*** (2)')[0].repeat(2) + STATUS,
+  });
   const explain = (...args) =>
     locklens(['explain', '--schema', 'schema.sql', 'a.log', '-o', 'out.sql', ...args], { cwd });
   expect(explain().stderr).toMatch(/no reproduction to save. It needs the output of SHOW CREATE TABLE for orders/);

@@ -90,12 +90,15 @@ class EarlierSearch {
     return found && this.improve(found);
   }
 
+  /** The first that has the held locks too, or failing that the best. */
   private firstOf(choices: Move[][][]): Candidate | undefined {
+    let best: Candidate | undefined;
     for (const earlier of choices) {
       const found = this.inEveryOrder({ ...this.start, earlier });
-      if (found) return found;
+      if (found && found.fit.holds !== false) return found;
+      best = better(best, found);
     }
-    return undefined;
+    return best;
   }
 
   private improve(start: Candidate): Candidate {

@@ -146,6 +146,7 @@ function compare(member: DeadlockMember, wait: LoggedWait, tables: Tables, trace
   const modes = isSameLock(waitsFor, wants);
   const isHeld = behind && (modes ? isSameLock(blockedBy, behind) : blockedBy.mode === behind.mode);
   const isNeedless = mayBeInherited(wait);
+  const coversIt = behind?.extent === 'gap' && blockedBy.mode === behind.mode && !wasWaiting(blockedBy, at);
   const [record] = wants.records;
   const written = record && !record.supremum && waitsFor.kind === 'record' ? lastWrite(trace, waitsFor, at) : undefined;
   const writer = inserts ? undefined : isBlockersWrite(wait, tables);
@@ -154,7 +155,7 @@ function compare(member: DeadlockMember, wait: LoggedWait, tables: Tables, trace
     ...agreement(
       'holds',
       isHeld && behind?.waiting === wasWaiting(blockedBy, at),
-      isNeedless ? MISMATCH.needlessHeldLock : MISMATCH.heldLock,
+      isNeedless ? MISMATCH.needlessHeldLock : coversIt ? MISMATCH.widerHeldLock : MISMATCH.heldLock,
     ),
     ...agreement('records', isOnLoggedRecord(waitsFor, wants, tables), inserts ? MISMATCH.nextRecord : MISMATCH.record),
     ...agreement(

@@ -66,7 +66,7 @@ export class Inference {
 
   private mayFitBetterOn(dialect: Dialect, { storyline, fit }: Candidate): boolean {
     const { incident } = storyline.world;
-    if (fit.holds === false && this.deadlock.format === '8.0') return true;
+    if (fit.distance >= MISMATCH.heldLock && this.deadlock.format === '8.0') return true;
     const checksOtherwise =
       hasForeignKeys(incident) && dialect.locking.sqlLayerForeignKeys && !incident.dialect.locking.sqlLayerForeignKeys;
     return checksOtherwise && (fit.distance > 0 || !holdsOn(storyline, dialect));

@@ -6,6 +6,8 @@ export const MISMATCH = {
   heldLock: 20,
   /** Unless it is a gap lock that purge may have passed on. */
   needlessHeldLock: 1.5,
+  /** The log lists only one of an owner's locks on a record, so its gap lock may stand beside a next-key lock. */
+  widerHeldLock: 3.5,
   /** More than two earlier statements, so that the plan which the counts show is never traded for a simpler story. */
   plan: 8,
   record: 6,

@@ -87,6 +87,8 @@ export class AutoIncrement {
       const { address } = table.index(table.definition.clustered);
       if (!context.locks.locksOn(address).some((lock) => lock.mode === 'AUTO_INC')) return;
     }
+    // An INSERT ... SELECT has locked what it read by now, and another insert can get the table lock first.
+    if (this.rowCount === undefined && context.mayBeOvertaken) yield 'request';
     yield* lockTable(context, table, 0, 'AUTO_INC', 'auto-increment');
   }
 }
