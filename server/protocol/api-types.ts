@@ -14,6 +14,8 @@ export interface Lock {
   kind: 'explicit' | 'implicit' | 'metadata';
   session: string;
   table: string;
+  /** Given only where an earlier table has the same name. */
+  schema?: string;
   partition?: string;
   index?: string;
   mode: string;
