@@ -41,14 +41,16 @@ function readMixed(text: string): Reading {
   if (text.length > LONGEST_ARTICLE || !items.some(isForeign)) return asSql;
   const isDeclared = items.some((item) => item.kind === 'directive' && item.name === 'session');
   const isFenced = FENCE.test(text);
-  const blocks = items.some((item) => item.kind === 'harness') ? [] : blocksIn(text, items);
+  // Code that was copied from a web page is indented and spaced with these.
+  const code = text.replaceAll('\u00a0', ' ');
+  const blocks = items.some((item) => item.kind === 'harness') ? [] : blocksIn(code, items);
   const sentences = items.filter(
     (item) =>
       item.kind === 'prose' && /[.:]/.test(text.charAt(item.end - 1)) && /\S \S+ \S/.test(glance(text, item.start)),
   );
   if (isDeclared && !isFenced && blocks.length === 0 && sentences.length < 2) return asSql;
 
-  const strings = (STORED_PROGRAM.test(text) ? [] : statementsInCode(text)).filter(
+  const strings = (STORED_PROGRAM.test(text) ? [] : statementsInCode(code)).filter(
     (string) => !isInsideSql(string, items),
   );
   const hasProse = isFenced || blocks.length > 0 || items.some(isProse);
@@ -58,7 +60,7 @@ function readMixed(text: string): Reading {
     item.kind === 'prose' || (item.kind === 'heading' && !item.isPrefix && !startsComment(text, item.start));
   if (strings.length === 0 || outside.some(isStep))
     return { items: outside, medium: 'article', prose: outside.filter(isSentence) };
-  return { items: [...outside.filter(isSetUp), ...itemsOfCode(text, strings)], medium: 'code', prose: [] };
+  return { items: [...outside.filter(isSetUp), ...itemsOfCode(code, strings)], medium: 'code', prose: [] };
 }
 
 function isProse(item: Item): boolean {

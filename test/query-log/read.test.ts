@@ -35,7 +35,7 @@ test.each([
   const log = read(fixture(own));
   expect([log.format, log.transactions.length > 3]).toEqual([format, true]);
   expect(loosely(log)).toEqual(loosely(read(fixture(`${server}.general`))));
-  expect(read(fixture(own).replaceAll('\n', '\r\n'), 7).transactions).toEqual(log.transactions);
+  expect(read(fixture(own).replaceAll('\n', ' \r\n'), 7).transactions).toEqual(log.transactions);
 });
 
 test("Rails's arrows and sqlcommenter's tags name the source, and cached reads never reached the server", () => {

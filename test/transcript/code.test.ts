@@ -68,6 +68,7 @@ end`,
   ],
 ])('%s gives one transaction, with its variables as placeholders', (_, code) => {
   const { sql, transcript } = read(code);
+  expect(read(code.replaceAll(' ', '\u00a0')).sql).toEqual(sql);
   expect([sql, transcript.inCode, transcript.namesSessions]).toEqual([['BEGIN', FROM, TO, 'COMMIT'], true, false]);
 });
 

@@ -49,7 +49,7 @@ export class LogReader implements Drafts {
   constructor(private readonly emit: (entry: LogEntry) => void) {}
 
   push(raw: string): void {
-    const text = (raw.includes('\x1b') ? raw.replace(COLOUR, '') : raw).replace(/\r$/, '');
+    const text = (raw.includes('\x1b') ? raw.replace(COLOUR, '') : raw).trimEnd();
     if (this.format) this.read(text, this.format);
     else this.wait(text);
   }

@@ -50,7 +50,7 @@ export const RAILS: LogFormat = {
 /** On MySQL the statement is logged as it was sent, with its values in. */
 export const DJANGO: LogFormat = {
   name: 'Django',
-  start: new RegExp(String.raw`^.{0,200}?\(\d+\.\d{3}\) (?=$|(?:\d+ times: )?${VERB})`, 'i'),
+  start: new RegExp(String.raw`^.{0,200}?\(\d+\.\d{3}\)(?: |$)(?=$|(?:\d+ times: )?${VERB})`, 'i'),
   continues: (_, record) => !/; args=(?:None|[([{])/.test(record),
   reader: (drafts) => (_, body) => {
     const end = body.lastIndexOf('; args=');
@@ -178,7 +178,7 @@ export const SEQUELIZE: LogFormat = {
 
 export const TYPEORM: LogFormat = {
   name: 'TypeORM',
-  start: /^(?:.{0,200}?\s)?(?:query|\[QUERY\]): (?=\s*(?:$|[A-Z/(]|select|insert|update|delete))/,
+  start: /^(?:.{0,200}?\s)?(?:query|\[QUERY\]):(?: |$)(?=\s*(?:$|[A-Z/(]|select|insert|update|delete))/,
   reader: (drafts) => (_, body) => void drafts.add(ONLY_CONNECTION, ...split(body, / -- PARAMETERS: /g)),
   namesConnections: false,
   forBoundaries: 'set logging: ["query"]',
