@@ -88,14 +88,14 @@ function withCoincidence(moves: Move[]): Move[] {
 function contestedKeys(world: World): ContestedKey[] {
   const { members } = world.incident;
   const keys = members.flatMap((member): ContestedKey[] => {
-    const { table, index, demand, wants } = member;
+    const { table, index, wants } = member;
     if (!index?.unique) return [];
-    const own = demand.inserted.filter((row) => row.table === table);
+    const own = newKeysOf(member);
     const isShared = ({ values }: MadeRow): boolean =>
       members.some(
         (other) =>
           other !== member &&
-          other.demand.inserted.some((row) => row.table === table && agreeOn(index.parts, row.values, values)),
+          newKeysOf(other).some((row) => row.table === table && agreeOn(index.parts, row.values, values)),
       );
     const marked = wants.records[0]?.deleteMarked ? world.rowOf(wants.records[0]) : undefined;
     const row = own.find(isShared) ?? own[0] ?? marked ?? (wants.records.length === 0 ? soughtRow(member) : undefined);
@@ -109,7 +109,17 @@ function contestedKeys(world: World): ContestedKey[] {
   return distinct;
 }
 
-/** The values that its condition gives, for a log with no dumps. */
+/** The rows that it inserts into the table of its wait, or the one whose key in that index it changes. */
+function newKeysOf(member: Member): MadeRow[] {
+  const { table, index, demand } = member;
+  const assigned = demand.assigned.filter(({ column }) => index?.parts.some((part) => part.column === column));
+  if (assigned.length === 0) return demand.inserted.filter((row) => row.table === table);
+  const row = soughtRow(member);
+  for (const { column, value } of assigned) row.values[column.position] = value;
+  return [row];
+}
+
+/** The values that its condition gives. */
 function soughtRow({ table, demand }: Member): MadeRow {
   const row = blankRow(table);
   for (const { source, column, examples } of demand.alternatives[0]?.tests ?? [])
