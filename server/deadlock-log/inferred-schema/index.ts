@@ -6,11 +6,11 @@ import { isClustered, planClueOf } from '../clues.js';
 import type { Tables } from '../decode.js';
 import type { LoggedDeadlock } from '../model.js';
 import { waitsOf } from '../relations.js';
+import { Schema } from '../schema/index.js';
 import { dataStatement, lastStatement } from '../stories/statements/last-statement.js';
 import { dumpedValue, mayHold, typeFor } from './column-types.js';
-import { Schema } from './index.js';
-import { InferredTable, type Witnessed } from './inferred-table.js';
 import { mentionsOf } from './mentions.js';
+import { InferredTable, type Witnessed } from './table.js';
 
 /** The given definitions with tables for these names; the likeliest first. A log does not say which indexes are unique. */
 export function inferredSchemas(
