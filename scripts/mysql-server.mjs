@@ -1,5 +1,6 @@
 // node scripts/mysql-server.mjs [MYSQLD-OPTION]...
-// Starts an empty MySQL 8.4 on loopback, prints its URL, and removes it on Ctrl-C. LOCKLENS_MYSQL names another release.
+// Starts an empty MySQL 8.4 on loopback, prints its URL, and removes it on Ctrl-C. LOCKLENS_MYSQL names another
+// release, or is `mariadb` for the one on PATH.
 // The server is under the GPL, so it is installed outside the checkout and is no dependency of the project.
 import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -23,12 +24,12 @@ const OPTIONS = [
   '--innodb-stats-auto-recalc=0',
   '--innodb-use-native-aio=0',
   '--loose-mysqlx=OFF',
-  '--secure-file-priv=NULL',
   '--sync-binlog=0',
 ];
 
 /** The mysqld on PATH if it is of this version, and otherwise conda-forge's. */
 function findMysqld(version) {
+  if (version === 'mariadb') return findMariaDb();
   const onPath = / Ver (\S+)/.exec(spawnSync('mysqld', ['--version'], { encoding: 'utf8' }).stdout ?? '')?.[1];
   if (onPath?.startsWith(version) && !/\d/.test(onPath.charAt(version.length))) return 'mysqld';
   const release = RELEASES[version] ?? version;
@@ -60,6 +61,13 @@ function findMysqld(version) {
   return join(folder, 'bin/mysqld');
 }
 
+/** Debian keeps it in a folder that is not on every user's PATH. */
+function findMariaDb() {
+  const found = ['mariadbd', '/usr/sbin/mariadbd'].find((name) => !spawnSync(name, ['--version']).error);
+  if (!found) throw new Error('This needs MariaDB. On Debian, install mariadb-server-core and mariadb-client-core.');
+  return found;
+}
+
 /** A loopback port on which nothing listens. */
 export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
@@ -88,7 +96,7 @@ function ready(child) {
 export async function startMysql(options = [], version = process.env.LOCKLENS_MYSQL ?? '8.4') {
   const mysqld = findMysqld(version);
   const home = mkdtempSync(join(tmpdir(), 'locklens-mysql-'));
-  const args = ['--no-defaults', ...OPTIONS];
+  const args = ['--no-defaults', ...OPTIONS, `--secure-file-priv=${version === 'mariadb' ? home : 'NULL'}`];
   args.push(`--user=${userInfo().username}`, `--datadir=${join(home, 'data')}`, `--socket=${join(home, 'socket')}`);
   let child;
   const discard = () => {
@@ -98,7 +106,11 @@ export async function startMysql(options = [], version = process.env.LOCKLENS_MY
   };
   process.on('exit', discard);
   try {
-    await promisify(execFile)(mysqld, [...args, '--initialize-insecure']);
+    const [program, ...flags] =
+      version === 'mariadb'
+        ? ['mariadb-install-db', '--auth-root-authentication-method=normal', '--skip-test-db', '--force']
+        : [mysqld, '--initialize-insecure'];
+    await promisify(execFile)(program, [...args, ...flags]);
     const port = await freePort();
     args.push(...options, '--bind-address=127.0.0.1', `--port=${port}`);
     child = spawn(mysqld, args, { stdio: ['ignore', 'ignore', 'pipe'] });

@@ -10,7 +10,7 @@ const ENDING = '.json.br';
 const SHORT_NAMES = { '8.0.33': '8.0', '8.4.2': '8.4' };
 
 /** The servers that whole sets are recorded on. The set `releases` has others too. */
-export const SERVERS = ['9.7', '8.4', '8.0', '8.0.25', '8.0.19', '5.7', '5.6'];
+export const SERVERS = ['9.7', '8.4', '8.0', '8.0.25', '8.0.19', '5.7', '5.6', 'mariadb-11.8', 'mariadb-10.11'];
 
 /** From a server's VERSION(), the name that its recordings are filed under and simulated as. */
 export function serverName(version) {

@@ -46,6 +46,8 @@ export const GRAMMAR = {
   jsonArrows: { mysql: 50709 },
   /** WAIT n, and a wait policy after LOCK IN SHARE MODE. */
   waitSeconds: { mariadb: 0 },
+  /** `DEFAULT uuid()` needs no brackets round it. */
+  bareDefaultCalls: { mariadb: 0 },
   returning: { mariadb: 0 },
   /** IF [NOT] EXISTS on columns, indexes and keys, and CREATE OR REPLACE TABLE. */
   conditionalDefinitions: { mariadb: 0 },

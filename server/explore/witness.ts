@@ -55,7 +55,6 @@ export function replayWitness(
   const { dialect, database, problems } = setup;
   return {
     dialect,
-    version: dialect,
     purge: rules.purge,
     initial: database,
     problems,

@@ -38,6 +38,19 @@ test('syntax that has no model is not called an error, but half a statement is',
   ]);
 });
 
+test('a dump of it loads', () => {
+  const dump = `/*M!999999\\- enable the sandbox mode */
+    /*M!100616 SET @OLD_NOTE_VERBOSITY=@@NOTE_VERBOSITY, NOTE_VERBOSITY=0 */;
+    CREATE TABLE t (id int(11) NOT NULL, u uuid NOT NULL DEFAULT uuid(), at datetime DEFAULT current_timestamp(),
+      j longtext CHARACTER SET utf8mb4 COLLATE utf8mb4_bin DEFAULT NULL CHECK (json_valid(j)), PRIMARY KEY (id)
+    ) ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_uca1400_ai_ci;
+    INSERT INTO t (id) VALUES (1);
+    -- @session A
+    SELECT id FROM t;`;
+  const { trace, findings } = analyze(dump, 'mariadb-11.8');
+  expect([findings, trace.steps[0].outcome.rows]).toEqual([[], [['1']]]);
+});
+
 test('error 1020 names the read that opened the view, and the commit that changed the row', () => {
   const text = `${TABLE}-- @session A\nBEGIN;\nSELECT v FROM t;\n-- @session B\nUPDATE t SET v = 1;\n-- @session A\nDELETE FROM t;`;
   const [{ line, message }] = analyze(text, 'mariadb-11.8').findings.filter(({ code }) => code === 'statement-error');

@@ -90,6 +90,7 @@ const VARIABLES = new Map<string, Variable>(
     },
     lower_case_table_names: { initial: '0', readOnly: true },
     max_sp_recursion_depth: { initial: '0' },
+    note_verbosity: { initial: 'basic,explain' },
     sql_auto_is_null: { initial: 'OFF', choices: SWITCH },
     sql_log_bin: { initial: 'ON', choices: SWITCH },
     sql_mode: { initial: defaultModes },

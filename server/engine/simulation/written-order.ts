@@ -26,7 +26,6 @@ export function simulate(transcript: Transcript, setup: Setup, checkpoint?: Chec
   if (simulation.instance.uncertain) new Doubt(simulation.instance.database, setup.dialect, setup.doubted).mark(events);
   return {
     dialect: setup.dialect,
-    version: setup.dialect,
     purge,
     initial: setup.database,
     problems: [...setup.problems, ...problems],

@@ -177,8 +177,6 @@ export interface Step {
 }
 
 export interface Trace {
-  /** The former name of `dialect`. */
-  version: Dialect;
   dialect: Dialect;
   purge: PurgeMode;
   /** The database after the set-up. */

@@ -81,7 +81,16 @@ export function readDefault(reader: TokenReader): Expression {
     reader.note('expressionDefaults');
     return reader.parenthesized(() => readExpression(reader));
   }
+  const isCall =
+    reader.peek().keyword === '(' && !reader.atAny('CURRENT_TIMESTAMP', 'LOCALTIME', 'LOCALTIMESTAMP', 'NOW');
+  if (isCall && reader.has('bareDefaultCalls')) return readBareCall(reader);
   return readLiteral(reader) ?? readNow(reader);
+}
+
+function readBareCall(reader: TokenReader): Expression {
+  const name = reader.take().keyword;
+  const args = reader.parenthesized(() => (reader.at(')') ? [] : reader.list(() => readExpression(reader))));
+  return { kind: 'call', name, args };
 }
 
 /** Every spelling is read as CURRENT_TIMESTAMP. */
