@@ -4,6 +4,7 @@ import { comparatorOf } from '../../engine/index.js';
 import { modesFor, NO_FOREIGN_KEY_CHECKS } from '../schema/index.js';
 import type { Incident, Member } from './incident.js';
 import { insertSql, type MadeRow } from './rows/made-row.js';
+import { mergedIndexes } from './rows/merges.js';
 import { type Move, movesOf, type Storyline, type ThirdSession } from './storyline.js';
 
 export const THIRD_SESSION = 'other';
@@ -136,7 +137,7 @@ export function scriptOf(storyline: Storyline): ScriptLine[] {
         note: LAST_NOTES[last.origin],
         inferred,
         pause: pauses[position],
-        forcedIndex: world.forcedIndexOf(member),
+        forcedIndex: world.recipe.forcesMerge ? mergedIndexes(member, world.incident) : undefined,
       },
       levels[position],
     );

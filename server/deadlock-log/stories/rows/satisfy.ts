@@ -9,6 +9,10 @@ import type { Palette } from './palette.js';
 const MAX_DUPLICATED_ROWS = 4;
 const MAX_CASCADE_DEPTH = 3;
 
+export function testsOf({ demand }: Member): Test[] {
+  return demand.alternatives.flatMap(({ tests }) => tests);
+}
+
 /** The tables that a member's statement reads, and the conditions on them. */
 export interface Wish {
   sources: Source[];

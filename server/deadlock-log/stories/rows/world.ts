@@ -1,22 +1,16 @@
 /** The rows that a reproduction starts from. */
 
 import { unique } from '../../../advice/wording/words.js';
-import {
-  type Column,
-  findColumn,
-  type IndexDefinition,
-  type TableDefinition,
-  valueBetween,
-} from '../../../engine/index.js';
-import { quoteName } from '../../../sql/index.js';
+import { type Column, findColumn, type TableDefinition, valueBetween } from '../../../engine/index.js';
 import type { LoggedRecord } from '../../model.js';
 import { isOnSupremum } from '../../relations.js';
 import type { Incident, Member } from '../incident.js';
-import { type Test, valueFor } from './conditions.js';
+import { valueFor } from './conditions.js';
 import { checkedValues } from './demand.js';
 import { agreeOn, blankRow, collide, copyRow, isWritable, type MadeRow, sameValue } from './made-row.js';
+import { crossedRows, partialMatches } from './merges.js';
 import { isIndexed, Palette, type Side } from './palette.js';
-import { Match, wishOf } from './satisfy.js';
+import { Match, testsOf, wishOf } from './satisfy.js';
 
 /** The choices that the log leaves open. */
 export interface Recipe {
@@ -62,12 +56,16 @@ export class World {
     const drafts = unique([...given, ...dumped]);
     for (const row of given) this.palette.learnRow(row);
     this.teachPalette();
-    if (recipe.partial === 'crossed') this.cross(drafts);
+    if (recipe.partial === 'crossed')
+      drafts.push(...crossedRows(incident, (record) => this.rowOf(record)).filter((row) => !drafts.includes(row)));
     for (const member of incident.members) this.satisfy(member, drafts);
     const written = incident.members.flatMap(writtenBy);
     for (const draft of drafts) this.add(this.completed(draft));
     for (const row of [...this.rows, ...written]) for (const parent of this.missingParents(row)) this.add(parent);
-    if (recipe.partial) this.addPartialMatches();
+    for (const row of recipe.partial
+      ? partialMatches(incident, recipe.partial === 'before', this.rows, this.palette)
+      : [])
+      this.add(this.completed(row));
     for (const table of incident.involved) this.addFillers(table);
   }
 
@@ -169,50 +167,6 @@ export class World {
     return row;
   }
 
-  /** The argument of its statement's `-- @index`, if it needs one. */
-  forcedIndexOf(member: Member): string | undefined {
-    if (!this.recipe.forcesMerge || member.clue !== 'index-merge') return undefined;
-    const tested = indexedTestsOf(member).map(({ column }) => column);
-    const usable = member.table.indexes.filter(
-      ({ clustered, parts }) => !clustered && tested.some((own) => own === parts[0]?.column),
-    );
-    const isLogged = ({ name }: IndexDefinition): number =>
-      Number(this.incident.members.some(({ index }) => index?.name === name));
-    const names = usable.sort((a, b) => isLogged(b) - isLogged(a)).map(({ name }) => quoteName(name));
-    return names.length > 1 ? names.slice(0, 2).join(', ') : undefined;
-  }
-
-  private cross(drafts: MadeRow[]): void {
-    const { members } = this.incident;
-    for (const [at, waiter] of members.entries()) {
-      const [own] = indexedTestsOf(members[(at + 1) % members.length] as Member);
-      const other = indexedTestsOf(waiter).find(({ column }) => column !== own?.column);
-      const row = this.rowOf(waiter.wants.records[0]) ?? blankRow(waiter.table);
-      for (const test of [own, other])
-        if (test?.source.table === row.table) row.values[test.column.position] ??= test.examples[0];
-      if (!drafts.includes(row)) drafts.push(row);
-    }
-  }
-
-  private addPartialMatches(): void {
-    const tests = this.incident.members.flatMap(indexedTestsOf);
-    const isShared = (test: Test): boolean =>
-      tests.some((other) => other !== test && other.column === test.column && other.examples.some(test.accepts));
-    const before = this.recipe.partial === 'before' ? tests.filter(isShared).slice(0, 1) : [];
-    for (const [side, own] of [['low', before] as const, ['high', tests] as const]) {
-      for (const { source, column, examples } of own) {
-        const { table } = source;
-        const row = blankRow(table);
-        const key = table.clustered.parts[0]?.column;
-        for (const known of this.rows)
-          if (key && known.table === table) this.palette.learn(table, key, known.values[key.position]);
-        if (key && isWritable(key)) row.values[key.position] = this.palette.edge(table, key, side);
-        row.values[column.position] = examples[0];
-        this.add(this.completed(row));
-      }
-    }
-  }
-
   private addFillers(table: TableDefinition): void {
     const { fillers, placing } = this.recipe;
     const searching = this.incident.members.filter((member) => testsOf(member).length > 0);
@@ -249,14 +203,6 @@ export class World {
         }).length;
     return reached('high') > reached('low') ? 'low' : 'high';
   }
-}
-
-function testsOf({ demand }: Member): Test[] {
-  return demand.alternatives.flatMap(({ tests }) => tests);
-}
-
-function indexedTestsOf(member: Member): Test[] {
-  return testsOf(member).filter(({ source, column }) => isIndexed(source.table, column));
 }
 
 /** The rows that its statement inserts, and the columns that it assigns as a row of their own. */

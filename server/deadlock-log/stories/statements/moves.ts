@@ -2,7 +2,6 @@
 import { unique } from '../../../advice/wording/words.js';
 import {
   type Column,
-  findColumn,
   type IndexDefinition,
   type RecordLock,
   SUPREMUM,
@@ -11,33 +10,14 @@ import {
 import { quoteName } from '../../../sql/index.js';
 import { fingerprint } from '../../sql-text.js';
 import type { Member } from '../incident.js';
-import type { Probe } from '../probe.js';
-import {
-  agreeOn,
-  blankRow,
-  insertSql,
-  isWritable,
-  keyCondition,
-  LOCKING,
-  literalOf,
-  type MadeRow,
-} from '../rows/made-row.js';
+import { agreeOn, isWritable, keyCondition, LOCKING, literalOf } from '../rows/made-row.js';
 import { isIndexed, plainValue } from '../rows/palette.js';
 import type { World } from '../rows/world.js';
 import { IMPLAUSIBILITY } from '../scores.js';
 import type { Move } from '../storyline.js';
+import { type Edge, MAX_TARGETS } from './edge.js';
+import { InsertMoves } from './inserts.js';
 import { type Search, Searches, type Values } from './searches.js';
-
-const MAX_TARGETS = 3;
-
-/** One wait: `blocker` is the member after `waiter`. */
-export interface Edge {
-  world: World;
-  waiter: Member;
-  waiterProbe: Probe;
-  blocker: Member;
-  blockerProbe: Probe;
-}
 
 /** The most natural first: of two that fit the log equally well, the earlier is kept. */
 export function movesFor(edge: Edge): Move[] {
@@ -70,6 +50,7 @@ class MoveMaker {
   private readonly world: World;
   private readonly name: string;
   private readonly searches: Searches;
+  private readonly inserts: InsertMoves;
 
   constructor(
     private readonly edge: Edge,
@@ -79,6 +60,7 @@ class MoveMaker {
     this.world = edge.world;
     this.name = quoteName(table.name);
     this.searches = new Searches(edge.world, edge.waiter, index, edge.waiterProbe.index);
+    this.inserts = new InsertMoves(edge, table, index, this.modes());
   }
 
   closingGap(): Move[] {
@@ -108,9 +90,9 @@ class MoveMaker {
     ];
     const effect = `locks the gap that ${waiter.session} will insert into`;
     return [
-      ...this.undoneInserts(effect),
+      ...this.inserts.undoneInserts(effect),
       ...this.statements([...this.scans(), ...searches], effect),
-      ...present.flatMap((record) => this.duplicates(record.row, effect)),
+      ...present.flatMap((record) => this.inserts.duplicates(record.row, effect)),
       ...this.fallbacks(searches, effect),
     ];
   }
@@ -130,11 +112,11 @@ class MoveMaker {
       ];
       const found = searches.filter(({ where }) => where !== undefined);
       return [
-        ...this.childInserts(values),
+        ...this.inserts.childInserts(values),
         ...this.statements(found, effect),
-        this.insertOf(values),
+        this.inserts.insertOf(values),
         ...found.slice(0, 2).flatMap((search) => this.moving(search, effect)),
-        ...this.duplicates(values, effect),
+        ...this.inserts.duplicates(values, effect),
         ...this.fallbacks(found, effect),
       ];
     });
@@ -233,93 +215,12 @@ class MoveMaker {
     return sql === undefined ? [] : [{ sql, effect }];
   }
 
-  /** The record is the blocker's own new row. */
-  private insertOf(values: Values): Move {
-    const effect = `inserts the row that ${this.edge.waiter.session} will wait for`;
-    const isSame = (row: MadeRow): boolean =>
-      row.table === this.table &&
-      row.values.every(
-        (value, at) => value === undefined || value === values[at] || this.table.columns[at]?.hidden === 'row-id',
-      );
-    const existing = this.world.rows.find(isSame);
-    const row = existing ?? this.withKeyOf(values);
-    return { sql: insertSql(this.table, [row]), effect, inserts: row, needs: this.world.missingParents(row) };
-  }
-
-  private withKeyOf(values: Values): MadeRow {
-    const row = blankRow(this.table);
-    for (const { column } of this.index.parts) row.values[column.position] = values[column.position];
-    return this.world.completed(row);
-  }
-
-  /** A duplicate check locks the entry that it finds, with its gap, under any isolation level. */
-  private duplicates(values: Values, effect: string): Move[] {
-    const column = this.index.parts.at(-1)?.column;
-    if (!this.index.unique || !column || !isWritable(column)) return [];
-    const row = this.withKeyOf(values);
-    const insert = insertSql(this.table, [row]);
-    const name = quoteName(column.name);
-    const needs = this.world.missingParents(row);
-    return this.modes().map((mode) => ({
-      sql:
-        mode === 'S'
-          ? insert.replace('INSERT', 'INSERT IGNORE')
-          : `${insert} ON DUPLICATE KEY UPDATE ${name} = ${name}`,
-      effect: `meets a duplicate key, and so ${effect}`,
-      ...(needs.length > 0 && { needs }),
-    }));
-  }
-
-  /** The row goes into the primary key first. A duplicate on another key takes it out again, and its gap stays locked. */
-  private undoneInserts(effect: string): Move[] {
-    const { table, world } = this;
-    const [own] = this.edge.blocker.demand.inserted.filter((row) => row.table === table);
-    const isGenerated = table.clustered.parts.every(({ column }) => column.autoIncrement || !isWritable(column));
-    const keys =
-      this.index.clustered && own ? table.indexes.filter(({ unique, clustered }) => unique && !clustered) : [];
-    return keys.slice(0, MAX_TARGETS).map(({ name, parts }) => {
-      const existing = world.completed(blankRow(table));
-      const row = world.completed(blankRow(table));
-      for (const { column } of table.clustered.parts) row.values[column.position] = own?.values[column.position];
-      for (const { column } of parts) row.values[column.position] = existing.values[column.position];
-      return {
-        sql: insertSql(table, [row]).replace('INSERT', 'INSERT IGNORE'),
-        effect: `meets a duplicate on ${name}, as an upsert or a failed INSERT would, and so ${effect}`,
-        needs: [existing, ...world.missingParents(existing), ...world.missingParents(row)],
-        implausibility: isGenerated ? 0 : IMPLAUSIBILITY.arbitraryRange,
-      };
-    });
-  }
-
   /** Where the counts show a scan: a condition that no index serves, and that the row in question does not meet. */
   private scans(values: Values = []): Search[] {
     const column = this.edge.blocker.clue === 'unindexed-scan' && this.index.clustered && this.neutralColumn(values);
     if (!column) return [];
     const other = this.world.palette.other(this.table, column, values[column.position] ?? plainValue(column));
     return [{ where: `${quoteName(column.name)} = ${literalOf(other, column)}`, values }];
-  }
-
-  private childInserts(values: Values): Move[] {
-    if (!this.modes().includes('S')) return [];
-    const keys = this.world.incident
-      .childrenOf(this.table)
-      .flatMap((child) => child.foreignKeys.map((key) => ({ child, key })));
-    return keys
-      .filter(({ key }) => key.parentTable === this.table.name)
-      .slice(0, MAX_TARGETS)
-      .map(({ child, key }) => {
-        const row = blankRow(child);
-        for (const [at, { position }] of key.columns.entries()) {
-          row.values[position] = values[findColumn(this.table, key.parentColumns[at] ?? '')?.position ?? 0];
-        }
-        const effect = `checks its foreign key, which locks the parent row that ${this.edge.waiter.session} will wait for`;
-        return {
-          sql: insertSql(child, [this.world.completed(row)]),
-          effect,
-          inserts: row,
-          needs: this.world.missingParents(row),
-        };
-      });
   }
 }
 
