@@ -1,5 +1,5 @@
 import { ER } from '../../../base/server-errors.js';
-import type { AlterTableStatement } from '../../../sql/ast/index.js';
+import type { Alteration, AlterTableStatement } from '../../../sql/ast/index.js';
 import type { TableDefinition } from '../../catalog/schema.js';
 import { SqlError } from '../../errors.js';
 import { missingParent, neededParent } from '../../innodb/rows/relations.js';
@@ -11,7 +11,7 @@ import { placeTable } from '../../table-access/table-names.js';
 import type { DefinitionChange } from '../../trace/definition-change.js';
 import type { Outcome } from '../../trace/trace.js';
 import { DONE } from '../outcomes.js';
-import { changeOf, methodOf } from './alter-algorithm.js';
+import { changeOf, instantChange, methodOf } from './alter-algorithm.js';
 import { checkPossible, checkPrepared } from './alter-refusals.js';
 import { applyAlterations, isWanted } from './alterations.js';
 import { checkParents, withParentKeys } from './create-table.js';
@@ -39,6 +39,13 @@ export function* alterTable(written: AlterTableStatement, frame: StatementFrame)
 
   const old = findDefinition(frame, written.table);
   const statement = { ...written, alterations: written.alterations.filter((each) => isWanted(each, old.source)) };
+  // A server that ignores CHECK constraints sees an empty statement, and never needs the table to itself.
+  const isCheck = (each: Alteration): boolean => each.kind === 'add-constraint' && each.constraint.kind === 'check';
+  const { alterations, algorithm: asked, lock } = statement;
+  if (!frame.dialect.definition.checkConstraints && !asked && !lock && alterations[0] && alterations.every(isCheck)) {
+    noteChange(frame, instantChange(name));
+    return DONE;
+  }
   const draft = applyAlterations(
     old.source,
     statement.alterations.map((each) =>
