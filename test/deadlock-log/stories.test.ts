@@ -31,6 +31,7 @@ test.each([
   ['same-record', 'same-record', 'third-session'],
   ['loose-schema', 'same-record', 'third-session'],
   ['check-then-upsert', 'check-then-insert', 'earlier-statements'],
+  ['failed-insert-first', 'duplicate-on-append', 'earlier-statements'],
   ['child-then-parent', 'foreign-key-then-update', 'earlier-statements'],
   ['copy-then-change', 'shared-then-exclusive', 'earlier-statements'],
   ['routine-log', 'opposite-order', 'earlier-statements'],

@@ -37,7 +37,8 @@ export function judge(storyline: Storyline, trace: Trace): Candidate | undefined
   const { deadlock, members, tables } = storyline.world.incident;
   const lasts = new Map(trace.steps.map(({ execution }) => [execution.session, execution]));
   const isLast = (execution: Execution): boolean => lasts.get(execution.session) === execution;
-  const isSound = ({ execution, outcome }: Step): boolean => outcome.status === 'ok' || isLast(execution);
+  const isSound = ({ execution, outcome }: Step): boolean =>
+    (execution.waits.length === 0 ? execution.outcome : outcome).status === 'ok' || isLast(execution);
   if (trace.problems.length > 0 || trace.unreached.length > 0 || !trace.steps.every(isSound)) return undefined;
   const kind = kindOf(storyline);
   const fit = fitOf(trace, deadlock, tables, (member, at) => {

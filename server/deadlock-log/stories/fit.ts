@@ -113,7 +113,7 @@ export function fitOf(trace: Trace, logged: LoggedDeadlock, tables: Tables, acce
       victim: agrees('victim'),
       modes: agrees('modes') !== false,
       exceeds: members.some((member, at) => exceeds(member, logged.transactions[at])),
-      race: step.race,
+      race: trace.steps.slice(0, trace.steps.indexOf(step) + 1).some(({ race }) => race),
       distance: comparisons.reduce((sum, { cost }) => sum + cost, 0),
       deadlock,
       members,

@@ -123,8 +123,12 @@ export function scriptOf(storyline: Storyline): ScriptLine[] {
 
   for (const move of third?.moves ?? []) addThird(move);
   if (third?.endsFirst) add({ session: THIRD_SESSION, sql: third.end });
+  const overlapping = earlier.flat().filter(({ overlaps }) => overlaps);
   for (const position of storyline.earlierOrder) {
-    for (const move of earlier[position] ?? []) add(lineOf(members[position]?.session ?? '', move), levels[position]);
+    for (const move of earlier[position] ?? []) {
+      const pause = overlapping.length > 1 && move.overlaps ? 1 : undefined;
+      add({ ...lineOf(members[position]?.session ?? '', move), pause }, levels[position]);
+    }
   }
   for (const [at, position] of storyline.lastOrder.entries()) {
     const member = members[position] as Member;

@@ -12,6 +12,8 @@ export interface Move {
   implausibility?: number;
   /** It is its session's share of code that another member is supposed to run too. */
   sameCode?: boolean;
+  /** It shuts others out of the place that it needs itself, so two such must both have written their rows first. */
+  overlaps?: boolean;
   /** It inserts this row, so the set-up must not. */
   inserts?: MadeRow;
   /** The rows that the set-up must have for it. */

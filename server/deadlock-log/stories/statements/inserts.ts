@@ -74,6 +74,7 @@ export class InsertMoves {
         sql: insertSql(table, [row]).replace('INSERT', 'INSERT IGNORE'),
         effect: `meets a duplicate on ${name}, as an upsert or a failed INSERT would, and so ${effect}`,
         needs: [existing, ...world.missingParents(existing), ...world.missingParents(row)],
+        overlaps: true,
         implausibility: isGenerated ? 0 : IMPLAUSIBILITY.arbitraryRange,
       };
     });
