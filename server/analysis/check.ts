@@ -44,7 +44,9 @@ export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
   const result = withUncompared(search(analysis, options), analysis);
   const { searched, exhaustive, schedules, note, fixes, advice, whyNoFix } = result;
   const written = analysis.findings.map((finding) =>
-    finding.code === 'deadlock' ? { ...finding, fixes, advice, whyNoFix } : finding,
+    finding.code === 'deadlock' || finding.code === 'undetected-deadlock'
+      ? { ...finding, fixes, advice, whyNoFix }
+      : finding,
   );
   const witnessed = withoutIgnored(result.findings, analysis.transcript, options.ignore);
   const witnesses = result.witnesses.filter((_, i) => witnessed.some((finding) => finding === result.findings[i]));

@@ -60,6 +60,8 @@ export const LOCKING = {
   callLocksProcedure: { mysql: 80000 },
   /** An XA transaction that was a deadlock's victim can use no table until it is rolled back. */
   xaVictimIsStopped: { mysql: 80000 },
+  /** Below REPEATABLE READ, INSERT ... SELECT and its like read without locks inside a trigger or function too. */
+  copiesInProgramsSkipLocks: { mysql: 80000 },
   /** XA PREPARE frees the session for other work. */
   preparedTransactionsDetach: { mysql: 80029 },
 } as const satisfies RuleTable;

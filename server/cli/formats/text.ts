@@ -81,10 +81,11 @@ function verdictLines(checked: CheckedFile): string[] {
 }
 
 function verdictText({ verdict, findings, schedules }: CheckedFile): string {
-  const unless = (code: string): string => (findings.some((finding) => finding.code === code) ? '' : ' (ignored)');
+  const unless = (...codes: string[]): string =>
+    findings.some(({ code }) => codes.includes(code)) ? '' : ' (ignored)';
   switch (verdict) {
     case 'deadlocks':
-      return colors.red(`deadlocks in the order written${unless('deadlock')}.`);
+      return colors.red(`deadlocks in the order written${unless('deadlock', 'undetected-deadlock')}.`);
     case 'can-deadlock':
       if (findings.some(({ code }) => code === 'load-deadlock')) {
         return colors.yellow('can deadlock when copies of its sessions run at once.');

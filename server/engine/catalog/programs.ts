@@ -45,8 +45,8 @@ export class Programs {
   }
 
   /** Any other unknown function may be one of the server's. */
-  wasDropped(type: ProgramType, schema: string, name: string): boolean {
-    return this.dropped.some(
+  findDropped(type: ProgramType, schema: string, name: string): Program | undefined {
+    return this.dropped.find(
       (program) => keyOf(program.type, program.schema, program.name) === keyOf(type, schema, name),
     );
   }

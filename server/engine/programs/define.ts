@@ -54,7 +54,7 @@ export function* dropProgram(
   const { database, environment } = frame;
   const find = () => database.programs.find(type, name.database ?? environment.database, name.name);
   yield* beginDefinitionChange(frame);
-  const wanted = find();
+  const wanted = type === 'trigger' ? find() : { type, name: name.name, table: undefined };
   if (wanted) yield* lockProgram(frame, wanted);
   const program = find();
   database.programs = database.programs.without((other) => other === program);

@@ -28,7 +28,7 @@ export function storedFunction(call: Expression & { kind: 'call' }, frame: State
   const schema = call.database ?? frame.environment.database;
   const program = programs.find('function', schema, call.name);
   if (!program) {
-    if (call.database ? !programs.wereLeftOut : programs.wasDropped('function', schema, call.name))
+    if (call.database ? !programs.wereLeftOut : programs.findDropped('function', schema, call.name))
       throw missingRoutine('function', { database: schema, name: call.name.toLowerCase() }, frame);
     return undefined;
   }

@@ -1,5 +1,5 @@
 import { ER } from '../../base/server-errors.js';
-import type { NamedTable, TableLockRequest } from '../../sql/ast/index.js';
+import type { NamedTable, Statement, TableLockRequest } from '../../sql/ast/index.js';
 import { placeOf } from '../catalog/names.js';
 import type { Program } from '../catalog/programs.js';
 import type { TableDefinition } from '../catalog/schema.js';
@@ -37,6 +37,14 @@ export function* prelock(frame: StatementFrame): Running<void> {
   if (session.lockedTables || frame.loading) return;
   for (const need of needs) {
     if (need.kind === 'routine') yield* lockRoutine(frame, need.routine, 'SHARED');
+    else if (need.kind === 'view')
+      yield* lockDefinition(
+        frame,
+        need.place.name,
+        need.access === 'write' ? 'SHARED_WRITE' : 'SHARED_READ',
+        need.by ? 'program-use' : 'table-use',
+        'transaction',
+      );
     else if (!need.table.source.temporary) yield* lockTable(frame, need);
   }
   for (const need of needs)
@@ -87,11 +95,11 @@ function* lockTable(frame: StatementFrame, { table, access, events, by }: Needed
 
 /** What LOCK TABLES also locks, for the triggers of the tables that it locks for writing. */
 export function tablesOfTriggers(frame: StatementFrame, written: TableDefinition[]): TableLockRequest[] {
-  return needsOfTables(frame, written).flatMap((need) =>
-    need.kind === 'table' && need.by
-      ? { table: placeOf(need.table), alias: need.alias, mode: need.access === 'write' ? 'write' : 'read' }
-      : [],
-  );
+  return needsOfTables(frame, written).flatMap((need) => {
+    if (need.kind === 'routine' || !need.by) return [];
+    const table = need.kind === 'view' ? need.place : placeOf(need.table);
+    return { table, alias: need.alias, mode: need.access === 'write' ? 'write' : 'read' };
+  });
 }
 
 function refuseTablesInUse(frame: StatementFrame): void {
@@ -122,6 +130,8 @@ export function lockInsideProgram(
   if (!own) return asked;
   if (own.access === 'read' && frame.statement.kind === 'select' && frame.isolation !== 'SERIALIZABLE')
     return undefined;
+  if (own.access === 'read' && frame.rules.copiesInProgramsSkipLocks && copies(frame.statement) && !copyLock(frame))
+    return undefined;
   const locked =
     frame.session.lockedTables?.filter(({ table }) => frame.database.definition(table.name) === own.table) ?? [];
   if (locked.length > 0) return locked.some(({ mode }) => mode === 'write') ? 'X' : 'S';
@@ -135,11 +145,14 @@ export function lockInsideProgram(
 }
 
 function readLockOf(frame: StatementFrame): RecordMode | undefined {
-  const { statement } = frame;
-  if (statement.kind === 'select') return selectLock(frame);
-  const copies =
+  if (frame.statement.kind === 'select') return selectLock(frame);
+  return copies(frame.statement) ? copyLock(frame) : 'S';
+}
+
+function copies(statement: Statement): boolean {
+  return (
     statement.kind === 'create-table' ||
     (statement.kind === 'insert' && statement.source.kind === 'query') ||
-    (statement.kind === 'update' && statement.from.kind !== 'join');
-  return copies ? copyLock(frame) : 'S';
+    (statement.kind === 'update' && statement.from.kind !== 'join')
+  );
 }

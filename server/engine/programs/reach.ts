@@ -1,4 +1,5 @@
 import type { NamedTable, TriggerEvent } from '../../sql/ast/index.js';
+import type { ResolvedName } from '../catalog/names.js';
 import type { Program } from '../catalog/programs.js';
 import type { TableDefinition } from '../catalog/schema.js';
 import type { ViewDefinition } from '../catalog/view.js';
@@ -25,13 +26,20 @@ export interface NeededTable {
   by?: Program;
 }
 
-export type Needed = NeededTable | { kind: 'routine'; routine: Program; by: Program };
+interface NeededView extends Pick<NeededTable, 'alias' | 'access' | 'by'> {
+  kind: 'view';
+  place: ResolvedName;
+}
+
+export type Needed = NeededTable | NeededView | { kind: 'routine'; routine: Program; by: Program };
 
 const EVERY_EVENT: TriggerEvent[] = ['insert', 'update', 'delete'];
 
 /** The tables that a statement names itself. */
 export function ownNeeds(frame: StatementFrame): NeededTable[] {
-  return new Reach(frame).resolve(footprintOf(frame.statement), frame.environment.database).tables;
+  return new Reach(frame)
+    .resolve(footprintOf(frame.statement), frame.environment.database)
+    .tables.filter((need) => need.kind === 'table');
 }
 
 /** All that a statement and its programs could use, in the order in which the server opens them. */
@@ -49,7 +57,7 @@ export function needsOfTables(frame: StatementFrame, written: TableDefinition[])
 }
 
 interface Resolved {
-  tables: NeededTable[];
+  tables: (NeededTable | NeededView)[];
   routines: Program[];
 }
 
@@ -61,9 +69,12 @@ class Reach {
   /** What does not exist is left out: it is an error only once it is used. */
   resolve(footprint: Pick<Footprint, 'tables' | 'routines'>, schema: string, within: ViewDefinition[] = []): Resolved {
     const { database, session } = this.frame;
-    const tables: NeededTable[] = [];
+    const tables: Resolved['tables'] = [];
     const routines = footprint.routines.flatMap(
-      ({ type, name }) => database.programs.find(type, name.database ?? schema, name.name) ?? [],
+      ({ type, name }) =>
+        database.programs.find(type, name.database ?? schema, name.name) ??
+        database.programs.findDropped(type, name.database ?? schema, name.name) ??
+        [],
     );
     for (const reference of footprint.tables) {
       const { node, access, events } = reference;
@@ -71,6 +82,7 @@ class Reach {
       const [table, view] = [database.definition(name), database.views.get(name)];
       if (table) tables.push({ kind: 'table', table, node, alias: node.alias ?? node.table.name, access, events });
       if (!view || within.includes(view)) continue;
+      tables.push({ kind: 'view', place: view.place, alias: node.alias ?? node.table.name, access });
       const under = this.resolve(footprintThrough(view, reference), view.place.database, [...within, view]);
       tables.push(...under.tables);
       routines.push(...under.routines);
@@ -85,6 +97,8 @@ class Reach {
       if (this.seen.has(program)) return;
       this.seen.add(program);
       if (program.type !== 'trigger') needs.push({ kind: 'routine', routine: program, by: program });
+      // The name of a routine is locked whether or not the routine still exists.
+      if (!this.frame.database.programs.all.includes(program)) return;
       const inside = this.ofProgram(program);
       tables.push(...inside.tables);
       routines.push(...inside.routines);
@@ -92,7 +106,7 @@ class Reach {
     while (tables.length > 0 || routines.length > 0) {
       for (let need = tables.shift(); need; need = tables.shift()) {
         needs.push(need);
-        for (const trigger of this.triggersOf(need)) enqueue(trigger);
+        if (need.kind === 'table') for (const trigger of this.triggersOf(need)) enqueue(trigger);
       }
       for (let routine = routines.shift(); routine; routine = routines.shift()) enqueue(routine);
     }

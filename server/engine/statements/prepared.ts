@@ -46,7 +46,10 @@ export function boundText(
   const sql = preparedText(session, name, 'EXECUTE');
   const placeholders = placeholdersOf(sql);
   if (placeholders.length !== using.length) throw new SqlError(ER.WRONG_ARGUMENTS, 'Incorrect arguments to EXECUTE');
+  const isCall = parseStatement(sql, environment.dialect.grammar).kind === 'call';
   return placeholders.reduceRight((text, { start, end }, at) => {
+    // An argument may be an OUT parameter's, which has to reach the variable itself.
+    if (isCall) return `${text.slice(0, start)} @\`${using[at]?.replaceAll('`', '``')}\` ${text.slice(end)}`;
     environment.noteRecall?.();
     const given = environment.userVariables.get((using[at] as string).toLowerCase());
     return `${text.slice(0, start)} ${given ? sqlLiteral(given.value, given.type) : 'NULL'} ${text.slice(end)}`;
