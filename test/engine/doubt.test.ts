@@ -84,3 +84,10 @@ test.each(['KILL 5', 'CALL missing()', 'SELECT missing()', 'SET GLOBAL read_only
     check('', `A: ${sql}`, `B: ${update('b')} ?`);
   },
 );
+
+test('a guess makes its own step uncertain', () => {
+  const setup = `CREATE FUNCTION f() RETURNS int DETERMINISTIC BEGIN ${update('a')}; RETURN 1; END;
+CREATE PROCEDURE p() BEGIN DECLARE EXIT HANDLER FOR SQLWARNING BEGIN END; UPDATE IGNORE b SET id = '1x' WHERE id = 1; END;`;
+  check(setup, 'A: SELECT f()', 'A: SELECT * FROM c WHERE id = f() ?');
+  check(setup, 'A: CALL p() ?', `B: ${update('c')}`);
+});

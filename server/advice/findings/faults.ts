@@ -33,7 +33,13 @@ export function statementErrors({ trace }: Subject): Finding[] {
 export function unsupported({ trace }: Subject): Finding[] {
   const executions = executionsOf(trace);
   const limitsTold = new Set<string>();
-  return executions.flatMap(({ outcome, entry, statement }, position) => {
+  return executions.flatMap(({ outcome, entry, statement, guessed }, position) => {
+    if (guessed)
+      return finding(
+        'unsupported',
+        entry,
+        `LockLens does not model ${guessed}, so this step may not be what a server does.`,
+      );
     if (outcome.status !== 'unsupported') return [];
     if (outcome.limit)
       return limitsTold.size < limitsTold.add(outcome.message).size ? finding('limit', entry, outcome.message) : [];

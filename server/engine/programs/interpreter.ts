@@ -22,6 +22,9 @@ import type { Variables } from './variables.js';
 const COST_OF_A_STEP = 5;
 const COST_OF_A_STATEMENT = 15;
 
+/** Stands for the warnings that storing a value can give, which the engine does not raise. */
+const TRUNCATION: Condition = { code: ER.WARN_DATA_TRUNCATED, state: '01000', message: '', isError: false };
+
 interface OpenCursor {
   types: DataType[];
   rows: Row[];
@@ -134,6 +137,9 @@ export class Interpreter {
     const barred = this.inside && barredInsideStatement(statement, this.inside);
     if (barred) throw new SqlError(barred.code, barred.message);
     const frame = this.enter(statement, operation);
+    const forgives = 'ignore' in statement && (statement.ignore || !frame.session.isStrict);
+    if (forgives && handlerFor(TRUNCATION, operation.handlers))
+      frame.session.execution.guessed = 'the warnings about values that a handler for SQLWARNING would catch here';
     const outcome = yield* asStatement(frame, dispatch);
     noteRowCount(frame, outcome);
     if ('rows' in outcome) this.result = outcome;

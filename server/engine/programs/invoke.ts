@@ -11,6 +11,7 @@ import type { Outcome } from '../trace/trace.js';
 import { assignTo, type DataType, type TypedValue, type Value } from '../values/index.js';
 import { Interpreter } from './interpreter.js';
 import { lockRoutine } from './prelocking.js';
+import { needsOf } from './reach.js';
 import { Variables } from './variables.js';
 
 const LARGEST_RECURSION_LIMIT = 255;
@@ -41,7 +42,17 @@ export function storedFunction(call: Expression & { kind: 'call' }, frame: State
     if (!returned) throw new SqlError(ER.SP_NORETURNEND, `FUNCTION ${called.name} ended without RETURN`);
     return returned.value;
   }
-  return { type: program.returnType as DataType, deterministic: program.source.deterministic, call: run };
+  const noteCalledOnce = (): void => {
+    if (!needsOf(frame).some((need) => need.kind === 'table' && need.by?.type === 'function' && need.events.length > 0))
+      return;
+    frame.session.execution.guessed = `how often the server calls ${program.name}(), which is DETERMINISTIC but changes data`;
+  };
+  return {
+    type: program.returnType as DataType,
+    deterministic: program.source.deterministic,
+    call: run,
+    noteCalledOnce,
+  };
 }
 
 /** The client's answer is the procedure's last result set, or else the count of its last statement. */

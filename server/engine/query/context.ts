@@ -22,6 +22,8 @@ export interface Callable {
   type: DataType;
   /** In a condition, a call with constant arguments is then made once, and an index can be searched for its result. */
   deterministic: boolean;
+  /** Hears that the call is made once where the server may repeat it. */
+  noteCalledOnce?(): void;
   call(args: TypedValue[]): Running<Value>;
 }
 

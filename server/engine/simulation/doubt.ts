@@ -62,7 +62,10 @@ export class Doubt {
   private judge(execution: Execution): boolean {
     if (this.everything) return true;
     const isDoubted =
-      this.sessions.has(execution.session) || this.usesDoubted(execution) || this.followsMissedRead(execution);
+      execution.guessed !== undefined ||
+      this.sessions.has(execution.session) ||
+      this.usesDoubted(execution) ||
+      this.followsMissedRead(execution);
     if (isDoubted) this.spread(execution);
     return isDoubted;
   }

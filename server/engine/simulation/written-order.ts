@@ -23,7 +23,8 @@ export function simulate(transcript: Transcript, setup: Setup, checkpoint?: Chec
     if (simulation.isBetweenStatements && steps.length === backlog.read) checkpoint?.rest(passage);
   }
   const { events } = simulation.instance.recorder;
-  if (simulation.instance.uncertain) new Doubt(simulation.instance.database, setup.dialect, setup.doubted).mark(events);
+  const hasDoubt = simulation.instance.uncertain || steps.some(({ execution }) => execution.guessed);
+  if (hasDoubt) new Doubt(simulation.instance.database, setup.dialect, setup.doubted).mark(events);
   return {
     dialect: setup.dialect,
     purge,

@@ -120,6 +120,8 @@ export interface Execution {
   uncertain: boolean;
   /** It met something unmodelled that may have changed or locked what it names, or that could reach anywhere. */
   leavesDoubt?: 'named' | 'anywhere';
+  /** It ran to its end on a guess at this, which fits in "LockLens does not model ...". */
+  guessed?: string;
   /** It used a value that its session keeps between statements, such as a user variable or LAST_INSERT_ID(). */
   recalls?: true;
 }

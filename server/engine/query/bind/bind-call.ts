@@ -22,6 +22,7 @@ export function bindCallable(node: Expression & { kind: 'call' }, names: Names):
     CONDITION_CLAUSES.includes(names.clause) &&
     !binder.resolve &&
     args.every((arg) => arg.tables === 0 && !arg.volatile);
+  if (isConstant) callable.noteCalledOnce?.();
   let constant: Value | undefined;
   const evaluate = (inputs: Inputs): Value => {
     if (constant !== undefined) return constant;
