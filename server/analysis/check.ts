@@ -1,8 +1,16 @@
+import { withoutRemedy } from '../advice/explain/deadlock.js';
 import { type Finding, withoutIgnored } from '../advice/finding.js';
 import { inFileOrder } from '../advice/findings/index.js';
 import { queryLogs } from '../advice/findings/pastes.js';
 import { deadlocksOf } from '../advice/subject.js';
-import { type SearchOptions, type SearchResult, search, snapshotConflicts, type Witness } from '../explore/index.js';
+import {
+  hasTestedRemedy,
+  type SearchOptions,
+  type SearchResult,
+  search,
+  snapshotConflicts,
+  type Witness,
+} from '../explore/index.js';
 import type { Analysis } from './index.js';
 import { otherVersions } from './versions.js';
 
@@ -45,7 +53,13 @@ export function check(analysis: Analysis, options: CheckOptions = {}): Checked {
   const { searched, exhaustive, schedules, note, fixes, advice, whyNoFix } = result;
   const written = analysis.findings.map((finding) =>
     finding.code === 'deadlock' || finding.code === 'undetected-deadlock'
-      ? { ...finding, fixes, advice, whyNoFix }
+      ? {
+          ...finding,
+          message: hasTestedRemedy(result, finding.cause) ? withoutRemedy(finding.message) : finding.message,
+          fixes,
+          advice,
+          whyNoFix,
+        }
       : finding,
   );
   const witnessed = withoutIgnored(result.findings, analysis.transcript, options.ignore);

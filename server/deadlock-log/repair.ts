@@ -2,7 +2,7 @@
 import type { Advice, Edit, Fix } from '../advice/finding.js';
 import { sentences } from '../advice/wording/words.js';
 import { Analyzer } from '../analysis/index.js';
-import { type Repair, repair, retryAdvice } from '../explore/index.js';
+import { hasTestedRemedy, type Repair, repair, retryAdvice } from '../explore/index.js';
 import { blanked, laterRowsIn, ROWS_KEPT, thirdSessionIn } from './abridge.js';
 import type { LogStory } from './stories/index.js';
 import type { LogVerdict } from './verdict.js';
@@ -34,9 +34,8 @@ export function* repairOf({ stories, basis, remedy }: LogVerdict): Generator<voi
   const rarer = own.advice.filter(({ sample }) => !sample);
   if (fixes.length > 0) return { fixes, advice: [...partial, ...rarer] };
   const retry = own.advice.find(({ sample }) => sample);
-  // The search gives its reason only when it has refuted every change that it knows. Stock advice is among those,
-  // unless it is for a statement that we only inferred: the user can try that on the real one.
-  const isRefuted = retry !== undefined && retry.text !== retryAdvice().text && first.kind !== 'earlier-statements';
+  // Stock advice for a statement that we only inferred cannot be tested, but the user can try it on the real one.
+  const isRefuted = retry !== undefined && hasTestedRemedy(own, first.cause) && first.kind !== 'earlier-statements';
   const unseen = isRefuted || partial.length > 0 ? [] : untested(remedy);
   return { fixes, advice: [...unseen, ...partial, isRefuted ? retry : retryAdvice(), ...rarer] };
 }

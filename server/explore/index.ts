@@ -15,7 +15,7 @@ import type { Witness } from './witness.js';
 export { COPIES_RANGE, isCopies } from './casts.js';
 export { type Cycle, CycleSearch } from './cycles.js';
 export { planHints } from './fixes/plan-hints.js';
-export { retryAdvice } from './fixes/retry.js';
+export { hasTestedRemedy, retryAdvice } from './fixes/retry.js';
 export { orderText } from './report.js';
 export { Interleaving, type Rules } from './schedules/interleaving.js';
 export { type Program, Workload } from './schedules/workload.js';

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { check } from '../../server/analysis/check.js';
 import { advise, sessions } from './helper.js';
 
 const deadlock = (steps, setup) => advise(sessions(steps, setup)).only('deadlock');
@@ -112,5 +113,19 @@ INSERT INTO stock VALUES (1,'apple',1,5),(2,'bread',1,5),(3,'cheese',2,5),(4,'da
   ];
   expect(deadlock(steps, stock).message).toContain(
     'audit 5 (0 row changes + 5 groups of locks), checkout 5 (1 row change + 4 groups of locks), cleanup 5 (1 row change + 4 groups of locks) and restock 5 (1 row change + 4 groups of locks)',
+  );
+});
+
+test('stock advice gives way once the search has tested it, but stays where the search cannot', () => {
+  const checked = (steps, setup) =>
+    check(advise(sessions(steps, setup)).analysis, { budget: 20_000 }).findings.find(({ code }) => code === 'deadlock');
+  const insert = 'INSERT INTO s (k) VALUES (25)';
+  const rolledBack = checked([`A: ${insert}`, `B: ${insert}`, `C: ${insert}`, 'A: ROLLBACK'], SAMPLE);
+  expect([rolledBack.message.includes('To avoid it'), rolledBack.advice[0].title]).toEqual([
+    false,
+    expect.stringMatching(/^Retry/),
+  ]);
+  expect(checked(['A: SELECT * FROM t', 'B: ALTER TABLE t ADD e int', 'A: DELETE FROM t']).message).toContain(
+    'To avoid it: Run DDL',
   );
 });

@@ -39,9 +39,15 @@ export function explainDeadlock(trace: Trace, deadlock: Deadlock): DeadlockExpla
   };
 }
 
+const REMEDY_LEAD = 'To avoid it: ';
+
+export function withoutRemedy(message: string): string {
+  return message.split(`\n${REMEDY_LEAD}`, 1).join('');
+}
+
 /** All that follows the summary, a line for each point. */
 export function deadlockDetails(told: DeadlockExplanation): string[] {
-  const remedy = `To avoid it: ${told.remedy}`;
+  const remedy = `${REMEDY_LEAD}${told.remedy}`;
   return [...deadlockStory(told), told.victim, ...(told.race ? [told.race] : []), remedy];
 }
 

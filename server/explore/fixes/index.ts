@@ -22,7 +22,7 @@ import { forUpdate, parentFirst, rowsFirst } from './lock-early.js';
 import { rowOrder, scanOrder, statementOrder } from './one-order.js';
 import { compositeIndex, naturalKey, rightType } from './other-index.js';
 import type { Proposal, Rewrite } from './proposal.js';
-import { retryAdvice } from './retry.js';
+import { ALL_REFUTED, retryAdvice } from './retry.js';
 import { bodyRowsFirst, hiddenRowsFirst, triggerFirst } from './through-programs.js';
 import { tryOut } from './trial.js';
 
@@ -99,7 +99,7 @@ export function repairOf(subject: Searchable, traces: Trace[], options: FixOptio
   const fixes = uniqueBy(trials.fixes, ({ edits }) => applyEdits(subject.text, edits));
   if (fixes.length > 0) return { fixes, advice: hints };
   const rarer = hints.length > 0 ? hints : trials.advice.slice(0, 1);
-  const why = trials.undecided === 0 && 'Of what LockLens can try, only a retry ends the errors.';
+  const why = trials.undecided === 0 && ALL_REFUTED;
   return { fixes, advice: [retryAdvice(why || undefined), ...rarer], whyNoFix: trials.whyNoFix() };
 }
 
