@@ -4,6 +4,7 @@ import { compareRanks } from '../explore/index.js';
 import { Application, type KindModel } from './application.js';
 import { findingOf, isWarning, type ScanFinding } from './findings/finding.js';
 import { type LockOrder, lockOrderOf } from './findings/lock-order.js';
+import { type LoggedConflict, loggedConflicts } from './findings/snapshot-conflicts.js';
 import type { FoldedLog } from './kinds/folder.js';
 import { certaintyOf, type PairCycle, PairSearch } from './pairs/search-pair.js';
 
@@ -17,6 +18,8 @@ export interface Scan {
   transactions: { name: string; count: number; line: number }[];
   /** The likeliest first. */
   findings: ScanFinding[];
+  /** Under MariaDB's snapshot isolation. */
+  conflicts: LoggedConflict[];
   lockOrder: LockOrder;
   /** What was compared, in a sentence or two. */
   covered: string;
@@ -91,11 +94,13 @@ export function finishScan(log: FoldedLog, shares: ScanShare[]): Scan {
     const others = group[0] === cycle ? Math.max(0, group.length - PAIRS_OF_A_CYCLE) : 0;
     return findingOf(cycle, application, { repairs: at < MOST_REPAIRED, others });
   });
-  const gaps = gapsOf(log, application, shares);
+  const { conflicts, cutShort } = loggedConflicts(application);
+  const gaps = [...gapsOf(log, application, shares), ...(cutShort ? ['The search for error 1020 was cut short.'] : [])];
   return {
     exhaustive: gaps.length === 0,
     transactions: log.kinds.map(({ name, count: runs, line }) => ({ name, count: runs, line })),
     findings,
+    conflicts,
     lockOrder: lockOrderOf(application.kinds),
     covered: coveredText(application, shares),
     notCovered: [

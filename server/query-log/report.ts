@@ -11,7 +11,7 @@ export function scanReport(file: string, { format, notes }: ReadLog, scan: Scan)
     format,
     exhaustive: exhaustive && !notes.some(({ gap }) => gap),
     transactions,
-    findings: [...notes.map(noteFinding), ...findings.map(cycleFinding)],
+    findings: [...notes.map(noteFinding), ...findings.map(cycleFinding), ...scan.conflicts.map(conflictFinding)],
     lockOrder,
     covered,
     notCovered,
@@ -21,6 +21,11 @@ export function scanReport(file: string, { format, notes }: ReadLog, scan: Scan)
 /** A gap is a warning, so that CI does not pass on a log that could show nothing. */
 function noteFinding({ line, message, gap, topic }: LogNote): ScanReportFinding {
   return { code: 'assumed', severity: gap ? 'warning' : 'info', line, message, fingerprint: `log-${topic}` };
+}
+
+function conflictFinding(finding: Scan['conflicts'][number]): ScanReportFinding {
+  const { fingerprint, transcript } = finding;
+  return { ...findingJson(finding, transcript), fingerprint, transcript };
 }
 
 function cycleFinding(finding: ScanFinding): ScanReportFinding {

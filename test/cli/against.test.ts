@@ -4,6 +4,9 @@ import { folderWith, locklens } from './helper.js';
 const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, v int);\nINSERT INTO t VALUES (10, 0), (20, 0), (30, 0);\n';
 const RANGE = `${TABLE}-- @session A\nBEGIN;\nSELECT * FROM t WHERE id < 15 FOR UPDATE;\n-- @session B\nDELETE FROM t WHERE id = 20;\n`;
 
+const transaction = (thread, ...statements) =>
+  ['BEGIN', ...statements, 'COMMIT'].map((sql) => `2026-01-01T00:00:00.000000Z\t   ${thread} Query\t${sql}\n`).join('');
+
 function against(from, to, input) {
   const { status, json } = locklens(['check', '--json', '--server', from, '--against', to, '-'], { input });
   return [
@@ -29,10 +32,6 @@ test('an unknown version is refused', () => {
 });
 
 test('scan lets pass the cycles that the first version has too', () => {
-  const transaction = (thread, ...statements) =>
-    ['BEGIN', ...statements, 'COMMIT']
-      .map((sql) => `2026-01-01T00:00:00.000000Z\t   ${thread} Query\t${sql}\n`)
-      .join('');
   const [first, second] = [10, 20].map((id) => `UPDATE t SET v = v + 1 WHERE id = ${id}`);
   const cwd = folderWith({
     'schema.sql': TABLE,
@@ -41,4 +40,17 @@ test('scan lets pass the cycles that the first version has too', () => {
   const scan = (...flags) =>
     locklens(['scan', '--schema', 'schema.sql', '--server', '5.7', ...flags, 'general.log'], { cwd }).status;
   expect([scan(), scan('--against', '8.4')]).toEqual([1, 0]);
+});
+
+test('scan finds error 1020 in a log, as new on 11.8', () => {
+  const log =
+    transaction(8, 'SELECT v FROM t WHERE id = 10', 'UPDATE t SET v = 5 WHERE id = 10') +
+    transaction(9, 'DELETE FROM t WHERE id = 30');
+  const cwd = folderWith({ 'schema.sql': TABLE, 'general.log': log });
+  const flags = ['--json', '--schema', 'schema.sql', '--server', 'mariadb-10.11', '--against', 'mariadb-11.8'];
+  const { findings } = locklens(['scan', ...flags, 'general.log'], { cwd }).json()[0];
+  const [conflict, ...more] = findings.filter(({ known }) => !known);
+  expect([conflict, more]).toMatchObject([{ code: 'potential-snapshot-conflict', line: 3 }, []]);
+  expect(conflict.fixes[0].text).toContain('SELECT v FROM t WHERE id = 10 FOR UPDATE;');
+  expect(locklens(['run', '-'], { input: conflict.witness }).stdout).toContain('1020');
 });

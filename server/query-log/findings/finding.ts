@@ -112,7 +112,7 @@ function indexOf(lock: Lock): string {
 }
 
 /** FNV-1a, 64 bits. */
-function hashOf(text: string): string {
+export function hashOf(text: string): string {
   let hash = 0xcbf29ce484222325n;
   for (let at = 0; at < text.length; at++)
     hash = BigInt.asUintN(64, (hash ^ BigInt(text.charCodeAt(at))) * 0x100000001b3n);
