@@ -4,7 +4,8 @@ import { withLineFeeds } from './lines.js';
 import type { Problem, Transcript } from './model.js';
 import { type Entry, notesOf } from './notes.js';
 import { type ReadOptions, readTranscript } from './read.js';
-import { statementText, writeTranscript } from './write.js';
+import { writeSizeDirective } from './sizes/directives.js';
+import { statementText, writableServer, writableSizes, writeTranscript } from './write.js';
 
 export interface ConvertOptions extends ReadOptions {
   /** Written as `-- @server`, unless the text names its own. */
@@ -26,11 +27,13 @@ export function convertTranscript(original: string, options: ConvertOptions = {}
   const refusal = problems.find((problem) => problem.code === 'limit');
   if (refusal) return { error: refusal.message };
   if (setup.length + script.length === 0) return { error: 'There is no SQL statement in this text.' };
+  const isPlain = transcript.plain && transcript.namesSessions;
+  // As a comment, a greeting no longer says which server it was.
+  const server = options.server ?? (isPlain ? undefined : writableServer(transcript)?.value);
   const settings = [
-    options.server && !transcript.server ? `-- @server ${options.server}\n` : '',
+    server && !transcript.server ? `-- @server ${server}\n` : '',
     options.isolation && !transcript.options.has(ISOLATION_OPTION) ? `${isolationDirective(options.isolation)}\n` : '',
   ].join('');
-  const isPlain = transcript.plain && transcript.namesSessions;
   return { text: settings + (isPlain ? original : plainText(original, transcript, options)), problems };
 }
 
@@ -49,10 +52,12 @@ function stepsOf({ setup, script }: Transcript): string {
   return JSON.stringify([setup.map(({ sql }) => sql), steps]);
 }
 
-function rewrite(text: string, { setup, script, headings }: Transcript): string {
+/** Pasted statistics and plans become comments, so what they said is written as directives. */
+function rewrite(text: string, transcript: Transcript): string {
+  const { setup, script, headings } = transcript;
   const entries: Entry[] = [...setup.filter((statement) => !statement.included), ...script];
   const { notes, ending } = notesOf(text, entries, headings);
-  const lines: string[] = [];
+  const lines = writableSizes(transcript).flatMap((fact) => (fact.pasted ? writeSizeDirective(fact) : []));
   let session: string | undefined;
   for (const entry of entries) {
     const { above = [], before = [], beside = '', after = [] } = notes.get(entry) ?? {};
@@ -62,7 +67,9 @@ function rewrite(text: string, { setup, script, headings }: Transcript): string 
       session = entry.session;
     }
     const own = 'sql' in entry ? statementText(entry) + (beside && ` ${beside}`) : '-- @timeout';
-    for (const line of [...before, own, ...after]) lines.push(line);
+    const isPinned = [...before, beside].some((line) => line.startsWith('-- @index'));
+    const pin = 'forcedIndex' in entry && !isPinned ? [`-- @index ${entry.forcedIndex}`] : [];
+    for (const line of [...before, ...pin, own, ...after]) lines.push(line);
   }
   return `${[...lines, ...ending].join('\n')}\n`;
 }

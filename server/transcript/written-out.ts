@@ -2,7 +2,7 @@
 import { suppliedStatements } from './assemble/supplied.js';
 import { namesIn } from './forms/labels.js';
 import type { Located, Transcript } from './model.js';
-import { statementText, writeTranscript } from './write.js';
+import { scriptLines, settingLines, setupLines, statementText, writableServer } from './write.js';
 
 export interface ToldSession {
   name: string;
@@ -66,29 +66,19 @@ export function skeletonOf(text: string, transcript: Transcript, told: ToldSessi
 
 /** With what was supplied written in, each part under a comment that says where it is from. */
 export function writtenOut(transcript: Transcript): string {
-  const { supplied, setup, server = transcript.pastedServer } = transcript;
+  const { supplied, setup, server = writableServer(transcript) } = transcript;
   const { before, after } = supplied ? suppliedStatements(supplied) : { before: [], after: [] };
   const own = setup.slice(before.length, setup.length - after.length);
-  const only = (part: Partial<Transcript>): string =>
-    writeTranscript({
-      ...transcript,
-      server: undefined,
-      purge: undefined,
-      options: new Map(),
-      parameters: new Map(),
-      setup: [],
-      script: [],
-      ...part,
-    });
+  const textOf = (lines: string[]): string => lines.map((line) => `${line}\n`).join('');
   const { tables, rows } = suppliedText(transcript);
   // Statements that name no session are searched against a copy of themselves.
-  const script = only({ script: transcript.script }).replace(transcript.namesSessions ? /^$/ : /^-- @session .*\n/, '');
+  const script = scriptLines(transcript.script).slice(transcript.namesSessions ? 0 : 1);
   const parts = [
-    writeTranscript({ ...transcript, server, setup: [], script: [] }),
+    textOf(settingLines({ ...transcript, server })),
     tables,
-    only({ setup: own }),
+    textOf(setupLines(own)),
     rows,
-    script,
+    textOf(script),
   ];
   return parts.filter((part) => part !== '').join('\n');
 }

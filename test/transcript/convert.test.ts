@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { convertTranscript } from '../../server/transcript/index.js';
+import { convertTranscript, writtenOut } from '../../server/transcript/index.js';
 import { formNames, formText, read, TABLE } from './helper.js';
 
 test.each(formNames)('%s becomes plain, with the same steps', (name) => {
@@ -63,4 +63,40 @@ test('settings are added only where the text has none', () => {
 
 test('a text with no statement is refused', () => {
   expect(convertTranscript('Dear diary')).toEqual({ error: 'There is no SQL statement in this text.' });
+});
+
+const STATISTICS = `mysql> SELECT table_name, table_rows FROM information_schema.tables;
++------------+------------+
+| table_name | table_rows |
++------------+------------+
+| t          |     500000 |
+| other      |         70 |
++------------+------------+`;
+
+test("a paste's version, sizes and plan still hold after converting", () => {
+  const paste = `Server version: 5.7.44 MySQL Community Server (GPL)
+mysql> CREATE TABLE t (id int PRIMARY KEY, a int, b int, KEY ka (a), KEY kb (b));
+${STATISTICS}
+mysql> EXPLAIN SELECT * FROM t WHERE a = 1 AND b = 1;
++-------+------+---------------+------+
+| table | type | possible_keys | key  |
++-------+------+---------------+------+
+| t     | ref  | ka,kb         | kb   |
++-------+------+---------------+------+
+mysql> SELECT * FROM t WHERE a = 1 AND b = 1 FOR UPDATE;`;
+  expect(read(convertTranscript(paste).text).transcript).toMatchObject({
+    server: { value: '5.7.44' },
+    sizes: [{ kind: 'rows', table: 't', count: 500000 }],
+    script: [{ forcedIndex: 'kb' }],
+    problems: [],
+  });
+  expect(read(convertTranscript(paste, { server: '8.0' }).text).transcript.server.value).toBe('8.0');
+  expect(convertTranscript(paste.replace('5.7.44', '4.1.22')).text).not.toContain('@server');
+});
+
+test('a text that is written out has each size once, and no session if it named none', () => {
+  const { transcript } = read(`mysql> CREATE TABLE t (id int PRIMARY KEY);\n${STATISTICS}\nmysql> DELETE FROM t;`);
+  expect(writtenOut(transcript)).toBe(
+    '-- @rows t = 500000\n\nCREATE TABLE t (id int PRIMARY KEY);\n\nDELETE FROM t;\n',
+  );
 });
