@@ -31,7 +31,7 @@ export function changeOf(
     origins,
     referenced: referenced.flatMap((name) => findColumn(old, name) ?? []),
     rules: dialect.definition,
-    strict: session.hasSqlMode('STRICT_') || session.hasSqlMode('TRADITIONAL'),
+    strict: session.isStrict,
     checksForeignKeys: session.isOn('foreign_key_checks'),
   };
 }

@@ -51,7 +51,8 @@ export function rebuild(
   table.createdAt = old.createdAt;
   table.stated = old.stated;
   table.indexesBuiltAt = old.indexesBuiltAt;
-  const columnsOf = ({ parts }: IndexDefinition): string => parts.map(({ column }) => origins.get(column.name)).join();
+  const columnsOf = ({ parts }: IndexDefinition): string =>
+    parts.map(({ column }) => origins.get(column.name.toLowerCase())).join();
   const oldColumns = old.definition.indexes.map(({ parts }) => parts.map(({ column }) => column.name).join());
   for (const index of frame.loading ? [] : definition.indexes) {
     if (findIndex(old.definition, index.name) || oldColumns.includes(columnsOf(index))) continue;
