@@ -1,4 +1,6 @@
 /** What a text lacks to be run: tables from the project or from a guess, and rows. */
+
+import { ER } from '../base/server-errors.js';
 import type { Database, Setup } from '../engine/index.js';
 import type { SchemaSource } from '../protocol/index.js';
 import { parseStatement, type Statement, tablesOf } from '../sql/index.js';
@@ -25,7 +27,6 @@ interface Step {
 const SYSTEM_SCHEMA = /^(?:performance_schema|information_schema|mysql|sys)$/i;
 const DATA_KINDS = ['select', 'insert', 'update', 'delete'];
 const SPEAKS_OF_DUPLICATES = /duplicate(?! key update)|unique.{0,20}(?:conflict|violat)|冲突|重复|重複|중복/i;
-const DUPLICATE_ENTRY = 1062;
 const MOST_STATEMENTS = 2000;
 
 /** The tables that a text uses and does not define. A script that defines some is meant to be whole, and lacks none. */
@@ -148,7 +149,7 @@ function rowsFor(
     const isToldInProse =
       transcript.prose !== undefined && !transcript.namesSessions && isOnlyInsert && SPEAKS_OF_DUPLICATES.test(text);
     const pasted = first?.entry.pasted?.result;
-    const failed = pasted ? pasted.status === 'error' && pasted.code === DUPLICATE_ENTRY : isToldInProse;
+    const failed = pasted ? pasted.status === 'error' && pasted.code === ER.DUP_ENTRY : isToldInProse;
     if (first?.reference.inserted && failed) return duplicates.add(first.reference);
     return supplied.tables.some(({ name }) => name === table.name) || (!transcript.complete && isMeantToHaveRows(own));
   });

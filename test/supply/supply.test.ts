@@ -121,6 +121,32 @@ def downgrade():
       },
       'by_buyer',
     ],
+    [
+      'an Alembic migration with comments, and keys on its columns',
+      {
+        'alembic/versions/f3_init.py': `from alembic import op
+def upgrade():
+    op.create_table('buyers', sa.Column('id', sa.BigInteger, primary_key=True))
+    op.create_table('orders',
+        sa.Column('id', sa.Integer, primary_key=True),  # the order's number
+        # Who pays (always someone).
+        sa.Column('buyer_id', sa.BigInteger, sa.ForeignKey('buyers.id'), nullable=False, index=True),
+        sa.Column('state', sa.String(9), server_default='#1'),
+    )`,
+      },
+      'ix_orders_buyer_id',
+    ],
+    [
+      "Rails's schema, with an index name that needs quotes",
+      {
+        'db/schema.rb': `create_table "orders" do |t|
+  t.bigint "buyer_id", null: false
+  t.string "state"
+  t.index ["buyer_id"], name: "by-buyer"
+end`,
+      },
+      'by-buyer',
+    ],
   ])('%s', (_, files, index) => {
     expect(ask(LONE, files).findings).toMatchObject([
       { code: 'assumed', message: expect.stringContaining(Object.keys(files)[0]) },

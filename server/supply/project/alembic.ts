@@ -19,7 +19,7 @@ export function alembicDefinitions(text: string): string[] {
       case 'create_table':
         return createTable(first, positional.slice(1).map(callOf));
       case 'add_column':
-        return add(first, columnOf(callOf(second), false));
+        return [columnOf(callOf(second), false), ...keysOf(first, callOf(second))].map((line) => add(first, line));
       case 'create_index':
       case 'create_unique_constraint':
         return add(
@@ -44,15 +44,28 @@ function createTable(table: string, parts: Call[]): string {
   const key = parts.find(({ name }) => name === 'PrimaryKeyConstraint')?.positional ?? [];
   const lines = parts.flatMap((part) => {
     const { name, positional, named } = part;
-    if (name === 'Column') return columnOf(part, key.length === 1 && key[0] === positional[0]);
+    if (name === 'Column')
+      return [columnOf(part, key.length === 1 && key[0] === positional[0]), ...keysOf(table, part)];
     if (name === 'PrimaryKeyConstraint') return `PRIMARY KEY (${namesOf(positional.join())})`;
     if (name === 'UniqueConstraint') return `UNIQUE KEY ${namesOf(named.get('name'))} (${namesOf(positional.join())})`;
-    if (name !== 'ForeignKeyConstraint') return [];
-    const targets = wordsOf(positional[1]).map((target) => target.split('.').map((each) => quoteName(each)));
-    const action = wordsOf(named.get('ondelete'))[0] ?? 'RESTRICT';
-    return `FOREIGN KEY (${namesOf(positional[0])}) REFERENCES ${targets[0]?.at(-2)} (${targets.map((each) => each.at(-1)).join(', ')}) ON DELETE ${action}`;
+    return name === 'ForeignKeyConstraint' ? foreignKeyOf(positional[0], positional[1], named) : [];
   });
   return `CREATE TABLE ${namesOf(table)} (\n  ${lines.join(',\n  ')}\n)`;
+}
+
+/** A target is such as `buyers.id`. */
+function foreignKeyOf(columns: string | undefined, parents: string | undefined, named: Call['named']): string {
+  const targets = wordsOf(parents).map((target) => target.split('.').map((each) => quoteName(each)));
+  const action = wordsOf(named.get('ondelete'))[0] ?? 'RESTRICT';
+  return `FOREIGN KEY (${namesOf(columns)}) REFERENCES ${targets[0]?.at(-2)} (${targets.map((each) => each.at(-1)).join(', ')}) ON DELETE ${action}`;
+}
+
+/** The index and the foreign key that a column declares for itself. With `unique=True` it has an index already. */
+function keysOf(table: string, { positional: [column, ...rest], named }: Call): string[] {
+  const isIndexed = named.get('index') === 'True' && named.get('unique') !== 'True';
+  const index = `KEY ${quoteName(['ix', ...wordsOf(table), ...wordsOf(column)].join('_').slice(0, 64))} (${namesOf(column)})`;
+  const links = rest.map((each) => callOf(each)).filter(({ name }) => name === 'ForeignKey');
+  return [...(isIndexed ? [index] : []), ...links.map((link) => foreignKeyOf(column, link.positional[0], link.named))];
 }
 
 function columnOf({ positional: [name, typeCode = ''], named }: Call, isKey: boolean): string {

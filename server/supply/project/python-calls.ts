@@ -10,6 +10,8 @@ export interface Call {
 
 const PIECE = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|#.*|[()[\]{},]/g;
 
+const withoutComment = (piece: string): string => (piece.startsWith('#') ? '' : piece);
+
 /** The items of the bracket that opens at `from`. */
 export function itemsOf(text: string, from = 0): string[] {
   const items: string[] = [];
@@ -17,7 +19,12 @@ export function itemsOf(text: string, from = 0): string[] {
   for (const { 0: piece, index } of text.slice(from).matchAll(PIECE)) {
     depth += Number('([{'.includes(piece)) - Number(')]}'.includes(piece));
     if (depth > 1 || (depth === 1 && piece !== ',')) continue;
-    items.push(text.slice(start, from + index).trim());
+    items.push(
+      text
+        .slice(start, from + index)
+        .replace(PIECE, withoutComment)
+        .trim(),
+    );
     start = from + index + 1;
     if (depth <= 0) break;
   }

@@ -49,8 +49,9 @@ function lineOf(type: string, rest: string): string[] {
   if (type === 'index') {
     const columns = /^\[(.*?)\]/.exec(rest)?.[1];
     if (!columns || option(rest, 'type')) return [];
+    const name = option(rest, 'name');
     return [
-      `${option(rest, 'unique') === 'true' ? 'UNIQUE ' : ''}KEY ${option(rest, 'name') ?? ''} (${namesIn(columns)})`,
+      `${option(rest, 'unique') === 'true' ? 'UNIQUE ' : ''}KEY ${name ? quoteName(name) : ''} (${namesIn(columns)})`,
     ];
   }
   const name = /^"(\w+)"/.exec(rest)?.[1];
