@@ -1,9 +1,11 @@
 /** The document as a tree: the set-up, then each session's turns, the transactions in them, and their statements. */
 import { type DocumentSymbol, type SymbolInformation, SymbolKind } from 'vscode-languageserver';
+import { shorten } from '../advice/wording/words.js';
 import type { TransactionSummary } from '../engine/index.js';
 import type { ScriptEntry, Span } from '../transcript/model.js';
 import { type AnalyzedDocument, rangeOf } from './analyzed.js';
 import { sessionBlocks, spanAround } from './blocks.js';
+import { visible } from './visible.js';
 
 const LONGEST_NAME = 60;
 const ENDINGS = { commit: 'commits', rollback: 'rolls back', victim: 'deadlock victim' };
@@ -59,6 +61,5 @@ function turnsOf(entries: ScriptEntry[], transactions: Map<ScriptEntry, Transact
 
 function nameOf(entry: ScriptEntry): string {
   if (entry.kind === 'timeout') return 'Lock wait timeout';
-  const sql = entry.sql.slice(0, LONGEST_NAME * 4).replace(/\s+/g, ' ');
-  return sql.length > LONGEST_NAME ? `${sql.slice(0, LONGEST_NAME - 1)}…` : sql;
+  return shorten(visible(entry.sql.slice(0, LONGEST_NAME * 4).replace(/\s+/g, ' ')), LONGEST_NAME);
 }

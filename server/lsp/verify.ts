@@ -1,5 +1,6 @@
 import { titleOf } from '../dialect/index.js';
 import { NO_TRANSCRIPT } from '../features/timeline/index.js';
+import { visible } from '../features/visible.js';
 import { type Address, placeOf } from '../live/address.js';
 import { conclusion, differenceLines, stepLines } from '../live/verify/account.js';
 import type { Verification } from '../live/verify/index.js';
@@ -29,8 +30,8 @@ function resultOf(result: Verification, place: string, ranges: ToVerify['ranges'
   const differences = result.steps.flatMap((step) => {
     const range = ranges.get(step.line);
     const message = [`${titleOf(result.server)} and LockLens differ here.`, ...differenceLines(step)].join('\n');
-    return step.status === 'different' && range ? [{ range, message }] : [];
+    return step.status === 'different' && range ? [{ range, message: visible(message) }] : [];
   });
   const account = [`On ${place}`, '', ...steps, '', ...result.notes, text].join('\n');
-  return { verdict: result.verdict, conclusion: text, account, differences };
+  return { verdict: result.verdict, conclusion: text, account: visible(account), differences };
 }

@@ -102,3 +102,12 @@ test.each([transfers(1, 2), readFileSync(`${ROOT}/${FIXTURES}/typeorm.log`, 'utf
     expect(findings).toContainEqual(expect.objectContaining({ message: expect.stringContaining('locklens scan') }));
   },
 );
+
+test('a log that cannot be read gets an annotation, and a reason in SARIF', () => {
+  expect(scan(['--format', 'github', 'gone.log']).stdout).toMatch(/^::error file=gone\.log,.*there is no such file/);
+  const [{ toolExecutionNotifications }] = JSON.parse(scan(['--format', 'sarif', 'gone.log']).stdout).runs[0]
+    .invocations;
+  expect(toolExecutionNotifications).toMatchObject([
+    { level: 'error', message: { text: expect.stringContaining('no such file') } },
+  ]);
+});

@@ -42,3 +42,15 @@ test('a refused file gets an annotation, and a reason in SARIF', () => {
     { level: 'error', message: { text: expect.stringContaining('1.0') } },
   ]);
 });
+
+test('no piece of a long JSON line is a workflow command', () => {
+  const input = `CREATE TABLE t (k varchar(20) PRIMARY KEY);
+INSERT INTO t VALUES ('##[error]x');
+-- @session A
+BEGIN;
+${'SELECT * FROM t FOR UPDATE;\n'.repeat(250)}`;
+  const { stdout, json } = locklens(['run', '--json', '-'], { input });
+  expect(stdout.length).toBeGreaterThan(1 << 16);
+  expect(stdout.includes('##[')).toBe(false);
+  expect(json()[0].steps[1].outcome.rows).toEqual([['##[error]x']]);
+});

@@ -6,7 +6,7 @@ import { Account } from '../account.js';
 import { displayName, forEachInput, refuseUnusable } from '../files.js';
 import { type Options, parseOptions, SHARED_HELP } from '../options.js';
 import { ProjectAnalyzer, SCHEMA_FLAG, SCHEMA_HELP } from '../project.js';
-import { colors, harmlessLine, print, warn, width, wrap, write } from '../terminal.js';
+import { colors, harmlessLine, print, warn, width, withoutCommands, wrap, write } from '../terminal.js';
 
 export const help = `Usage: locklens run [OPTION]... FILE...
 
@@ -56,7 +56,7 @@ function printJson(file: string, analysis: Analysis): void {
     pending += separator + JSON.stringify(step);
     separator = ',';
     if (pending.length < PIECE) continue;
-    write(pending);
+    write(withoutCommands(pending));
     pending = '';
   }
   print(`${pending}],"problems":${JSON.stringify(problemsJson(analysis))}}`);

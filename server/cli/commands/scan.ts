@@ -39,12 +39,16 @@ ${AGAINST_HELP}
 
 interface Output {
   log?(report: ScanReport): void;
+  refused?(file: string, reason: string): void;
   end?(reports: ScanReport[], failed: boolean): void;
 }
 
 const OUTPUTS: Record<string, (options: Options) => Output> = {
   text: ({ flags }) => ({ log: (report) => printScan(report, flags.verbose === true) }),
-  json: () => ({ log: (report) => print(JSON.stringify(report)) }),
+  json: () => ({
+    log: (report) => print(JSON.stringify(report)),
+    refused: (file, error) => print(JSON.stringify({ file, exhaustive: false, transactions: [], findings: [], error })),
+  }),
   github: () => annotating(githubFormat()),
   sarif: () => annotating(sarifFormat()),
   html: () => ({ end: (reports) => print(harmless(scanPage(reports))) }),
@@ -82,8 +86,7 @@ export async function run(args: string[]): Promise<number> {
     } catch (error) {
       const message = failureOf(file, error);
       warn(message);
-      if (format === 'json')
-        print(JSON.stringify({ file, exhaustive: false, transactions: [], findings: [], error: message }));
+      output.refused?.(file, message);
       failed = true;
     }
   }
@@ -120,7 +123,11 @@ function outputNamed(name: string, options: Options): Output {
 }
 
 function annotating(format: Format): Output {
-  return { log: (report) => annotate(format, report), end: (_, failed) => format.end?.({ skipped: 0, failed }) };
+  return {
+    log: (report) => annotate(format, report),
+    refused: format.refused,
+    end: (_, failed) => format.end?.({ skipped: 0, failed }),
+  };
 }
 
 function witnessOutput(number: string): Output {

@@ -5,6 +5,7 @@ import type { Explanation } from '../../deadlock-log/explain.js';
 import { lockName } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock } from '../../deadlock-log/model.js';
 import { locksOf, sessionOf } from '../../deadlock-log/relations.js';
+import { visible } from '../visible.js';
 import type { LogDocument } from './log-document.js';
 
 /** An editor cuts a line's hints at this many characters. */
@@ -26,7 +27,7 @@ export function logHints(log: LogDocument, range: Range): InlayHint[] {
     .sort((a, b) => a.offset - b.offset)
     .map(({ offset, label }) => ({
       position: document.positionAt(offset),
-      label: shorten(label, LINE_BUDGET),
+      label: shorten(visible(label), LINE_BUDGET),
       paddingLeft: true,
     }));
 }

@@ -9,7 +9,7 @@ const CLOSERS: Record<string, string> = { '[': ']', '(': ')', '{': '}' };
 const CONSTANTS: Record<string, string> = { null: 'NULL', none: 'NULL', nil: 'NULL', true: '1', false: '0' };
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)\d*(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))*$/;
-const MARK = /'(?:[^'\\]|\\[\s\S])*'|"(?:[^"\\]|\\[\s\S])*"|`[^`]*`|\?|%\((\w+)\)s|%s|%%|(?<![\w:]):(\w+)/g;
+const MARK = /'(?:[^'\\]|\\[\s\S])*'|"(?:[^"\\]|\\[\s\S])*"|`[^`]*`|\?|%\((\w+)\)s|%s\b|%%|(?<![\w:]):(\w+)/g;
 const DEEPEST = 20;
 
 export function valueIn(text: string): Value | undefined {
