@@ -52,6 +52,8 @@ export const LOCKING = {
   metadataLocksFollowForeignKeys: { mysql: 80003 },
   /** ALTER keeps out the writers of the parents whose cascades could reach its table. */
   alterLocksCascadingParents: { mysql: [50705, 80003] },
+  /** A new foreign key keeps out the writers of its parent while the rows are checked. */
+  newForeignKeyLocksParent: { mariadb: 0 },
   /** LOCK TABLES ... READ waits for open transactions that wrote to the table. */
   readLockWaitsForWriters: { mysql: 50705, mariadb: 0 },
   /** A session may hold several named locks, and a cycle of them is detected. */

@@ -64,7 +64,7 @@ export function changeText(execution: Execution): string | undefined {
   return sentences(
     effectText(change),
     namesOf(true) && `Through foreign keys it also needs ${namesOf(true)} to itself for a moment.`,
-    namesOf(false) && `Through cascading foreign keys it also stops writes to ${namesOf(false)} until it ends.`,
+    namesOf(false) && `Through foreign keys it also stops writes to ${namesOf(false)} until it ends.`,
   );
 }
 

@@ -70,6 +70,14 @@ export function* alterTable(written: AlterTableStatement, frame: StatementFrame)
   noteChange(frame, method);
   yield* lockOutOthers(method, frame);
   checkPrepared(statement.alterations, method);
+  if (frame.dialect.locking.newForeignKeyLocksParent && change.checksForeignKeys) {
+    const added = definition.foreignKeys.filter((key) => !old.foreignKeys.some((had) => had.name === key.name));
+    yield* lockForChange(
+      frame,
+      added.flatMap(({ parentTable }) => (parentTable === name ? [] : parentTable)),
+      'SHARED_READ_ONLY',
+    );
+  }
   const namesOf = ({ foreignKeys }: TableDefinition): string => foreignKeys.map((foreignKey) => foreignKey.name).join();
   const concernsParents = definition.name !== name || namesOf(definition) !== namesOf(old);
   const parents = concernsParents ? [...parentsOf(frame, old), ...parentsOf(frame, definition)] : [];
