@@ -108,7 +108,7 @@ function isSharedByOwner({ steps }: Trace, wanted: Lock): boolean | undefined {
     isRecordLock(lock) &&
     lock.mode === 'S' &&
     lock.address === wanted.address &&
-    lock.record.heapNumber === wanted.record.heapNumber;
+    (lock.extent === 'next-key' || lock.record.heapNumber === wanted.record.heapNumber);
   return steps.some(
     ({ execution }) => execution.transaction === wanted.execution.transaction && execution.locks.some(shares),
   );

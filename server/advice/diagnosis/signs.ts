@@ -19,7 +19,7 @@ export interface LockFacts {
   surplusOf?: 'scan' | 'merge';
   /** It is what remains of the holder's own new row, which a duplicate key undid. */
   leftByDuplicate?: boolean;
-  /** Whether its transaction has a shared lock on the record already. A log does not say. */
+  /** Whether its transaction has a shared lock on the record, or on a range of its index, already. A log does not say. */
   sharedByOwner?: boolean;
   /** An UPDATE of this table asked for it. */
   byUpdate?: boolean;

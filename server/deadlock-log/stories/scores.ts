@@ -67,8 +67,8 @@ export const SUPPOSED = {
 export const IMPLAUSIBILITY = {
   /** Nobody searches for a number that AUTO_INCREMENT has yet to give out. */
   unissuedKey: 2,
-  /** One transaction that had held two different keys, each just as another came for it. */
-  secondKey: 1.5,
+  /** One transaction held two keys, each just as another came for it: less likely than that each had looked first. */
+  secondKey: 5.5,
   /** Its ends were chosen only to cover the place. */
   arbitraryRange: 0.8,
   forcedIndex: 0.7,
