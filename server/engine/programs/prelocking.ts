@@ -2,7 +2,7 @@ import { ER } from '../../base/server-errors.js';
 import type { NamedTable, Statement, TableLockRequest } from '../../sql/ast/index.js';
 import { placeOf } from '../catalog/names.js';
 import type { Program } from '../catalog/programs.js';
-import type { TableDefinition } from '../catalog/schema.js';
+import { findColumn, type TableDefinition } from '../catalog/schema.js';
 import { SqlError, Unmodelled } from '../errors.js';
 import { copyLock, selectLock } from '../query/run/read-locks.js';
 import type { Running } from '../running.js';
@@ -12,7 +12,7 @@ import { lockWholeTable } from '../table-access/other-engines.js';
 import { relatedTables } from '../table-access/related-tables.js';
 import type { RecordMode } from '../trace/lock.js';
 import { ACCESSES, type Access } from './footprint.js';
-import { type Needed, needsOf, needsOfTables, ownNeeds } from './reach.js';
+import { type Needed, type NeededTable, needsOf, needsOfTables, ownNeeds } from './reach.js';
 
 /** The tables that each running statement opened in advance for its triggers and functions. */
 const opened = new WeakMap<StatementFrame, Needed[]>();
@@ -102,8 +102,16 @@ export function tablesOfTriggers(frame: StatementFrame, written: TableDefinition
   });
 }
 
+/** An UPDATE of several tables opens them all for writing, and then needs only to read those that it does not assign to. */
+function isOnlyJoined({ table, alias }: NeededTable, statement: Statement): boolean {
+  if (statement.kind !== 'update' || statement.from.kind !== 'join') return false;
+  return !statement.assignments.some(({ column }) =>
+    column.table ? column.table === alias : findColumn(table, column.name),
+  );
+}
+
 function refuseTablesInUse(frame: StatementFrame): void {
-  const written = ownNeeds(frame).filter(({ access }) => access === 'write');
+  const written = ownNeeds(frame).filter((need) => need.access === 'write' && !isOnlyJoined(need, frame.statement));
   for (let outer = frame.caller; outer && written.length > 0; outer = outer.caller) {
     if (outer.statement.kind === 'call') continue;
     const used = ownNeeds(outer).find(({ table }) => written.some((need) => need.table === table));
