@@ -1,10 +1,11 @@
 // A table's columns and indexes, and which columns plans and locks need.
 import { groupBy } from '../../advice/wording/words.js';
 import { grammarOf, releaseNumbered } from '../../dialect/index.js';
+import { backticked } from '../../sql/index.js';
 import type { Row } from '../connection.js';
 import type { Server } from '../server.js';
 import { type Defined, namesIn } from './catalog.js';
-import { backticked, fillerFor, kindOf, type ValueKind } from './literals.js';
+import { fillerFor, kindOf, type ValueKind } from './literals.js';
 
 export interface Field {
   name: string;
@@ -33,6 +34,9 @@ export interface LiveTable extends Defined {
 export async function describeTable(server: Server, table: Defined, allColumns: boolean): Promise<LiveTable> {
   const show = (what: string): Promise<Row[]> =>
     server.monitor.rows(`SHOW ${what} FROM ${backticked(table.name)}`, `describe ${table.name}`);
+  // MariaDB's JSON is a LONGTEXT with a check, and where MySQL says whether an index is visible, it says whether it is ignored.
+  const isJson = (name: string): boolean => table.sql.includes(` CHECK (json_valid(${backticked(name)}))`);
+  const unusable = releaseNumbered(server.number).family === 'mariadb' ? 'YES' : 'NO';
   const columns = (await show('COLUMNS')).map(([name, type, nullable, , preset, extra]) => ({
     ...{ name: name ?? '', type: type ?? '' },
     isGenerated: /(VIRTUAL|STORED) GENERATED/.test(extra ?? ''),
@@ -43,7 +47,7 @@ export async function describeTable(server: Server, table: Defined, allColumns: 
     .map((row) => ({
       ...{ index: row[2] ?? '', column: row[4], cardinality: Number(row[6]), prefix: Number(row[7] ?? Infinity) },
       ...{ expression: row[14] ?? '', isKey: row[1] === '0' && row[9] !== 'YES' },
-      isOrdered: row[5] === 'A' && row[7] === null && row[13] !== 'NO',
+      isOrdered: row[5] === 'A' && row[7] === null && row[13] !== unusable,
     }));
   const whole = namesInRules(table.sql, parts, server);
   const copied = columns.flatMap(({ name, type, isGenerated }): Field[] => {
@@ -62,7 +66,7 @@ export async function describeTable(server: Server, table: Defined, allColumns: 
       .filter(
         ({ name, isRequired, isGenerated }) => isRequired && !isGenerated && !copied.some((each) => each.name === name),
       )
-      .map(({ name, type }) => ({ name, value: fillerFor(type) })),
+      .map(({ name, type }) => ({ name, value: fillerFor(isJson(name) ? 'json' : type) })),
     indexes: indexes.map(([name, own]) => ({
       name,
       cardinalities: own.map(({ cardinality }) => cardinality),
@@ -87,7 +91,7 @@ function namesInRules(
   { number }: Server,
 ): Set<string> {
   const grammar = grammarOf(releaseNumbered(number));
-  const checks = sql.match(/^ {2}CONSTRAINT .* CHECK \(.*/gm) ?? [];
+  const checks = sql.match(/^ {2}CONSTRAINT .* CHECK \(.*| CHECK \((?!json_valid\().*/gm) ?? [];
   const partitions = sql.match(/^.*PARTITION BY .*/gm) ?? [];
   const rules = [...checks, ...partitions, ...parts.map(({ expression }) => expression)];
   const names = new Set(rules.flatMap((text) => namesIn(text, grammar)));
