@@ -1,8 +1,10 @@
 /** "Import Tables from a Server". Only the desktop extension has it, since a browser cannot reach MySQL. */
-import { commands, window, workspace } from 'vscode';
+import { commands, window } from 'vscode';
 import { IMPORT_REQUEST, type ImportResult } from '../../server/protocol/index.js';
+import { openTranscript } from './examples.js';
 import type { Host } from './host.js';
-import { askForServer, isFailure, requestWithLogin, type ServerCommand, showFailure, withoutLinks } from './login.js';
+import { askForServer, isFailure, requestWithLogin, type ServerCommand, showFailure } from './login.js';
+import { withoutLinks } from './notifications.js';
 
 const IMPORT: ServerCommand = {
   title: 'Import Tables from a Server',
@@ -34,7 +36,7 @@ async function importTables(host: Host): Promise<void> {
   const result = await requestWithLogin<ImportResult>(host, IMPORT, params);
   if (!result) return;
   if (isFailure(result)) return showFailure(result);
-  await window.showTextDocument(await workspace.openTextDocument({ language: 'sql', content: result.text }));
+  await openTranscript(result.text);
   const advice = 'Save this file, and name it in a transcript with "-- @include".';
   void window.showInformationMessage(withoutLinks([advice, ...result.notes].join(' ')));
 }

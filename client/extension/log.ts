@@ -27,6 +27,7 @@ import {
 import { openTranscript } from './examples.js';
 import type { Host } from './host.js';
 import { chooseSchema, findSchema, logStatus } from './log-schema.js';
+import { withoutLinks } from './notifications.js';
 
 const PASTED_INTO = [...SQL_LANGUAGES, 'plaintext', 'log', 'markdown'];
 /** A longer change is a paste. */
@@ -186,9 +187,8 @@ async function chooseShape(shapes: string[]): Promise<number | undefined> {
 }
 
 async function showResult(result: ReproduceResult): Promise<void> {
-  // A notification makes a link of [text](address), and a reason may quote the log.
   if ('reason' in result)
-    return void window.showWarningMessage(`No reproduction was found. ${result.reason.replaceAll('](', '] (')}`);
+    return void window.showWarningMessage(`No reproduction was found. ${withoutLinks(result.reason)}`);
   await openTranscript(result.text);
   const { alternative } = result;
   if (alternative === undefined) return;

@@ -8,6 +8,7 @@ import {
   VERIFY_PROGRESS_NOTIFICATION,
 } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
+import { withoutLinks } from './notifications.js';
 
 export interface ServerCommand {
   title: string;
@@ -98,9 +99,4 @@ export function isFailure(result: object): result is LiveFailure {
 
 export function showFailure({ failure, message }: LiveFailure): void {
   void (failure === 'cancelled' ? window.showInformationMessage : window.showErrorMessage)(withoutLinks(message));
-}
-
-/** A notification makes `[text](command:...)` a link, and a message can quote the transcript or the server. */
-export function withoutLinks(text: string): string {
-  return text.replaceAll('](', '] (');
 }

@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { type CancellationToken, commands, ProgressLocation, type Uri, window, workspace } from 'vscode';
 import { NO_SCHEMA, type ScanJob, type ScanMessage } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
+import { withoutLinks } from './notifications.js';
 import { ScanTree } from './scan-tree.js';
 
 type Answer = Exclude<ScanMessage, { progress: string }>;
@@ -23,8 +24,7 @@ export function registerScan(host: Host): void {
       return tree.show(answer.report, job.project);
     }
     if (answer.error === NO_SCHEMA) return withChosenSchema(job);
-    // A notification makes a link of [text](address), and a reason may quote a path.
-    void window.showErrorMessage(answer.error.replaceAll('](', '] ('));
+    void window.showErrorMessage(withoutLinks(answer.error));
   }
 
   async function withChosenSchema(job: ScanJob): Promise<void> {

@@ -2,7 +2,8 @@
 import { commands, Diagnostic, DiagnosticSeverity, languages, type TextDocument, window, workspace } from 'vscode';
 import { VERIFY_REQUEST, type VerifyResult } from '../../server/protocol/index.js';
 import type { Host } from './host.js';
-import { askForServer, isFailure, requestWithLogin, type ServerCommand, showFailure, withoutLinks } from './login.js';
+import { askForServer, isFailure, requestWithLogin, type ServerCommand, showFailure } from './login.js';
+import { withoutLinks } from './notifications.js';
 import { Account, isAccount } from './verify-account.js';
 
 const VERIFY: ServerCommand = {

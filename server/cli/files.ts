@@ -1,8 +1,16 @@
+import { writeFileSync } from 'node:fs';
 import type { Subject } from '../advice/subject.js';
+import { messageOf } from '../base/faults.js';
 import { dialectNamed, unknownVersionMessage } from '../dialect/index.js';
 import { type Input as FileText, readInput } from './input.js';
 import type { Options } from './options.js';
 import { print, warn } from './terminal.js';
+
+const WRITE_REASONS: Record<string, string> = {
+  EEXIST: 'it exists already',
+  ENOENT: 'its folder does not exist',
+  EACCES: 'permission to write it is denied',
+};
 
 export type Input = FileText & { file: string };
 
@@ -23,7 +31,7 @@ export async function forEachInput(
       if (input.notice) warn(naming(file, input.notice));
       worst = Math.max(worst, await work({ ...input, file }));
     } catch (error) {
-      const message = error instanceof Error ? error.message : String(error);
+      const message = messageOf(error);
       warn(naming(file, message));
       if (json) print(JSON.stringify({ file, ...blank, error: message }));
       onRefusal?.(file, message);
@@ -42,6 +50,20 @@ export function refuseUnusable({ transcript, trace }: Subject): void {
   if (limit) throw new Error(limit.message);
   if (server && !dialectNamed(server.value))
     throw new Error(`line ${server.line}: ${unknownVersionMessage(server.value)}`);
+}
+
+/** Never replaces a file. */
+export function saveNew(file: string, text: string): void {
+  try {
+    writeFileSync(file, text, { flag: 'wx' });
+  } catch (error) {
+    throw cannotWrite(file, error);
+  }
+}
+
+export function cannotWrite(file: string, error: unknown): Error {
+  const { code = '' } = error as NodeJS.ErrnoException;
+  return new Error(`Cannot write ${file}: ${WRITE_REASONS[code] ?? messageOf(error)}.`);
 }
 
 export function displayName(file: string): string {

@@ -2,6 +2,7 @@ import { createReadStream, readFileSync, realpathSync, statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { LIMITS, limitMessage } from '../base/limits.js';
+import { reasonOf } from '../lsp/file-errors.js';
 import { decodeText, type IncludeResolver } from '../transcript/index.js';
 
 export interface Input {
@@ -10,13 +11,6 @@ export interface Input {
   notice?: string;
   include: IncludeResolver;
 }
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file.',
-  ENOTDIR: 'there is no such file.',
-  EISDIR: 'it is a folder, not a file.',
-  EACCES: 'permission to read it is denied.',
-};
 
 /** Reads a file, or standard input for `-`. Throws an error whose message names the file and the cause. */
 export async function readInput(file: string, encoding?: string): Promise<Input> {
@@ -66,9 +60,4 @@ function readIncluded(file: string, encoding: string | undefined): ReturnType<In
   } catch (error) {
     return { error: reasonOf(error) };
   }
-}
-
-export function reasonOf(error: unknown): string {
-  const { code = '', message } = error as NodeJS.ErrnoException;
-  return REASONS[code] ?? message;
 }

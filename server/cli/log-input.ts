@@ -3,8 +3,8 @@ import { count } from '../advice/wording/words.js';
 import { DeadlockGroups } from '../deadlock-log/groups.js';
 import { LogReader, readLog } from '../deadlock-log/read/index.js';
 import { definitionsAround, MAX_PASTE_LENGTH } from '../deadlock-log/schema/index.js';
+import { reasonOf } from '../lsp/file-errors.js';
 import { piecesOf } from '../lsp/scan/stream.js';
-import { reasonOf } from './input.js';
 import { StatusLine } from './progress.js';
 
 export interface LogInput {

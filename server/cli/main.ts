@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { version } from '../../package.json';
+import { messageOf } from '../base/faults.js';
 import { UsageError } from './options.js';
 import { print, warn } from './terminal.js';
 
@@ -85,7 +86,7 @@ function show(text: string): number {
 }
 
 function fail(error: unknown): number {
-  warn(error instanceof Error ? error.message : String(error));
+  warn(messageOf(error));
   const name = process.argv[2] ?? '';
   if (error instanceof UsageError) warn(`See "locklens ${Object.hasOwn(COMMANDS, name) ? `${name} ` : ''}--help".`);
   return 2;

@@ -12,7 +12,7 @@ export const HINT_DETAILS = ['all', 'problems', 'off'] as const;
 export type HintDetail = (typeof HINT_DETAILS)[number];
 
 /** An editor cuts a line's hints at this many characters in all. */
-const LINE_BUDGET = 43;
+export const LINE_BUDGET = 43;
 /** A shorter hint says nothing. */
 const SHORTEST = 10;
 const SIGNS = { deadlock: '⚡ ', wait: '◷ ', none: '' };

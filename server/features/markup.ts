@@ -24,7 +24,7 @@ const SPECIAL = /[\\`*_[\]<>&|~#$!@]|^[-+=]|(?<=^\d{1,9})[.)](?= )|:(?=\/\/)|(?<
 const escaped = (plain: string): string => oneLine(plain).replace(SPECIAL, '\\$&');
 
 /** More backticks than any run inside the text, so that the text cannot close them. */
-function fence(plain: string, least: number): string {
+export function fence(plain: string, least: number): string {
   const longest = (plain.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
   return '`'.repeat(Math.max(least, longest + 1));
 }

@@ -60,7 +60,7 @@ export function connectFailure({ code = '', errno = 0, message }: DriverError, a
   return new Error(`Cannot connect to ${place}: ${UNREACHABLE[code] ?? (message || code)}`);
 }
 
-export function lacksPrivilege(code: number): boolean {
+function lacksPrivilege(code: number): boolean {
   return LACKS_PRIVILEGE.has(code);
 }
 

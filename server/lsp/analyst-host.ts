@@ -1,3 +1,4 @@
+import { messageOf } from '../base/faults.js';
 import { OutOfTime, withTimeLimit } from '../base/time-limit.js';
 import { Analyst, type Inquiry, type Reply } from './analyst.js';
 import type { DocumentInput } from './document-input.js';
@@ -98,7 +99,7 @@ export class AnalystHost {
         this.worker ??= this.newWorker();
         this.worker.post(news);
       } catch (error) {
-        this.died(error instanceof Error ? error.message : String(error));
+        this.died(messageOf(error));
       }
     });
   }

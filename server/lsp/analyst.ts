@@ -1,6 +1,7 @@
 /** Keeps one document's analysis and answers questions from it, on the server's own thread or in a worker. */
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { Analyzer } from '../analysis/index.js';
+import { messageOf } from '../base/faults.js';
 import { OutOfTime } from '../base/time-limit.js';
 import type { AnalyzedDocument, SearchState } from '../features/analyzed.js';
 import type { IncludeResolver } from '../transcript/index.js';
@@ -85,7 +86,7 @@ export class Analyst {
 
 function faultOf(error: unknown): string {
   if (error instanceof OutOfTime) throw error;
-  return error instanceof Error ? error.message : String(error);
+  return messageOf(error);
 }
 
 function withSearch(analyzed: AnalyzedDocument, answer: SearchAnswer): AnalyzedDocument {

@@ -1,4 +1,5 @@
 import { URI, Utils } from 'vscode-uri';
+import { messageOf } from '../base/faults.js';
 import { decodeText } from '../transcript/index.js';
 import { type IncludeResult, type IncludeResults, includeOf } from './include-results.js';
 import type { Disk } from './platform.js';
@@ -124,7 +125,7 @@ export class Includes {
 }
 
 function failure(error: unknown): Content {
-  return { error: error instanceof Error ? error.message : String(error) };
+  return { error: messageOf(error) };
 }
 
 function locate(folder: URI, path: string): URI {

@@ -4,17 +4,12 @@ import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { LIMITS, limitMessage } from '../base/limits.js';
 import { diskProject } from './disk-project.js';
+import { reasonOf } from './file-errors.js';
 import { answerLiveRequests } from './live.js';
 import { type Disk, type JobWorker, type Platform, TIME_AT_HOME, type WorkerListener } from './platform.js';
 
 /** A worker that outgrows this ends its own thread, and the server goes on. */
 const WORKER_MEGABYTES = 2048;
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file.',
-  ENOTDIR: 'there is no such file.',
-  EACCES: 'permission to read it is denied.',
-};
 
 export function nodePlatform(workerScript: string): Platform {
   return {
@@ -51,7 +46,6 @@ function explained<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new Error(REASONS[code] ?? message);
+    throw new Error(reasonOf(error));
   }
 }

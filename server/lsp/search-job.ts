@@ -2,6 +2,7 @@
 
 import { type Checked, check } from '../analysis/check.js';
 import { Analyzer } from '../analysis/index.js';
+import { messageOf } from '../base/faults.js';
 import { type DocumentInput, optionsOf } from './document-input.js';
 
 export type SearchAnswer = { result: Checked } | { fault: string };
@@ -16,6 +17,6 @@ export function runSearchJob(input: DocumentInput): SearchAnswer {
     const analysis = analyzer.analyze(input.text, options);
     return { result: check(analysis, { budget, ignore, include, againstItself: true }) };
   } catch (error) {
-    return { fault: error instanceof Error ? error.message : String(error) };
+    return { fault: messageOf(error) };
   }
 }

@@ -1,3 +1,4 @@
+import { messageOf } from '../base/faults.js';
 import type { DocumentInput } from './document-input.js';
 import type { JobWorker, StartWorker } from './platform.js';
 import type { SearchAnswer } from './search-job.js';
@@ -59,7 +60,7 @@ export class SearchQueue {
       this.worker.post({ search: next.job });
     } catch (error) {
       this.dropWorker();
-      this.finish({ fault: error instanceof Error ? error.message : String(error) });
+      this.finish({ fault: messageOf(error) });
     }
   }
 

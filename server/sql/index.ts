@@ -1,6 +1,6 @@
 export type * from './ast/index.js';
 export { childrenOf, tablesOf } from './ast/walk.js';
-export { quoteName } from './lex/keywords.js';
+export { backticked, quoteName } from './lex/keywords.js';
 export { isName, namedTables, type Role, roleAt } from './lex/roles.js';
 export { type Placeholder, placeholdersOf, type Token, type TokenKind, tokenize } from './lex/tokens.js';
 export { parseStatement, syntaxFeatures } from './parse/index.js';

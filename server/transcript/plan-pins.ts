@@ -1,3 +1,5 @@
+import { backticked } from '../sql/index.js';
+
 /** One name in the argument of `-- @index`. Several for one table are a merge, and the tables' order is the join's. */
 export interface Pin {
   /** As the statement calls it. Absent for every table that has the index. */
@@ -21,7 +23,6 @@ export function readPins(text: string): Pin[] {
 }
 
 export function writePins(pins: readonly Pin[]): string {
-  const quoted = (name: string): string =>
-    /^[\p{L}\p{N}_$]+$/u.test(name) ? name : `\`${name.replaceAll('`', '``')}\``;
+  const quoted = (name: string): string => (/^[\p{L}\p{N}_$]+$/u.test(name) ? name : backticked(name));
   return pins.map(({ table, index }) => (table === undefined ? '' : `${quoted(table)}.`) + quoted(index)).join(', ');
 }

@@ -1,12 +1,12 @@
-import { writeFileSync } from 'node:fs';
 import { count, number, shorten } from '../../advice/wording/words.js';
+import { messageOf } from '../../base/faults.js';
 import { type DeadlockGroup, type DeadlockGroups, MAX_SHAPES, periodOf } from '../../deadlock-log/groups.js';
 import { deadlockJson } from '../../deadlock-log/json.js';
 import { sessionOf } from '../../deadlock-log/relations.js';
 import { Schema } from '../../deadlock-log/schema/index.js';
 import { SHAPES_SEARCHED, type Study, study } from '../../deadlock-log/study.js';
-import { displayName } from '../files.js';
-import { readInput, reasonOf } from '../input.js';
+import { displayName, saveNew } from '../files.js';
+import { readInput } from '../input.js';
 import { accountOf } from '../log-account.js';
 import { streamLog } from '../log-input.js';
 import { type Options, parseOptions, UsageError } from '../options.js';
@@ -42,7 +42,7 @@ export async function run(args: string[]): Promise<number> {
     try {
       await explainFile(file, request);
     } catch (error) {
-      const message = error instanceof Error ? error.message : String(error);
+      const message = messageOf(error);
       warn(message);
       if (request.json) print(JSON.stringify({ file, deadlocks: [], error: message }));
       status = 2;
@@ -104,12 +104,7 @@ function save(first: Study | undefined, file: string): void {
   const story = first?.verdict.stories[0];
   if (!story)
     throw new Error(`There is no reproduction to save. ${first?.verdict.reason ?? 'The log has no deadlock.'}`);
-  try {
-    writeFileSync(file, story.text, { flag: 'wx' });
-  } catch (error) {
-    const exists = (error as NodeJS.ErrnoException).code === 'EEXIST';
-    throw new Error(`Cannot write ${file}: ${exists ? 'it exists already.' : reasonOf(error)}`);
-  }
+  saveNew(file, story.text);
 }
 
 function printOverview(name: string, groups: DeadlockGroups, shown: number): void {

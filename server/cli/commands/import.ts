@@ -1,6 +1,6 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { DEFAULT_SECONDS, importSetUp } from '../../live/import/index.js';
-import { reasonOf } from '../input.js';
+import { saveNew } from '../files.js';
 import { parseFlags, UsageError } from '../options.js';
 import { StatusLine } from '../progress.js';
 import { addressOf, refuseStrayUrl, URL_HELP, withPasswordAdvice } from '../server-url.js';
@@ -46,7 +46,7 @@ export async function run(args: string[]): Promise<number> {
   const onProgress = (done: number, all: number): void => status.show(() => `${done} of ${all} tables read`);
   const importing = importSetUp(address, { ...options, onProgress }).finally(() => status.clear());
   const imported = await withPasswordAdvice(importing, address);
-  if (output !== undefined) save(output, imported.text);
+  if (output !== undefined) saveNew(output, imported.text);
   if (values.json) print(JSON.stringify(imported));
   else if (output === undefined) write(process.stdout.isTTY ? harmless(imported.text) : imported.text);
   for (const note of imported.notes) warn(note);
@@ -57,12 +57,4 @@ function numberIn(value: unknown, flag: string, least: number, most: number): nu
   if (value === undefined) return undefined;
   if (/^\d+$/.test(String(value)) && Number(value) >= least && Number(value) <= most) return Number(value);
   throw new UsageError(`${flag} needs a whole number from ${least} to ${most}.`);
-}
-
-function save(file: string, text: string): void {
-  try {
-    writeFileSync(file, text, { flag: 'wx' });
-  } catch (error) {
-    throw new Error(`Cannot write ${file}: ${reasonOf(error)}`);
-  }
 }

@@ -5,7 +5,7 @@ import { check } from '../../analysis/check.js';
 import type { Analysis } from '../../analysis/index.js';
 import { reportOf } from '../../features/report/index.js';
 import type { ReportFormat } from '../../protocol/index.js';
-import { displayName, forEachInput, type Input, refuseUnusable } from '../files.js';
+import { cannotWrite, displayName, forEachInput, type Input, refuseUnusable } from '../files.js';
 import { type Options, parseOptions, SHARED_HELP, UsageError } from '../options.js';
 import { withProgress } from '../progress.js';
 import { ProjectAnalyzer } from '../project.js';
@@ -92,7 +92,6 @@ async function save(target: string, report: string): Promise<void> {
   try {
     await writeFile(target, report);
   } catch (error) {
-    const missing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    throw new Error(`Cannot write ${target}: ${missing ? 'its folder does not exist' : (error as Error).message}.`);
+    throw cannotWrite(target, error);
   }
 }

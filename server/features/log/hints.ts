@@ -5,11 +5,9 @@ import type { Explanation } from '../../deadlock-log/explain.js';
 import { lockName } from '../../deadlock-log/lock-words.js';
 import type { LoggedLock } from '../../deadlock-log/model.js';
 import { locksOf, sessionOf } from '../../deadlock-log/relations.js';
+import { LINE_BUDGET } from '../hints.js';
 import { visible } from '../visible.js';
 import type { LogDocument } from './log-document.js';
-
-/** An editor cuts a line's hints at this many characters. */
-const LINE_BUDGET = 43;
 
 interface Hint {
   offset: number;

@@ -1,3 +1,4 @@
+import { messageOf } from '../../base/faults.js';
 import type { Explanation } from '../../deadlock-log/explain.js';
 import { type LogRepair, repairOf } from '../../deadlock-log/repair.js';
 import type { Schema } from '../../deadlock-log/schema/index.js';
@@ -43,7 +44,7 @@ export class ShapeStudy {
       this.repair = yield* repairOf(this.found);
     } catch (error) {
       // Nobody awaits this work, so a fault in it would otherwise end the server.
-      const reason = `LockLens failed on this log: ${error instanceof Error ? error.message : String(error)}`;
+      const reason = `LockLens failed on this log: ${messageOf(error)}`;
       this.found ??= { ...firstImpression(this.explanation), certainty: reason, reason };
       this.repair = { fixes: [], advice: [{ title: 'No fix was checked', text: reason }] };
     }

@@ -1,5 +1,6 @@
 import { sha256 } from '@noble/hashes/sha2';
 import { type PageAssets, REPORT_DATA_ID, type ReportData } from '../../protocol/index.js';
+import { asText } from './html-text.js';
 
 /** The webview and its data in one page. Its policy lets just that script and style run, and lets nothing be fetched. */
 export function htmlReport(data: ReportData, assets: PageAssets, plainText: string): string {
@@ -26,8 +27,4 @@ export function htmlReport(data: ReportData, assets: PageAssets, plainText: stri
 
 function hashOf(source: string): string {
   return `'sha256-${btoa(String.fromCharCode(...sha256(new TextEncoder().encode(source))))}'`;
-}
-
-function asText(text: string): string {
-  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }

@@ -1,4 +1,5 @@
 /** Users' text as Markdown that shows it and does nothing else. */
+import { fence } from '../markup.js';
 
 /** One line, with no control character that could drive a terminal or reorder what a reader sees. */
 export function oneLine(text: string): string {
@@ -15,23 +16,18 @@ export function prose(text: string): string {
   );
 }
 
-function fenceFor(text: string, shortest: number): string {
-  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
-  return '`'.repeat(Math.max(shortest, longest + 1));
-}
-
 /** For a table's cell. */
 export function code(text: string): string {
   if (text === '') return '';
-  const fence = fenceFor(text, 1);
-  const padding = fence.length > 1 ? ' ' : '';
-  return `${fence}${padding}${oneLine(text).replaceAll('|', '\\|')}${padding}${fence}`;
+  const ticks = fence(text, 1);
+  const padding = ticks.length > 1 ? ' ' : '';
+  return `${ticks}${padding}${oneLine(text).replaceAll('|', '\\|')}${padding}${ticks}`;
 }
 
 export function codeBlock(lines: string[]): string {
   const text = lines.map(oneLine).join('\n');
-  const fence = fenceFor(text, 3);
-  return `${fence}text\n${text}\n${fence}`;
+  const ticks = fence(text, 3);
+  return `${ticks}text\n${text}\n${ticks}`;
 }
 
 /** The cells are Markdown already. */

@@ -1,5 +1,6 @@
 /** A scan as one page, with no script. */
 import type { ScannedTransaction, ScanReport, ScanReportFinding } from '../../protocol/index.js';
+import { asText } from './html-text.js';
 import { cyclesOf, lockOrderLines, placeText, remedyLines, scanVerdict } from './scan-words.js';
 
 const STYLE = `:root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
@@ -80,5 +81,5 @@ function paragraphs(lines: string[]): string {
 }
 
 function tag(name: string, text: string): string {
-  return `<${name}>${text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;')}</${name}>`;
+  return `<${name}>${asText(text)}</${name}>`;
 }

@@ -1,10 +1,9 @@
 // What a database defines, as the server prints it.
 import { type Grammar, grammarOf, releaseNumbered } from '../../dialect/index.js';
-import { tokenize } from '../../sql/index.js';
+import { backticked, tokenize } from '../../sql/index.js';
 import type { Connection } from '../connection.js';
 import type { Server } from '../server.js';
 import { withoutDefiner } from '../verify/guard/text.js';
-import { backticked } from './literals.js';
 
 export type ObjectType = 'TABLE' | 'VIEW' | 'TRIGGER' | 'PROCEDURE' | 'FUNCTION';
 

@@ -1,10 +1,10 @@
 import { list, unique } from '../../advice/wording/words.js';
+import { backticked } from '../../sql/index.js';
 import { unlessAborted } from '../abort.js';
 import type { Address } from '../address.js';
 import { PrivilegeError } from '../failures.js';
 import { type Server, withServer } from '../server.js';
 import { type Catalog, type Reference, readCatalog } from './catalog.js';
-import { backticked } from './literals.js';
 import { Sample } from './sample.js';
 import { describeTable, type Field } from './table.js';
 import { setUpText } from './write.js';

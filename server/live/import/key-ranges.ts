@@ -1,6 +1,8 @@
 // Cuts a table into ranges of its key that hold about as many rows each, by index dives alone.
+
+import { backticked } from '../../sql/index.js';
 import type { Connection, Row } from '../connection.js';
-import { backticked, literal, type ValueKind } from './literals.js';
+import { literal, type ValueKind } from './literals.js';
 import type { LiveTable } from './table.js';
 
 type Key = NonNullable<LiveTable['key']>;

@@ -11,8 +11,6 @@ const KINDS: [RegExp, ValueKind][] = [
 const ESCAPES: Record<string, string> = { '\\': '\\\\', "'": "''", '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const UNPRINTABLE = /[^\P{Cc}\n\r\t]|[\u2028-\u202e\u2066-\u2069]/u;
 
-export const backticked = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
-
 /** @param type As SHOW COLUMNS prints it. */
 export function kindOf(type: string): ValueKind {
   return KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'text';

@@ -1,8 +1,9 @@
 // Draws rows evenly from a table without scanning it, unless it is small.
 import { unique } from '../../advice/wording/words.js';
+import { backticked } from '../../sql/index.js';
 import type { Connection, Row } from '../connection.js';
 import { endsOf, fromOf, keyRanges, orderOf } from './key-ranges.js';
-import { backticked, literal } from './literals.js';
+import { literal } from './literals.js';
 import type { Field, LiveTable } from './table.js';
 
 /** A table of up to this many rows is counted and scanned. */

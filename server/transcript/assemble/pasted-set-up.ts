@@ -1,3 +1,4 @@
+import { backticked } from '../../sql/index.js';
 import { assumedAt } from '../items.js';
 import type { Problem } from '../model.js';
 import type { Draft } from './drafts.js';
@@ -74,7 +75,7 @@ function emptyTablesOf(setup: Draft[]): Set<string | undefined> {
 }
 
 function insertOf(table: string, { columns, rows }: { columns: string[]; rows: (string | null)[][] }): string {
-  const names = columns.map((column) => `\`${column.replaceAll('`', '``')}\``);
+  const names = columns.map(backticked);
   const tuples = rows.map((row) => `(${row.map(literal).join(', ')})`);
   return `INSERT INTO ${table} (${names.join(', ')}) VALUES ${tuples.join(', ')}`;
 }

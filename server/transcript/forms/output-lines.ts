@@ -25,7 +25,8 @@ export const LOG_ENTRY = new RegExp(
   String.raw`^(?:\d{4}-\d\d-\d\d[T ][\d:.]{8,18}(?:Z|[+-]\d\d:\d\d)?\s*|\d{6}\s+[\d:]{7,8}\s+)?(\d{1,10})\s+(${LOG_COMMANDS})(?:\s+(?!OK\b|\s)|$)`,
   'i',
 );
-const LOG_HEADER = /^(?:Time\s+Id\s+Command\s+Argument|Tcp port: \d|\S.{0,200}, Version: .*started with:)/i;
+/** A server writes this again each time that it opens a log. */
+export const LOG_HEADER = /^(?:Time\s+Id\s+Command\s+Argument|Tcp port: \d|\S.{0,200}, Version: .*started with:)/i;
 
 export function isLogLine(line: string): boolean {
   return LOG_ENTRY.test(line) || LOG_HEADER.test(line);

@@ -1,13 +1,10 @@
-import { LOG_ENTRY } from '../forms/output-lines.js';
+import { LOG_ENTRY, LOG_HEADER } from '../forms/output-lines.js';
 import type { LogFormat } from './format.js';
-
-/** A server writes this again each time that it opens the log. */
-const HEADER = /^(?:Time\s+Id\s+Command\s+Argument|Tcp port: \d|\S.{0,200}, Version: .*started with:)/i;
 
 export const GENERAL_LOG: LogFormat = {
   name: 'general',
   start: new RegExp(`^\\s*${LOG_ENTRY.source.slice(1)}`),
-  continues: (line) => !HEADER.test(line),
+  continues: (line) => !LOG_HEADER.test(line),
   // A Prepare has no values, and each of its Executes has them written in.
   reader: (drafts) => (match, body) => {
     const [, connection = '', command] = match;
@@ -23,7 +20,7 @@ export const SLOW_LOG: LogFormat = {
   name: 'slow',
   start:
     /^# (?:User@Host: .*?(?:Id:\s*(\d+))?$|Thread_id: (\d+)|Query_time: |administrator command: (\w+))|^(SET (?:\w+=\d+,)*timestamp=[\d.]+;)$/,
-  continues: (line) => !line.startsWith('# Time: ') && !HEADER.test(line),
+  continues: (line) => !line.startsWith('# Time: ') && !LOG_HEADER.test(line),
   reader(drafts) {
     let connection = '';
     return ([, id, thread, command, timestamp], body) => {
