@@ -10,6 +10,7 @@ import { programsOf, type Searchable, transactionCount } from './subject.js';
 
 /** A file is left alone if its budget would not pay for this many runs of it. */
 const FEWEST_RUNS = 20;
+const TRANSACTIONS_OF_A_REQUEST = 4;
 /** How much of the budget goes to copies that nobody asked for. A third seldom matters unless entries come and go. */
 const CROWD_SHARE = { entriesChange: 0.1, otherwise: 0.02 };
 
@@ -41,7 +42,11 @@ export function cover(subject: Searchable, budget: Budget, options: CoverageOpti
   const { againstItself, underTrial, known = [], copies = againstItself ? USUAL_COPIES : 1 } = options;
   const programs = programsOf(subject.transcript);
   const refusal = refusalOf(subject, programs, budget, againstItself);
-  if (refusal) return { searched: false, exhaustive: false, crowds: 'not', note: refusal, cycles: [] };
+  if (refusal) {
+    const cycles = known.length === 0 && !underTrial ? cyclesOfLongRequest(subject, programs, budget, copies) : [];
+    const searched = cycles.length > 0;
+    return { searched, exhaustive: false, crowds: 'not', note: searched ? undefined : refusal, cycles };
+  }
   const alone = programs.length === 1;
   const casts = new CastSearch(subject, underTrial, known);
   const own = casts.cover(castOf(alone ? [...programs, ...programs] : programs), budget);
@@ -66,6 +71,19 @@ export function cover(subject: Searchable, budget: Budget, options: CoverageOpti
     note: doubt ?? (sentences(covered, tried) || undefined),
     cycles: casts.cycles,
   };
+}
+
+/** A named session of a few transactions may be a demonstration, or one request. So copies of it get a look, and no all-clear. */
+function cyclesOfLongRequest(subject: Searchable, programs: Program[], budget: Budget, copies: number): FoundCycle[] {
+  const { transcript, trace } = subject;
+  const mayBeRequest =
+    programs.length === 1 && transcript.namesSessions && transactionCount(trace) <= TRANSACTIONS_OF_A_REQUEST;
+  if (!mayBeRequest || !isAffordable(trace, budget.limit) || flawOf(subject)) return [];
+  const requests = requestsAmong(programs, subject);
+  const casts = new CastSearch(subject, false, []);
+  const share = budget.limit * CROWD_SHARE.entriesChange;
+  casts.coverCrowds(crowdsOf(requests, programs, copies), loadOf(requests, programs, copies), budget, share);
+  return casts.cycles;
 }
 
 function changesEntries({ events }: Trace): boolean {
@@ -113,12 +131,12 @@ function refusalOf(
   return `One order alone takes ${count(trace.events.length, 'step')}, too many for a search with a budget of ${number(budget.limit)}. Keep fewer rows or statements, or raise the budget.`;
 }
 
-function flawOf({ transcript, setup }: Searchable, search: CycleSearch): string | undefined {
+function flawOf({ transcript, setup }: Searchable, search?: CycleSearch): string | undefined {
   const flaw = [...transcript.problems, ...setup.problems].find(
     ({ severity, code }) =>
       severity === 'error' || code === 'unreadable' || (code === 'unsupported' && setup.uncertain),
   );
-  const line = flaw?.line ?? search.obstacle;
+  const line = flaw?.line ?? search?.obstacle;
   if (line === undefined) return undefined;
   return `Line ${line} could not be simulated, so a deadlock that needs it would be missed.`;
 }

@@ -9,7 +9,7 @@ import { compareRanks, cycleKey } from './cycles.js';
 import { type FixOptions, type Repair, repairOf } from './fixes/index.js';
 import { plansCoveredText, searchOtherPlans } from './other-plans.js';
 import { reportOf } from './report.js';
-import type { Searchable } from './subject.js';
+import { type Searchable, transactionCount } from './subject.js';
 import type { Witness } from './witness.js';
 
 export { COPIES_RANGE, isCopies } from './casts.js';
@@ -70,7 +70,8 @@ export function search(subject: Searchable, options: SearchOptions = {}): Search
   });
   cycles.sort((a, b) => compareRanks(a.rank, b.rank));
   // Nobody has said that these sessions run more than once.
-  const unasked = copies === undefined && !subject.transcript.inCode && subject.transcript.sessions.length > 1;
+  const isOneRequest = subject.transcript.sessions.length === 1 && transactionCount(subject.trace) === 1;
+  const unasked = copies === undefined && !subject.transcript.inCode && !isOneRequest;
   const reports = cycles.map((cycle) =>
     reportOf(subject, cycle, {
       code: cycle.crowded && unasked ? 'load-deadlock' : 'potential-deadlock',

@@ -69,7 +69,7 @@ test('each example tells its story, and nothing else', () => {
     'duplicate-upsert-is-exclusive.sql': 'blocked',
     'foreign-key-check-then-update.sql': 'blocked deadlock',
     'nulls-are-not-duplicates.sql': '',
-    'phantom-appears-rc.sql': '',
+    'phantom-appears-rc.sql': 'load-deadlock',
     'phantom-range-blocks-inserts.sql': 'blocked',
     'placeholders.sql': 'assumed potential-deadlock',
     'potential-opposite-order.sql': 'potential-deadlock',

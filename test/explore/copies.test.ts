@@ -19,6 +19,14 @@ describe('many copies', { timeout: 60_000 }, () => {
     expect(found(1)).toEqual([]);
   });
 
+  it('of one session with two transactions give a note, and never an all-clear', () => {
+    const found = (...body) =>
+      searched(`${ACCOUNTS}\n-- @session A\n${body.join(';\n')};`, { againstItself: true, fixes: false });
+    const lease = found('INSERT IGNORE INTO account VALUES (15, 0)', 'DELETE FROM account WHERE id = 15');
+    expect(lease.findings).toMatchObject([{ code: 'load-deadlock' }]);
+    expect(found(pay(10), pay(20))).toMatchObject({ findings: [], searched: false, exhaustive: false });
+  });
+
   it('get names that the file does not use', () => {
     const text = transactions(ACCOUNTS, [pay(':a'), pay(':b')], ['SELECT 1']).replace('session B', 'session A2');
     expect(searched(text, { copies: 2, fixes: false }).findings[0].message).toContain('A and A3 wait');

@@ -5,7 +5,9 @@ const titlesOf = (text, options) => searched(text, options).fixes.map(({ title }
 
 function fixed(text, title) {
   const fix = searched(text, { againstItself: true }).fixes.find((one) => one.title.includes(title));
-  expect(searched(fix.text, { againstItself: true })).toMatchObject({ findings: [], exhaustive: true });
+  const { findings, exhaustive } = searched(fix.text, { againstItself: true });
+  // A new index is one more plan that a large table might pass over.
+  expect([findings.filter(({ code }) => code !== 'plan-dependent-deadlock'), exhaustive]).toEqual([[], true]);
   return fix;
 }
 

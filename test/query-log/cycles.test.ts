@@ -102,6 +102,17 @@ describe('a scan', { timeout: 60_000 }, () => {
     expect([severityOn(DUMP), severityOn(TABLES)]).toEqual(['warning', 'info']);
   });
 
+  it('points to the run that has the name which deadlocks, where two pieces of code are one kind', () => {
+    const team = (name) => `UPDATE team SET score = 0 WHERE name = '${name}'`;
+    const runs = [
+      [lock('player', 1), team('team7')],
+      [lock('player', 2), team('team9')],
+      [team('team9'), bump('player', 3)],
+      [team('team9'), bump('player', 5)],
+    ];
+    expect(scanned(runs).findings[0].runs).toContain(4);
+  });
+
   it('says which kinds it could not run', () => {
     expect(scanned([[bump('nowhere', 1)], loop(1)])).toMatchObject({
       exhaustive: false,

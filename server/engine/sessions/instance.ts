@@ -24,6 +24,8 @@ export class SharedState<Session extends Waiter> {
   readonly ready = new Set<Session>();
   /** Only the ready sessions will run until none is left; no new statement starts meanwhile. */
   settling = false;
+  /** An autocommit statement's commit is a turn of its own, so that others can queue behind its last lock. */
+  pausesBeforeCommit = false;
   /** A statement has met something unmodelled. */
   uncertain = false;
 

@@ -34,7 +34,12 @@ export function* asStatement<Result extends object>(
   const { session, inside } = frame;
   try {
     const result = work(frame);
-    return Symbol.iterator in result && 'throw' in result ? yield* result : (result as Result);
+    const done = Symbol.iterator in result && 'throw' in result ? yield* result : (result as Result);
+    const { transaction, instance } = session;
+    if (instance.pausesBeforeCommit && !inside && transaction?.summary.autocommit && transaction.changes.length > 0) {
+      yield 'request';
+    }
+    return done;
   } catch (error) {
     if (inside) throw error;
     if (error === BACK_OFF) return yield* asStatement(frame, work);

@@ -34,6 +34,8 @@ export class Interleaving {
     readonly simulation = new Simulation(workload.setup, workload.sessions, rules.purge),
   ) {
     simulation.instance.uncertain ||= workload.setup.uncertain;
+    // One waiter is no different from one that comes after the commit. Two can be woken into each other.
+    simulation.instance.pausesBeforeCommit = rules.turn === 'request' && workload.sessions.length > 2;
     this.sessions = workload.sessions.map((name) => this.simulation.session(name));
     this.started = workload.sessions.map((name) => simulation.ended.filter(({ session }) => session === name));
   }

@@ -3,8 +3,9 @@ import { type Finding, finding } from '../../advice/finding.js';
 import { deadlocksOf } from '../../advice/subject.js';
 import { count, unique } from '../../advice/wording/words.js';
 import type { Deadlock, Lock } from '../../engine/index.js';
-import { orderText, replayWitness, scheduleOf, witnessText } from '../../explore/index.js';
-import type { Application } from '../application.js';
+import { Interleaving, orderText, replayWitness, scheduleOf, witnessText } from '../../explore/index.js';
+import type { Application, KindModel } from '../application.js';
+import { plainOf } from '../kinds/literals.js';
 import type { LoggedStatement, SourceLine } from '../model.js';
 import type { Rehearsal } from '../pairs/rehearsal.js';
 import { type PairCycle, type Party, SESSIONS, workloadOf } from '../pairs/search-pair.js';
@@ -47,7 +48,7 @@ export function findingOf(
   const { evidence } = application;
   const { setup, source: options } = evidence.schema;
   const { rules, turns, granularity, doubt } = cycle;
-  const rehearsals = cycle.parties.map((party) => rehearsalOf(party, application));
+  const rehearsals = closestRuns(cycle, application);
   const requests = rehearsals.map(({ request }) => request);
   const schedule = scheduleOf({ workload: workloadOf(requests, application), rules, turns });
   const trace = replayWitness({ setup }, schedule);
@@ -98,12 +99,40 @@ export function findingOf(
   };
 }
 
-function rehearsalOf({ kind, pattern: place, values }: Party, application: Application): Rehearsal {
-  const pattern = application.kinds[kind]?.patterns[place] as Pattern;
-  return application.rehearse(
-    pattern,
-    new Map(pattern.keys.map((key, at) => [key, values[at] as string])),
-  ) as Rehearsal;
+/**
+ * Two pieces of code can be one kind, and differ in a name such as a counter's. So each transaction is shown as the
+ * logged run that has most of its names, as long as that deadlocks in the same way.
+ */
+function closestRuns({ parties, rules, turns }: PairCycle, application: Application): Rehearsal[] {
+  const rehearse = ({ values }: Party, pattern: Pattern): Rehearsal =>
+    application.rehearse(pattern, new Map(pattern.keys.map((key, at) => [key, values[at] as string]))) as Rehearsal;
+  const formOf = ({ steps, keys }: Pattern): string =>
+    [...steps.map(({ shape }) => shape.pieces), ...keys.map(({ domain }) => domain)].join();
+  const choices = parties.map((party) => {
+    const { patterns } = application.kinds[party.kind] as KindModel;
+    const own = patterns[party.pattern] as Pattern;
+    const namesIn = ({ keys }: Pattern): number =>
+      keys.filter(
+        ({ field, logged }, at) =>
+          field.column.type.kind === 'string' && plainOf(logged) === plainOf(party.values[at] as string),
+      ).length;
+    const closest = patterns
+      .filter((other) => formOf(other) === formOf(own))
+      .reduce((a, b) => (namesIn(b) > namesIn(a) ? b : a), own);
+    return { own: rehearse(party, own), closest: rehearse(party, closest) };
+  });
+  const closest = choices.map((choice) => choice.closest);
+  if (closest.every((one) => 'claims' in one)) {
+    const run = new Interleaving(
+      workloadOf(
+        closest.map(({ request }) => request),
+        application,
+      ),
+      rules,
+    ).follow(turns);
+    if (run.deadlock && run.turns === turns.length) return closest;
+  }
+  return choices.map(({ own }) => own);
 }
 
 function indexOf(lock: Lock): string {

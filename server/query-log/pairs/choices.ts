@@ -75,6 +75,7 @@ export class Target {
 export class Choices {
   private readonly anchors: Anchor[];
   private readonly chosen = new Map<Key, string>();
+  private readonly absent: Anchor[];
   private readonly keys: Key[];
   private readonly target: Target | undefined;
   private readonly base: KeyValues;
@@ -86,6 +87,7 @@ export class Choices {
     private readonly evidence: Evidence,
     aim?: { target: Target; base: KeyValues },
   ) {
+    this.absent = pattern.anchors.filter(({ presence }) => presence === 'absent');
     this.target = aim?.target;
     this.base = aim?.base ?? new Map();
     const open = pattern.anchors.filter(({ keys, presence }) => presence !== 'absent' && keys.size > 0);
@@ -128,7 +130,7 @@ export class Choices {
       open.every(([column, key]) => this.isFree(key, literalIn(row, column)));
     const suits = (row: Row): boolean => [...anchor.constants].every(([column, value]) => holds(row, column, value));
     const best = (candidates: Row[], count: number): Row[] => {
-      const fitting = candidates.filter(fits);
+      const fitting = candidates.filter((row) => fits(row) && this.leavesAbsent(open, row));
       return [...fitting.filter(suits), ...fitting.filter((row) => !suits(row))].slice(0, count);
     };
     const near = this.target?.rowsOf(table) ?? [];
@@ -149,6 +151,19 @@ export class Choices {
       for (const [, key] of open) this.chosen.delete(key);
     }
     if (presence === 'either') yield* this.fromAnchor(at + 1, shared);
+  }
+
+  /** Whether, with this row's keys too, the rows that the run is to insert are still missing. */
+  private leavesAbsent(open: [Column, Key][], row: Row): boolean {
+    const chosenFor = (key: Key): string | undefined => {
+      const column = open.find(([, own]) => own === key)?.[0];
+      return column ? literalIn(row, column) : this.chosen.get(key);
+    };
+    return this.absent.every(({ table, keys, constants }) => {
+      const values = [...keys].map(([column, key]) => [column, chosenFor(key)] as [Column, string]);
+      if (values.length === 0 || values.some(([, value]) => value === undefined)) return true;
+      return this.evidence.rows.matching(table, [...values, ...constants]).length === 0;
+    });
   }
 
   /** A search for a parent's children locks only a gap when it has none, as every parent once had. */
