@@ -44,7 +44,8 @@ const STILL_MISSING = 'That does not define every table in the log. Hover over t
 export function registerLogs(host: Host): void {
   const searches = new WeakMap<TextDocument, Promise<LogStatus>>();
   const prepare = (log: TextDocument): Promise<LogStatus> => {
-    const search = searches.get(log) ?? findSchema(host, log).finally(() => searches.delete(log));
+    // A change of language makes the server forget what an earlier search found, so each call looks again.
+    const search = Promise.allSettled([searches.get(log)]).then(() => findSchema(host, log));
     searches.set(log, search);
     return search;
   };

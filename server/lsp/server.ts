@@ -15,7 +15,7 @@ export function startServer(connection: Connection, platform: Platform): void {
     const workspace = new Workspace(connection, editor, platform);
     answerRequests(connection, editor, workspace);
     answerCommands(connection, editor, workspace);
-    answerTimelineRequests(connection, workspace);
+    answerTimelineRequests(connection, editor, workspace);
     followChanges(connection, editor, workspace);
     const stopNetworkRequests = platform.answerNetworkRequests?.(connection, workspace);
     connection.onShutdown(async () => {
