@@ -9,7 +9,7 @@ const CANDIDATES: Record<LogFormat, [string, ...string[]]> = {
   '5.6': ['5.6', '5.7'],
   '5.7': ['5.7', '8.0.17', '8.4'],
   '8.0': ['8.4', '9.7', '8.0.28'],
-  mariadb: ['5.7', '8.4'],
+  mariadb: ['mariadb-10.11', 'mariadb-11.8'],
 };
 
 export const FORMAT_NAMES: Record<LogFormat, string> = {
