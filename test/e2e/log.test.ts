@@ -34,12 +34,12 @@ it('finds the schema beside it, and reproduces the deadlock', async () => {
   await expect.poll(async () => (await vscode.codeLenses()).join()).toMatch(/Deadlock on line \d+/);
 });
 
-it('offers the upsert, which ends the deadlock', async () => {
+it('offers a fix that leaves the inferred statements alone, and ends the deadlock', async () => {
   const line = Number(/Deadlock on line (\d+)/.exec((await vscode.codeLenses()).join())[1]);
   await vscode.goToLine(line);
-  await vscode.quickFix('upsert');
+  await vscode.quickFix('Use READ COMMITTED');
   await vscode.page.locator('.monaco-dialog-box').getByRole('button', { name: 'Apply' }).click();
-  await expect.poll(async () => (await vscode.lines()).join('\n')).toContain('ON DUPLICATE KEY UPDATE');
+  await expect.poll(async () => (await vscode.lines()).join('\n')).toContain('LEVEL READ COMMITTED');
   await vscode.goToLine(1);
   await expect.poll(async () => (await vscode.codeLenses()).join()).toMatch(/No deadlock in any order/);
 });
