@@ -12,7 +12,7 @@ import { writeScanInput } from './scan.mjs';
 import { threeTransactions, twoTransactions } from './search-workloads.mjs';
 import { busySessions, lockedByAScan, smallTranscripts, waiters } from './workloads.mjs';
 
-const BATCH = 48;
+const BATCH = 100;
 const folder = mkdtempSync(join(tmpdir(), 'locklens-'));
 const ms = (value) => `${value.toFixed(value < 10 ? 2 : 0)} ms`;
 
@@ -62,8 +62,8 @@ async function small() {
   report(
     `${BATCH} of them through \`locklens run\``,
     `${ms(cold)}: ${ratio.toFixed(1)} times faster`,
-    '10 times',
-    ratio >= 10,
+    '6 times',
+    ratio >= 6,
   );
 }
 
@@ -74,7 +74,7 @@ async function typing() {
     ['the next 900', times.slice(100)],
   ]) {
     const slow = quantile(some, 0.95);
-    report(`Edit to hints, ${which}`, `95% under ${ms(slow)}; median ${ms(median(some))}`, '30 ms', slow < 30);
+    report(`Edit to hints, ${which}`, `95% under ${ms(slow)}; median ${ms(median(some))}`, '16 ms', slow < 16);
   }
 }
 
@@ -85,8 +85,8 @@ async function large() {
   report(
     '`check` on 100,000 rows, all locked by a scan',
     `${ms(time)}, ${memory.toFixed(0)} MB`,
-    '2 s, 400 MB',
-    time < 2000 && memory < 400,
+    '1 s, 250 MB',
+    time < 1000 && memory < 250,
   );
 }
 
@@ -132,7 +132,7 @@ async function start() {
 async function searches() {
   for (const [work, text, mark] of [
     ['two transactions of five statements', twoTransactions, 200],
-    ['three of five', threeTransactions, 2000],
+    ['three of five', threeTransactions, 200],
   ]) {
     const run = () => {
       if (!search(new Analyzer().analyze(text), { fixes: false }).exhaustive)
@@ -183,8 +183,9 @@ async function importing() {
   const runs = await importRuns(5);
   const time = median(runs.map((run) => run.ms));
   report('`import` of a table of a million rows', ms(time), '10 s', time < 10_000);
-  const slow = quantile(await editsToHints(runs[0].stdout + SESSIONS, 200), 0.95);
-  report('Edit to hints, after what it wrote', `95% under ${ms(slow)}`, '30 ms', slow < 30);
+  const text = `-- @include ${saved('imported.sql', runs[0].stdout)}\n${SESSIONS}`;
+  const slow = quantile(await editsToHints(text, 200), 0.95);
+  report('Edit to hints, with what it wrote included', `95% under ${ms(slow)}`, '16 ms', slow < 16);
 }
 
 function scanning() {
