@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -25,7 +25,9 @@ const transfers = (a, b, name) =>
 test('a finding stands on the source line, with its transactions and a fix, and fails the build', () => {
   const { stdout, status } = scan([RAILS]);
   expect(status).toBe(1);
-  expect(stdout).toMatch(/^app\/models\/account\.rb:9: warning.*#1\n.*A and B: lock accounts.*> +13 \|.*Fix: /ms);
+  expect(stdout).toMatch(
+    /^app\/models\/account\.rb:9: warning.*#1\n.*\(A and B\).*A: lock accounts.*> +13 \|.*Fix: /ms,
+  );
 });
 
 test('--json has the kinds and the cycles, and --witness deadlocks', () => {
@@ -80,7 +82,9 @@ test('a log that hides its transactions is no all-clear', () => {
 
 test("without --schema it takes the log's own tables, and says when there are none", () => {
   expect(locklens(['scan', saved('own.log', general(SCHEMA.trim().split('\n')) + transfers(1, 2))]).status).toBe(1);
-  expect(locklens(['scan', saved('bare.log', transfers(1, 2))])).toMatchObject({
+  // In a folder of its own, as other tests leave schemas in theirs.
+  mkdirSync(join(folder, 'bare'));
+  expect(locklens(['scan', saved('bare/bare.log', transfers(1, 2))])).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('--schema'),
   });

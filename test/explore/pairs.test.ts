@@ -12,7 +12,10 @@ it('finds what a real server does on pairs of transactions', () => {
     const { findings, exhaustive } = searched(sql, { server: '9.7', fixes: false });
     expect(exhaustive, name).toBe(true);
     for (const { witness } of findings) if (witness) expect(deadlocksAsWritten(witness), name).toBe(true);
-    const claim = findings[0]?.granularity ?? 'unseen';
+    // The server ran one copy of each, with the plans of these few rows. Notes about other plans or more copies claim nothing of that.
+    const isNote = ({ code, severity }) =>
+      severity === 'info' && ['plan-dependent-deadlock', 'load-deadlock'].includes(code);
+    const claim = findings.find((finding) => !isNote(finding))?.granularity ?? 'unseen';
     return claim === deadlock ? [] : `${name}: ${deadlock} on the server, ${claim} here`;
   });
   // Its window is one index entry wide. The server did hit it in a longer trial than the recorded one.

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseStatement, printExpression, programExtent } from '../../server/sql/index.js';
+import { printExpression, programExtent } from '../../server/sql/index.js';
+import { read } from './helper.js';
 
-const read = (sql) => parseStatement(sql, 80400);
 const procedure = (body: string) => read(`CREATE PROCEDURE p(a int) ${body}`);
 
 // The codes are those of MySQL 8.4.2.

@@ -65,7 +65,7 @@ test.each([
 
 // ▶ marks where a server without the feature reports its error.
 test.each([
-  ['SELECT * FROM t FOR ▶SHARE', 'lockingClauseOptions'],
+  ['SELECT * FROM t FOR ▶SHARE', 'forShare'],
   ['SELECT * FROM t FOR UPDATE ▶SKIP LOCKED', 'lockingClauseOptions'],
   ['WITH ▶x AS (SELECT 1) SELECT * FROM x', 'commonTableExpressions'],
   ['INSERT INTO t VALUES (1) ▶AS new', 'rowAliases'],

@@ -15,7 +15,9 @@ test.each([
 ])('%s is stopped and undone, and the next statement runs', (sql, message) => {
   const [runaway, next] = stepsOf(`${TABLE}-- @session A\n${sql};\nSELECT note FROM t WHERE id = 1;`);
   expect(runaway.outcome).toEqual(stopped(message));
-  expect(next).toMatchObject({ outcome: { rows: [['x']] }, uncertain: true });
+  expect(next.outcome.rows).toEqual([['x']]);
+  // A plain read that was stopped could not have changed anything.
+  expect(next.uncertain ?? false).toBe(sql.startsWith('UPDATE'));
 });
 
 test('the set-up ends at its first runaway statement', () => {
