@@ -17,7 +17,32 @@ export function tokensOf(sql: string): Token[] {
 }
 
 export function treeOf(sql: string): Statement {
-  return parseStatement(sql, NEWEST_GRAMMAR);
+  return parseStatement(standingAlone(sql), NEWEST_GRAMMAR);
+}
+
+/** A logged statement as it would run outside its routine, and without its session's ANSI_QUOTES. */
+export function standingAlone(logged: string): string {
+  const sql = withoutRoutineTargets(logged);
+  const isValid = (text: string): boolean => parseStatement(text, NEWEST_GRAMMAR).kind !== 'invalid';
+  if (!sql.includes('"') || isValid(sql)) return sql;
+  const names = tokensOf(sql).filter(({ kind, start }) => kind === 'string' && sql[start] === '"');
+  const requoted = applyEdits(
+    sql,
+    names.map((token) => ({ span: token, text: quoteName(token.value) })),
+  );
+  return isValid(requoted) ? requoted : sql;
+}
+
+/** A routine's `SELECT ... INTO n` is logged as written. Its variables exist only in the routine, and bear on no lock. */
+function withoutRoutineTargets(sql: string): string {
+  const tokens = /^\W*select\b.*\binto\b/is.test(sql) ? tokensOf(sql) : [];
+  const into = tokens.findIndex(({ keyword }) => keyword === 'INTO');
+  const isTarget = (token: Token | undefined): boolean =>
+    (token?.kind === 'word' || token?.kind === 'name') && token.keyword !== 'OUTFILE' && token.keyword !== 'DUMPFILE';
+  if (into < 0 || !isTarget(tokens[into + 1])) return sql;
+  let last = into + 1;
+  while (tokens[last + 1]?.keyword === ',' && tokens[last + 2]) last += 2;
+  return sql.slice(0, tokens[into - 1]?.end) + sql.slice(tokens[last]?.end);
 }
 
 /**

@@ -4,7 +4,7 @@ import { applyEdits, type Edit } from '../../../advice/finding.js';
 import { type Column, findColumn, type TableDefinition } from '../../../engine/index.js';
 import { childrenOf, type DataStatement, type Expression, tablesOf } from '../../../sql/index.js';
 import type { Tables } from '../../decode.js';
-import { tokensOf } from '../../sql-text.js';
+import { standingAlone, tokensOf } from '../../sql-text.js';
 import { literalOf } from '../rows/made-row.js';
 import { plainValue } from '../rows/palette.js';
 import { dataStatement } from './last-statement.js';
@@ -31,7 +31,7 @@ export function withValues(sql: string, place: WaitedPlace, tables: Tables): str
     const logged = isKnown ? (known[column.position] ?? place.row?.values[column.position]) : undefined;
     values.set(name, column ? literalOf(logged ?? plainValue(column), column) : '1');
   }
-  return replaced(withoutNamedConstants(sql), values);
+  return replaced(standingAlone(withoutNamedConstants(sql)), values);
 }
 
 /** With statement-based replication the server writes a variable as `NAME_CONST('name', value)`. */
