@@ -70,14 +70,15 @@ export class Analyst {
       const search: SearchState = {
         state: settings.searchBudget === 0 || analysis.isMigration ? 'off' : isSearched ? 'running' : 'not-asked',
       };
-      // A hint says that a change is online, so it needs no underline.
-      const findings = analysis.isTranscript ? analysis.findings.filter(({ code }) => code !== 'online-ddl') : [];
       const document = TextDocument.create(uri, languageId, version, text);
-      return {
-        includes,
-        wantsSchemas,
-        analyzed: { document, analysis, include: options.include, search, findings, typingAt },
+      const analyzed = {
+        ...{ document, analysis, include: options.include, search, typingAt },
+        // Hints are asked for first, and need none. One says that a change is online, so that needs no underline.
+        get findings(): AnalyzedDocument['findings'] {
+          return analysis.isTranscript ? analysis.findings.filter(({ code }) => code !== 'online-ddl') : [];
+        },
       };
+      return { includes, wantsSchemas, analyzed };
     } catch (error) {
       return error instanceof Unread ? { includes } : { includes, fault: faultOf(error) };
     }

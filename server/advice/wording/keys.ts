@@ -65,7 +65,23 @@ function infinity(address: IndexAddress, end: 'low' | 'high'): string {
   return (end === 'high') === isDescending(address) ? '-∞' : '+∞';
 }
 
-function fieldsOf(address: IndexAddress, { key, row }: Keyed): { own: Field[]; primary: Field[] } {
+interface KeyFields {
+  own: Field[];
+  primary: Field[];
+}
+
+/** A hint words each key several ways, and the set-up's records outlive edits. */
+const worded = new WeakMap<Keyed, { address: IndexAddress; fields: KeyFields }>();
+
+function fieldsOf(address: IndexAddress, record: Keyed): KeyFields {
+  const known = worded.get(record);
+  if (known?.address === address) return known.fields;
+  const fields = readFields(address, record);
+  worded.set(record, { address, fields });
+  return fields;
+}
+
+function readFields(address: IndexAddress, { key, row }: Keyed): KeyFields {
   const { index, table } = address;
   if (isKeyless(address)) {
     // The hidden row id means nothing to the user, so the row goes by its first columns.

@@ -19,7 +19,8 @@ const SIGN_WITHIN = 200_000;
  * gives only its name: the usual reading knows it, also among other forms.
  */
 export function readQueryLog(text: string): { format: string; items?: Item[] } | undefined {
-  if (!SIGN.test(text.slice(0, SIGN_WITHIN)) || /^-- @session\b/m.test(text)) return undefined;
+  const isPlainForm = text.startsWith('-- @session') || text.includes('\n-- @session');
+  if (isPlainForm || !SIGN.test(text.slice(0, SIGN_WITHIN))) return undefined;
   const entries: LogEntry[] = [];
   const reader = new LogReader((entry) => entries.push(entry));
   const lines = text.split('\n');
