@@ -99,7 +99,11 @@ async function growthOf(what, size, make, { runs, analyzer = () => new Analyzer(
     { text: make(size * 10), count: runs },
     { text: make(size), count: runs * 10 },
   ];
-  const analyzeAll = ({ text, count }, keep) => Array.from({ length: count }, () => keep(analyzer().analyze(text)));
+  // Each text's steps stand elsewhere than the last one's, so that none is resumed from a checkpoint.
+  let analyses = 0;
+  const shifted = (text) => text.replace('-- @session', `${'\n'.repeat(analyses++ % 2)}$&`);
+  const analyzeAll = ({ text, count }, keep) =>
+    Array.from({ length: count }, () => keep(analyzer().analyze(shifted(text))));
   const timeOf = async (each) =>
     (await milliseconds(() => analyzeAll(each, ({ findings }) => findings.length))) / each.count;
   const bytesOf = (each) => {
